@@ -4,7 +4,16 @@ export { mysqlClient } from './clients/mysql-client.js';
 export { postgresClient } from './clients/postgres-client.js';
 export { sqliteClient } from './clients/sqlite-client.js';
 export type { Engine, TestDatabase } from './engines/engine.js';
-export { engineKinds, engines, enginesOf, hasMysql57, isMysql57, sqliteEngine } from './engines/index.js';
+export {
+  engineKinds,
+  engines,
+  enginesOf,
+  hasMysql57,
+  hasOracleMysql,
+  isMysql57,
+  isOracleMysql,
+  sqliteEngine,
+} from './engines/index.js';
 export { mysqlEngine, postgresEngine, withDatabase } from './engines/server-engines.js';
 export { output, RunningProcess, type RunResult, run } from './process.js';
 export { createProject, ensureBuilt, ensureFullyBuilt, Project, repositoryRoot, rerioBin } from './project.js';

@@ -41,3 +41,10 @@ export const hasMysql57 = process.env.RERIO_MYSQL_VERSION?.startsWith('5.') === 
 export function isMysql57({ kind }: Engine): boolean {
   return hasMysql57 && kind === 'mysql';
 }
+
+/** This run's MySQL is Oracle's, of any version, and not MariaDB. */
+export const hasOracleMysql = /^(?!.*mariadb)\d/i.test(process.env.RERIO_MYSQL_VERSION ?? '');
+
+export function isOracleMysql({ kind }: Engine): boolean {
+  return hasOracleMysql && kind === 'mysql';
+}

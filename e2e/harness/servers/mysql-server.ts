@@ -79,7 +79,9 @@ export class MysqlServer extends Server<MysqlServerOptions> {
       '--innodb-flush-log-at-trx-commit=2',
       '--innodb-flush-method=nosync',
       '--innodb-doublewrite=0',
-      '--innodb-log-file-size=32M',
+      // MySQL 9 has only the second of these, and MariaDB only the first.
+      '--loose-innodb-log-file-size=32M',
+      '--loose-innodb-redo-log-capacity=64M',
       '--loose-debug-no-sync',
     ];
   }
