@@ -1,4 +1,4 @@
-import type { Ordering, Sql, Typed } from '../sql/expression.js';
+import type { Ordering, Truth, Typed } from '../sql/expression.js';
 
 /** A field in an index: its name or its reference. `'-name'` or `Book.NAME.desc()` is descending. */
 export type IndexField<Name extends string = string> = Name | `-${Name}` | Typed<unknown> | Ordering;
@@ -9,12 +9,12 @@ export type IndexEntry<Name extends string = string> =
   | {
       readonly fields: readonly IndexField<Name>[];
       readonly name?: string;
-      readonly where?: Typed<boolean | null> | Sql;
+      readonly where?: Truth;
     };
 
 /** Check constraints by their names. */
 export interface Checks {
-  readonly [name: string]: Typed<boolean | null> | Sql;
+  readonly [name: string]: Truth;
 }
 
 /** A list replaces the parent's. A function gets the parent's and this model's fields, and gives the whole list. */

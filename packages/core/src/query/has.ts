@@ -1,4 +1,4 @@
-import { NO_ARGS, Term } from '../sql/term.js';
+import { makeTerm, NO_ARGS } from '../sql/term.js';
 import { expose } from '../sql/term-expression.js';
 import type { Has, NamesIn } from './types/filter.js';
 
@@ -12,5 +12,5 @@ import type { Has, NamesIn } from './types/filter.js';
 export function has<const Filters extends readonly object[]>(
   ...filters: Filters
 ): Has<Filters[number], NamesIn<Filters[number]>> {
-  return expose(new Term('has', '', NO_ARGS, undefined, filters));
+  return expose(makeTerm('has', filters, NO_ARGS));
 }

@@ -1,7 +1,6 @@
 import { QueryDefinitionError } from '../errors.js';
-import type { FieldUse } from '../model/definition/value-field.js';
 import type { Expression, Typed } from '../sql/expression.js';
-import { asTerm, Term } from '../sql/term.js';
+import { asTerm, makeTerm, type Term } from '../sql/term.js';
 import { expose } from '../sql/term-expression.js';
 
 /**
@@ -15,17 +14,7 @@ import { expose } from '../sql/term-expression.js';
 export function outer<Value>(field: Typed<Value>): Expression<Value> {
   const term = asTerm(field);
   if (term?.op !== 'field') throw new QueryDefinitionError('outer() takes a field, as in outer(Book.AUTHOR_ID).');
-  const use: OuterUse = { ...(term.detail as FieldUse), outside: term };
-  return expose(new Term('field', `^${term.tag}`, term.args, term.type, use, term.domain));
-}
-
-interface OuterUse extends FieldUse {
-  readonly outside?: Term;
-}
-
-/** The term to look up one query further out, where this one is from `outer()`. */
-export function outsideOf(term: Term): Term | undefined {
-  return term.op === 'field' ? (term.detail as OuterUse).outside : undefined;
+  return expose(makeTerm('field', { ...term.detail, outside: term }, term.args, term.type, term.domain));
 }
 
 /** Such a condition was meant to tie a subquery to the row outside it, and would hold for every row. */

@@ -4,6 +4,7 @@ import type { ValueField } from '../model/definition/value-field.js';
 import type { InstanceState } from '../model/instance/state.js';
 import type { ModelMeta } from '../model/model-meta.js';
 import type { Relation } from '../model/relations/relation.js';
+import { junction } from '../sql/conditions.js';
 import type { IndexHint, RowLock } from '../sql/nodes.js';
 import type { Term } from '../sql/term.js';
 import type { SortKey } from '../sql/term-expression.js';
@@ -56,6 +57,7 @@ export interface QueryData {
 }
 
 export const NONE: readonly never[] = [];
+const BUNDLE = 256;
 const starts = new WeakMap<ModelMeta, QueryData>();
 
 /** The query for all of a model's rows. */
@@ -101,7 +103,15 @@ export function queryBehind({ meta, origin }: InstanceState): QueryData {
 }
 
 export function narrowed(data: QueryData, conditions: readonly Term[]): QueryData {
-  return { ...data, where: data.where.length === 0 ? conditions : [...data.where, ...conditions] };
+  return { ...data, where: withConditions(data.where, conditions) };
+}
+
+/** Each call copies the list, so runs of conditions are bundled as it grows. A loop of calls then stays quick. */
+export function withConditions(list: readonly Term[], conditions: readonly Term[]): readonly Term[] {
+  if (list.length === 0) return conditions;
+  const start = list.length - BUNDLE;
+  if (start < 0 || list.findLastIndex(({ op }) => op === 'and') >= start) return [...list, ...conditions];
+  return [...list.slice(0, start), junction('and', list.slice(start)), ...conditions];
 }
 
 export function isSliced({ limit, offset }: QueryData): boolean {

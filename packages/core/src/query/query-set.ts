@@ -70,7 +70,10 @@ export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
   distinct(): this;
   /** Reads only these fields, the key and the version. One expression in their place makes a subquery of it. */
   select<const Given extends readonly unknown[]>(
-    ...fields: Checked<Given, Given extends readonly [object] ? [expression: Typed<unknown>] : Own<M>['column'][]>
+    ...fields: Checked<
+      Given,
+      Given extends readonly [object] ? [expression: Typed<unknown> | QueryOperand] : Own<M>['column'][]
+    >
   ): Marked<this, Selecting<NameOf<Given[number]>>>;
   /** Reads all fields but these. */
   omit<const Given extends readonly unknown[]>(

@@ -15,7 +15,7 @@ import {
   isNumeric,
   SAFE_INTEGER,
 } from './result-types.js';
-import { asTerm, defer, isDeferred, NO_ARGS, NULL, Term } from './term.js';
+import { asTerm, defer, isDeferred, makeTerm, NO_ARGS, NULL, type Term } from './term.js';
 
 const NAMES = { '+': 'plus', '-': 'minus', '*': 'times', '/': 'dividedBy' };
 const MAX_INVERSE_SCALE = 12;
@@ -30,7 +30,7 @@ export function arithmetic(item: Term, operator: ArithmeticOperator, value: unkn
   checkNumeric(NAMES[operator], right.type);
   const inverse = operator === '/' && !given && right.type?.kind === 'decimal' && exactInverse(right.detail as string);
   if (inverse) return arithmetic(left, '*', decimalValue(inverse));
-  return new Term('arithmetic', operator, [left, right], arithmeticType(operator, left.type, right.type));
+  return makeTerm('arithmetic', operator, [left, right], arithmeticType(operator, left.type, right.type));
 }
 
 /** One over a decimal, where its digits end. */
@@ -48,7 +48,7 @@ function exactInverse(digits: string): string | undefined {
   return undefined;
 }
 
-export const COUNT_ROWS = new Term('aggregate', 'count', NO_ARGS, SAFE_INTEGER, { name: 'count' });
+export const COUNT_ROWS = makeTerm('aggregate', { name: 'count', distinct: false }, NO_ARGS, SAFE_INTEGER);
 
 /** @param of An expression, or a field's name or path. */
 export function aggregate(name: AggregateFunction, of: unknown, distinct = false): Term {
@@ -56,21 +56,18 @@ export function aggregate(name: AggregateFunction, of: unknown, distinct = false
   const given = asTerm(of);
   if (!given) throw new QueryDefinitionError(`${name}() needs a field, its name or an expression, not ${sortOf(of)}.`);
   if (given.deferred) return defer([given], ([item]) => aggregate(name, item, distinct));
+  return aggregateOf(name, given, distinct);
+}
+
+/** @param given A term whose field names have been looked up. */
+export function aggregateOf(name: AggregateFunction, given: Term, distinct = false): Term<'aggregate'> {
   const item = name === 'count' ? given : readAs(given, FLOAT);
   const extreme = name === 'min' || name === 'max';
   if (extreme && (isStoredAsJson(item.type) || item.type?.kind === 'binary')) {
     throw new QueryDefinitionError(`${name}() does not take ${item.type?.kind} values.`);
   }
   const type = aggregateType(name, item.type);
-  const tag = distinct ? `${name}!` : name;
-  return new Term('aggregate', tag, [item], type, { name, distinct }, extreme ? item.domain : undefined);
-}
-
-/** What a CASE or a coalesce was made from, so that an update can check its plain values against the field. */
-export interface Choice {
-  /** A CASE has one for each of `values`, bar its `otherwise`. */
-  readonly conditions: readonly Term[];
-  readonly values: readonly unknown[];
+  return makeTerm('aggregate', { name, distinct: Boolean(distinct) }, [item], type, extreme ? item.domain : undefined);
 }
 
 /** A CASE, or with no conditions a coalesce. Plain values take the type of the expressions beside them. */
@@ -90,15 +87,7 @@ export function choice(conditions: readonly Term[], values: readonly unknown[]):
   const sameField =
     beside?.domain && !isNumeric(type) && results.every((term) => !term.type || term.domain === beside.domain);
   const op = conditions.length > 0 ? 'case' : 'coalesce';
-  const made: Choice = { conditions, values };
-  return new Term(
-    op,
-    String(conditions.length),
-    [...conditions, ...results],
-    type,
-    made,
-    sameField ? beside.domain : undefined,
-  );
+  return makeTerm(op, { conditions, values }, [...conditions, ...results], type, sameField ? beside.domain : undefined);
 }
 
 function alternative(value: unknown, beside: Term | undefined): Term {

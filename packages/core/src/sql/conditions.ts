@@ -16,7 +16,18 @@ import {
   typedValue,
 } from './operands.js';
 import { checkFamilies, familyOf, isNumeric, SAFE_INTEGER, TEXT } from './result-types.js';
-import { asTerm, condition, defer, isDeferred, NO_ARGS, refuseHas, Term } from './term.js';
+import {
+  asTerm,
+  BOOLEAN,
+  comparison,
+  condition,
+  defer,
+  isDeferred,
+  makeTerm,
+  NO_ARGS,
+  refuseHas,
+  type Term,
+} from './term.js';
 
 /** SQLite takes no longer pattern once each letter is spelled in both cases. */
 const MAX_PATTERN_LENGTH = 4000;
@@ -44,7 +55,10 @@ export function asCondition(value: unknown, user: string): Term {
 export function junction(op: 'and' | 'or', items: readonly Term[]): Term {
   if (items.length === 1) return items[0]!;
   if (!items.some((item) => item.op === op)) return condition(op, items);
-  return condition(op, ([] as Term[]).concat(...items.map((item) => (item.op === op ? item.args : item))));
+  return condition(
+    op,
+    items.flatMap((item) => (item.op === op ? item.args : item)),
+  );
 }
 
 export function compare(left: Term, operator: Comparison, value: unknown): Term {
@@ -62,7 +76,7 @@ export function compare(left: Term, operator: Comparison, value: unknown): Term 
     throw new QueryDefinitionError(`${labelOf(left)} has no order. Compare a path() in it, or use eq().`);
   }
   if (right.domain !== item.domain || !item.domain) checkFamilies('compare', item.type, right.type);
-  return condition('compare', [item, right], operator);
+  return comparison(item, operator, right);
 }
 
 function operandOf(left: Term, value: unknown): Term {
@@ -105,7 +119,7 @@ function inValues(item: Term, values: unknown[]): Term {
     let stored = values.map((value) => storedOperand(value, domain));
     if (domain.type.kind === 'decimal') stored = stored.filter((digits) => fitsDecimal(digits as string, domain.type));
     // With no value left it is still NULL for NULL.
-    if (stored.length === 0) return condition('compare', [item, fieldOperand(values[0], domain)], '=');
+    if (stored.length === 0) return comparison(item, '=', fieldOperand(values[0], domain));
     return inList(item, stored, domain.type);
   }
   if (plain && (!type || isTextType(type)) && values.every((value) => typeof value === 'string')) {
@@ -125,7 +139,7 @@ function inValues(item: Term, values: unknown[]): Term {
 
 /** @param stored At least one value, and none that is null. */
 export function inList(item: Term, stored: readonly unknown[], type = item.type): Term {
-  return condition('inList', [item, new Term('list', `${type?.kind}${type?.as ?? ''}`, NO_ARGS, type, stored)]);
+  return condition('inList', [item, makeTerm('list', stored, NO_ARGS, type)]);
 }
 
 export function match(left: Term, mode: MatchMode, ignoreCase: boolean, text: unknown): Term {
@@ -139,5 +153,5 @@ export function match(left: Term, mode: MatchMode, ignoreCase: boolean, text: un
   if ((text as string).length > MAX_PATTERN_LENGTH) {
     throw new QueryDefinitionError(`${mode}() takes at most ${MAX_PATTERN_LENGTH} characters.`);
   }
-  return condition('match', [item, wanted], ignoreCase ? `i${mode}` : mode, { mode, ignoreCase });
+  return makeTerm('match', { mode, ignoreCase }, [item, wanted], BOOLEAN);
 }

@@ -10,6 +10,9 @@ export interface Sql<Value = unknown> extends Expression<Value> {
   readonly '~sql': true;
 }
 
+/** A template of any value's type. `Sql<string>` is no `Sql<unknown>`, because their members take other arguments. */
+export type AnySql<Value = unknown> = Pick<Sql<Value>, '~value' | '~sql'>;
+
 /** A query set as part of an expression. It gives its one selected field, or else its key. */
 export interface QueryOperand {
   readonly '~query': true;
@@ -44,7 +47,7 @@ export interface OrderOptions {
 export type Condition = Expression<boolean>;
 
 type Text<Value> = string extends Value ? unknown : Typed<string | null>;
-type Truth = Typed<boolean | null> | Sql;
+export type Truth = Typed<boolean | null> | AnySql;
 type Input<Value> = [Value] extends [never] ? never : NonNullable<Value> | WireForm<NonNullable<Value>>;
 type WireForm<Value> = Value extends bigint
   ? number | string
@@ -76,8 +79,8 @@ export interface Expression<Value = unknown, Accepts = Input<Value>> extends Typ
   /** Both ends are included. */
   between(low: Operand<Accepts>, high: Operand<Accepts>): Condition;
   /** A list of any length, or a query set. */
-  in(values: readonly (Accepts | null)[] | ReadonlySet<Accepts | null> | QueryOperand | Sql): Condition;
-  notIn(values: readonly (Accepts | null)[] | ReadonlySet<Accepts | null> | QueryOperand | Sql): Condition;
+  in(values: readonly (Accepts | null)[] | ReadonlySet<Accepts | null> | QueryOperand | AnySql): Condition;
+  notIn(values: readonly (Accepts | null)[] | ReadonlySet<Accepts | null> | QueryOperand | AnySql): Condition;
   isNull(): Condition;
   isNotNull(): Condition;
 

@@ -1,11 +1,20 @@
 import { QueryDefinitionError } from '../errors.js';
 import { dateTimeKind } from '../field/kinds/temporal.js';
 import { aggregate, COUNT_ROWS, choice } from './computations.js';
-import type { Case, Condition, Expression, Ordering, OrderOptions, Sql, Total, Typed, ValueOf } from './expression.js';
-import { asTerm, defer, NO_ARGS, Term } from './term.js';
+import type {
+  Case,
+  Condition,
+  Expression,
+  Ordering,
+  OrderOptions,
+  QueryOperand,
+  Total,
+  Truth,
+  Typed,
+  ValueOf,
+} from './expression.js';
+import { asTerm, defer, makeTerm, NO_ARGS } from './term.js';
 import { CaseExpression, combine, expose, negate, SortKey } from './term-expression.js';
-
-type Truth = Typed<boolean | null> | Sql;
 
 /** Holds where all of the conditions do. With none, it always holds. */
 export function and(...conditions: readonly Truth[]): Condition {
@@ -30,7 +39,7 @@ export function not(condition: Truth): Condition {
  * ```
  */
 export function when<const Given>(condition: Truth, value: Given): Case<ValueOf<Given>> {
-  return expose(new CaseExpression([], []).when(condition, value));
+  return expose(new CaseExpression(undefined, condition, value));
 }
 
 /** The first of the values that is not NULL. */
@@ -42,27 +51,32 @@ export function coalesce<Given extends readonly unknown[], Last>(
 }
 
 /** The number of rows, or of those where a field or an expression is not NULL. */
-export function count(of?: string | Typed<unknown>, options?: { readonly distinct?: boolean }): Expression<number> {
+export function count(
+  of?: string | Typed<unknown> | QueryOperand,
+  options?: { readonly distinct?: boolean },
+): Expression<number> {
   return expose(of === undefined ? COUNT_ROWS : aggregate('count', of, options?.distinct));
 }
 
 /** The sum of a field, its name or an expression. It is exact for decimals, and NULL for no rows. */
-export function sum<Value = number>(of: string | Typed<Value>): Expression<Total<NonNullable<Value>> | null> {
+export function sum<Value = number>(
+  of: string | Typed<Value> | QueryOperand,
+): Expression<Total<NonNullable<Value>> | null> {
   return expose(aggregate('sum', of));
 }
 
 /** The mean, as a float. */
-export function avg(of: string | Typed<unknown>): Expression<number | null> {
+export function avg(of: string | Typed<unknown> | QueryOperand): Expression<number | null> {
   return expose(aggregate('avg', of));
 }
 
 /** The least value. */
-export function min<Value = unknown>(of: string | Typed<Value>): Expression<Value | null> {
+export function min<Value = unknown>(of: string | Typed<Value> | QueryOperand): Expression<Value | null> {
   return expose(aggregate('min', of));
 }
 
 /** The greatest value. */
-export function max<Value = unknown>(of: string | Typed<Value>): Expression<Value | null> {
+export function max<Value = unknown>(of: string | Typed<Value> | QueryOperand): Expression<Value | null> {
   return expose(aggregate('max', of));
 }
 
@@ -73,16 +87,16 @@ function ordering(of: unknown, descending: boolean, options: OrderOptions | unde
 }
 
 /** Ascending order of a field, a path such as `'author.lastName'`, or an expression. */
-export function asc(of: string | Typed<unknown>, options?: OrderOptions): Ordering {
+export function asc(of: string | Typed<unknown> | QueryOperand, options?: OrderOptions): Ordering {
   return ordering(of, false, options);
 }
 
 /** Descending order of a field, a path such as `'author.lastName'`, or an expression. */
-export function desc(of: string | Typed<unknown>, options?: OrderOptions): Ordering {
+export function desc(of: string | Typed<unknown> | QueryOperand, options?: OrderOptions): Ordering {
   return ordering(of, true, options);
 }
 
 /** The current instant: the database's as a `serverDefault`, and this process's each time that a query runs. */
 export function now(): Expression<Date> {
-  return expose(new Term('now', '', NO_ARGS, dateTimeKind.type));
+  return expose(makeTerm('now', undefined, NO_ARGS, dateTimeKind.type));
 }

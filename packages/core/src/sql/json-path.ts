@@ -5,12 +5,12 @@ import type { ValueType } from '../schema/column-type.js';
 import { isStoredAsJson } from './compiler/helpers.js';
 import type { JsonStep } from './nodes.js';
 import { FLOAT, familyOf, TEXT } from './result-types.js';
-import { BOOLEAN, defer, Term } from './term.js';
+import { BOOLEAN, defer, makeTerm, type Term } from './term.js';
 
 const SCALARS: Record<string, ValueType> = { number: FLOAT, text: TEXT, boolean: BOOLEAN, json: jsonKind.type };
 
 function pathTerm(root: Term, steps: readonly JsonStep[], type: ValueType): Term {
-  return new Term('jsonPath', type.kind + JSON.stringify(steps), [root], type, steps);
+  return makeTerm('jsonPath', steps, [root], type);
 }
 
 export function jsonPath(item: Term, steps: readonly unknown[]): Term {
@@ -19,7 +19,7 @@ export function jsonPath(item: Term, steps: readonly unknown[]): Term {
   const isStep = (step: unknown) =>
     typeof step === 'string' ? isStorable(step) : step === ((step as number) | 0) && step >= 0;
   if (!steps.every(isStep)) throw new QueryDefinitionError('Each step of path() is a key, or an index from 0.');
-  const [root, before] = item.op === 'jsonPath' ? [item.args[0]!, item.detail as JsonStep[]] : [item, []];
+  const [root, before] = item.op === 'jsonPath' ? [item.args[0]!, item.detail] : [item, []];
   if (before.length + steps.length > MAX_JSON_DEPTH) {
     throw new QueryDefinitionError(`A path() has at most ${MAX_JSON_DEPTH} steps.`);
   }
@@ -31,7 +31,7 @@ export function readAs(term: Term, type: ValueType | undefined): Term {
   if (term.op !== 'jsonPath') return term;
   const family = familyOf(type) ?? 'text';
   const scalar = SCALARS[family];
-  if (scalar) return pathTerm(term.args[0]!, term.detail as JsonStep[], scalar);
+  if (scalar) return pathTerm(term.args[0]!, term.detail, scalar);
   throw new QueryDefinitionError(`JSON holds no ${family}. Use the path with text, a number or a boolean.`);
 }
 
@@ -39,7 +39,7 @@ export function readAs(term: Term, type: ValueType | undefined): Term {
 export function asJsonScalar(left: Term, right: Term): [Term, Term] {
   const { type } = left.op === 'jsonPath' ? right : left;
   if (type?.kind === 'array' && right.op === 'value') {
-    return [left, new Term('value', 'json', [], jsonKind.type, JSON.stringify(right.detail))];
+    return [left, makeTerm('value', JSON.stringify(right.detail), [], jsonKind.type)];
   }
   return [readAs(left, type), readAs(right, type)];
 }

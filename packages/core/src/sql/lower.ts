@@ -1,21 +1,14 @@
 import { QueryDefinitionError } from '../errors.js';
-import type {
-  AggregateFunction,
-  ArithmeticOperator,
-  Comparison,
-  JsonStep,
-  MatchMode,
-  SelectNode,
-  SqlNode,
-} from './nodes.js';
+import type { SelectNode, SqlNode } from './nodes.js';
 import type { Shape } from './shape.js';
-import { refuseHas, type Subquery, type Term } from './term.js';
+import { refuseHas, type Term } from './term.js';
+import type { Subquery } from './term-details.js';
 
 /** What only a query knows: the tables that its fields and relations stand for. */
 export interface Surroundings {
   readonly shape: Shape;
-  field(term: Term): SqlNode;
-  related(term: Term): SqlNode;
+  field(term: Term<'field'>): SqlNode;
+  related(term: Term<'related' | 'relatedCount'>): SqlNode;
   subquery(query: Subquery): SelectNode;
   /** The node that an equal term has been given, where the server must see one expression in both places. */
   shared?(term: Term): SqlNode | undefined;
@@ -39,19 +32,13 @@ export function lower(term: Term, within: Surroundings): SqlNode {
     case 'null':
       return { kind: 'constant', value: null };
     case 'compare':
-      return { kind: op, operator: term.tag as Comparison, left: arg(0), right: arg(1), type };
+      return { kind: op, operator: detail, left: arg(0), right: arg(1), type };
     case 'arithmetic':
-      return { kind: op, operator: term.tag as ArithmeticOperator, left: arg(0), right: arg(1), type };
+      return { kind: op, operator: detail, left: arg(0), right: arg(1), type };
     case 'aggregate':
-      return { kind: op, ...(detail as { name: AggregateFunction }), item: args()[0], type };
+      return { kind: op, ...detail, item: args()[0], type };
     case 'match':
-      return {
-        kind: op,
-        item: arg(0),
-        slot: slotOfArg(1),
-        ...(detail as { mode: MatchMode; ignoreCase: boolean }),
-        type,
-      };
+      return { kind: op, item: arg(0), slot: slotOfArg(1), ...detail, type };
     case 'and':
     case 'or':
     case 'coalesce':
@@ -64,7 +51,7 @@ export function lower(term: Term, within: Surroundings): SqlNode {
     case 'isNotNull':
       return { kind: op, item: arg(0), type };
     case 'inList': {
-      const list = term.args[1]!;
+      const list = term.args[1] as Term<'list'>;
       return {
         kind: op,
         item: arg(0),
@@ -89,22 +76,22 @@ export function lower(term: Term, within: Surroundings): SqlNode {
     }
     case 'case': {
       const nodes = args();
-      const count = Number(term.tag);
+      const count = detail.conditions.length;
       const branches = nodes.slice(0, count).map((when, index) => ({ when, value: nodes[count + index]! }));
       return { kind: op, branches, otherwise: nodes[2 * count], type };
     }
     case 'jsonPath':
-      return { kind: op, item: arg(0), path: detail as JsonStep[], type: type! };
+      return { kind: op, item: arg(0), path: detail, type: type! };
     case 'identifier':
-      return { kind: op, names: detail as string[] };
+      return { kind: op, names: detail };
     case 'template': {
       const nodes = args();
-      return { kind: op, parts: (detail as string[]).flatMap((text, index) => [text, nodes[index] ?? '']) };
+      return { kind: op, parts: detail.flatMap((text, index) => [text, nodes[index] ?? '']) };
     }
     case 'perDialect':
-      return { kind: op, choices: Object.fromEntries((detail as string[]).map((name, index) => [name, arg(index)])) };
+      return { kind: op, choices: Object.fromEntries(detail.map((name, index) => [name, arg(index)])) };
     case 'subquery':
-      return { kind: op, query: within.subquery(detail as Subquery), type };
+      return { kind: op, query: within.subquery(detail), type };
     case 'has':
       return refuseHas();
     case 'list':

@@ -8,7 +8,8 @@ import { toText } from '../field/kinds/text.js';
 import { copyStored } from '../field/stored-value.js';
 import type { ValueType } from '../schema/column-type.js';
 import { BIG_INTEGER, FLOAT, SAFE_INTEGER, TEXT } from './result-types.js';
-import { BOOLEAN, type Domain, NO_ARGS, NULL, Term } from './term.js';
+import { BOOLEAN, makeTerm, NO_ARGS, NULL, type Term } from './term.js';
+import type { Domain } from './term-details.js';
 
 // From the user's values to terms. Every value is checked here, before any SQL exists.
 
@@ -18,19 +19,14 @@ const DOUBLE_DIGITS = 15;
 const COMMON_PRECISION = 38;
 const TOO_WIDE = new Fault('must be a whole number of at most 64 bits');
 
-function typeTag(type: ValueType): string {
-  if (type.kind === 'decimal') return `decimal${type.precision}.${type.scale}`;
-  return type.kind === 'array' ? `${typeTag(type.of)}[]` : `${type.kind}${type.as ?? ''}`;
-}
-
 /** A bound value of any type. */
 export function typedValue(stored: unknown, type: ValueType): Term {
-  return new Term('value', typeTag(type), NO_ARGS, type, stored);
+  return makeTerm('value', stored, NO_ARGS, type);
 }
 
 /** A bound value of a field's own type, which the field's place in the query already tells. */
 export function fieldValue(stored: unknown, domain: Domain): Term {
-  return new Term('value', '', NO_ARGS, domain.type, stored, domain);
+  return makeTerm('value', stored, NO_ARGS, domain.type, domain);
 }
 
 export function checked(value: unknown, domain?: Pick<Domain, 'modelName' | 'name'>): unknown {

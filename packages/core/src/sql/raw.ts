@@ -4,7 +4,6 @@ import type { Plan } from './compiler/plan.js';
 import type { SqlCompiler } from './compiler/sql-compiler.js';
 import type { Typed } from './expression.js';
 import { lower, type Surroundings } from './lower.js';
-import type { ColumnNode } from './nodes.js';
 import { Shape } from './shape.js';
 import { asTerm } from './term.js';
 
@@ -21,7 +20,7 @@ export function compileRaw(
     const alone: Surroundings = {
       shape,
       // The user names the tables and their aliases, so a field is just its column.
-      field: (field) => ({ ...(field.detail as { column: ColumnNode }).column, table: undefined }),
+      field: (field) => ({ ...field.detail.column, table: undefined }),
       subquery: (query) => query.lowerAlone(shape),
       related() {
         throw new QueryDefinitionError('A relation means something only in a query set.');

@@ -1,6 +1,6 @@
 import { identityOf } from '../field/stored-value.js';
 import type { SqlCompiler } from './compiler/sql-compiler.js';
-import type { Subquery, Term } from './term.js';
+import type { Term } from './term.js';
 
 const MAX_SCANNED = 16;
 
@@ -25,14 +25,14 @@ export class Shape {
     if (op === 'field') return term.tag;
     if (op === 'value' || op === 'now') return this.#leaf(term);
     if (op === 'list') return `${this.#leaf(term)}*${this.capacityOf(term)}`;
-    if (op === 'subquery') return `{${(term.detail as Subquery).shapeKey(this)}}`;
+    if (op === 'subquery') return `{${term.detail.shapeKey(this)}}${term.tag}`;
     let key = `${op}${term.tag}(`;
     for (let index = 0; index < args.length; index++) key += `${this.of(args[index]!)},`;
     return `${key})`;
   }
 
-  capacityOf(list: Term): number {
-    return this.compiler.listCapacity((list.detail as unknown[]).length, list.type);
+  capacityOf(list: Term<'list'>): number {
+    return this.compiler.listCapacity(list.detail.length, list.type);
   }
 
   /** The slot of a value that `of` has met; -1 for any other. */

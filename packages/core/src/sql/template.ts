@@ -1,9 +1,9 @@
 import { QueryDefinitionError } from '../errors.js';
 import { isPlainObject, sortOf } from '../field/fault.js';
 import { isStorable } from '../field/kinds/text.js';
-import type { Sql } from './expression.js';
+import type { AnySql, Sql } from './expression.js';
 import { literal } from './operands.js';
-import { asTerm, NO_ARGS, Term } from './term.js';
+import { asTerm, makeTerm, NO_ARGS, type Term } from './term.js';
 import { expose } from './term-expression.js';
 
 /** SQL of your own. Values in it are bound; fields, expressions and query sets become their SQL. */
@@ -19,9 +19,11 @@ export interface SqlTag {
   /** Text that becomes SQL as it is. Never give it outside input. */
   raw<Value = unknown>(text: string): Sql<Value>;
   /** Values or fragments in a row, with commas or `separator` between them. */
-  join(items: readonly unknown[], separator?: Sql): Sql;
+  join(items: readonly unknown[], separator?: AnySql): Sql;
   /** Other SQL for each dialect by its name, with `default` for the rest. */
-  perDialect<Value = unknown>(choices: { readonly [dialect: string]: Sql }): Sql<Value>;
+  perDialect<Value = unknown>(choices: { readonly [dialect: string]: AnySql<Value> }): Sql<Value>;
+  /** The same, where the choices have no type or several. */
+  perDialect<Value = unknown>(choices: { readonly [dialect: string]: AnySql }): Sql<Value>;
 }
 
 const termOf = (value: unknown) => asTerm(value) ?? literal(value);
@@ -31,23 +33,22 @@ function checkText(text: unknown, user: string): string {
   throw new QueryDefinitionError(`${user} needs text without U+0000 or a lone surrogate, and got ${sortOf(text)}.`);
 }
 
-function template(strings: readonly string[], values: readonly unknown[], tag = JSON.stringify(strings)): Term {
-  return new Term('template', tag, values.map(termOf), undefined, strings);
+function template(strings: readonly string[], values: readonly unknown[]): Term {
+  return makeTerm('template', strings, values.map(termOf));
 }
 
 const OPEN_IN = /\bin\s*(?:\(\s*)?$/i;
-const tags = new WeakMap<TemplateStringsArray, string>();
+const checkedTexts = new WeakSet<TemplateStringsArray>();
 
 function tagged(strings: TemplateStringsArray, ...values: unknown[]): Sql {
-  let tag = tags.get(strings);
-  if (tag === undefined) {
+  if (!checkedTexts.has(strings)) {
     if (!Array.isArray(strings) || !Array.isArray(strings.raw)) {
       throw new QueryDefinitionError(
         'sql is a template tag: write sql`…`, so that values are bound, or use sql.raw().',
       );
     }
-    tag = JSON.stringify(strings.map((text) => checkText(text, 'sql')));
-    tags.set(strings, tag);
+    for (const text of strings) checkText(text, 'sql');
+    checkedTexts.add(strings);
   }
   // A list is bound as one value, which some engines would compare without complaint and never match.
   if (values.some((value, index) => Array.isArray(value) && OPEN_IN.test(strings[index]!))) {
@@ -55,14 +56,14 @@ function tagged(strings: TemplateStringsArray, ...values: unknown[]): Sql {
       'A list after IN would be bound as one value. Wrap it in sql.join(), inside the brackets.',
     );
   }
-  return expose(template(strings, values, tag));
+  return expose(template(strings, values));
 }
 
 export const sql = Object.assign(tagged, {
   id(...names: unknown[]) {
     if (names.length === 0 || names.includes('')) throw new QueryDefinitionError('sql.id() needs a name.');
     const checked = names.map((name) => checkText(name, 'sql.id()'));
-    return expose(new Term('identifier', JSON.stringify(checked), NO_ARGS, undefined, checked));
+    return expose(makeTerm('identifier', checked, NO_ARGS));
   },
   raw: (text: unknown) => expose(template([checkText(text, 'sql.raw()')], [])),
   join(items: unknown, separator?: unknown) {
@@ -73,13 +74,12 @@ export const sql = Object.assign(tagged, {
       );
     }
     const parts = items.flatMap((item, index) => (index === 0 ? [item] : [between, item]));
-    return expose(template(Array(parts.length + 1).fill(''), parts, ''));
+    return expose(template(Array(parts.length + 1).fill(''), parts));
   },
   perDialect(choices: unknown) {
     if (!isPlainObject(choices) || !Object.values(choices).every(asTerm)) {
       throw new QueryDefinitionError("sql.perDialect() needs an sql fragment under each dialect's name.");
     }
-    const names = Object.keys(choices);
-    return expose(new Term('perDialect', JSON.stringify(names), Object.values(choices).map(termOf), undefined, names));
+    return expose(makeTerm('perDialect', Object.keys(choices), Object.values(choices).map(termOf)));
   },
 }) as SqlTag;

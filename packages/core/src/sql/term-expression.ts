@@ -3,7 +3,7 @@ import { aggregate, arithmetic, choice } from './computations.js';
 import { asCondition, compare, isIn, isNotIn, junction, match } from './conditions.js';
 import type { Expression, OrderOptions } from './expression.js';
 import { jsonPath } from './json-path.js';
-import { condition, type Term, TO_TERM } from './term.js';
+import { checkSize, condition, type Term, TO_TERM } from './term.js';
 
 /** One key of an order, over terms. */
 export class SortKey {
@@ -144,35 +144,73 @@ export class TermExpression implements Record<Exclude<keyof Expression, '~value'
   }
 }
 
+/**
+ * A chain of `and` or of `or`. It keeps its links as they were given and flattens them once, when its term is asked for,
+ * so that building a long one in a loop takes linear time.
+ */
+class JunctionExpression extends TermExpression {
+  readonly #op: 'and' | 'or';
+  readonly #links: readonly (Term | JunctionExpression)[];
+  readonly #size: number;
+
+  constructor(op: 'and' | 'or', conditions: readonly unknown[]) {
+    super(() => junction(op, this.#flatten()));
+    this.#op = op;
+    this.#links = conditions.map((item) =>
+      item instanceof JunctionExpression && item.#op === op ? item : asCondition(item, `${op}()`),
+    );
+    this.#size = this.#links.reduce((sum, link) => sum + (#size in link ? link.#size : link.size), 0);
+    checkSize(this.#size);
+  }
+
+  #flatten(): Term[] {
+    const terms: Term[] = [];
+    const pending: (Term | JunctionExpression)[] = [this];
+    for (let link = pending.pop(); link; link = pending.pop()) {
+      if (#links in link) for (const inner of link.#links) pending.push(inner);
+      else terms.push(link);
+    }
+    return terms.reverse();
+  }
+}
+
 export function combine(op: 'and' | 'or', conditions: readonly unknown[]): TermExpression {
-  return new TermExpression(
-    junction(
-      op,
-      conditions.map((item) => asCondition(item, `${op}()`)),
-    ),
-  );
+  return conditions.length === 0 ? new TermExpression(junction(op, [])) : new JunctionExpression(op, conditions);
 }
 
 export function negate(item: unknown): TermExpression {
   return new TermExpression(condition('not', [asCondition(item, 'not()')]));
 }
 
+/** One branch of a CASE, which refers to the one before it, so that adding a branch copies nothing. */
 export class CaseExpression extends TermExpression {
-  readonly #conditions: readonly Term[];
-  readonly #values: readonly unknown[];
+  readonly #before: CaseExpression | undefined;
+  readonly #test: Term;
+  readonly #value: unknown;
 
-  constructor(conditions: readonly Term[], values: readonly unknown[]) {
-    super(() => choice(conditions, values));
-    this.#conditions = conditions;
-    this.#values = values;
+  constructor(before: CaseExpression | undefined, test: unknown, value: unknown) {
+    super(() => this.#closed([]));
+    this.#before = before;
+    this.#test = asCondition(test, 'when()');
+    this.#value = value;
   }
 
   when(test: unknown, value: unknown): CaseExpression {
-    return new CaseExpression([...this.#conditions, asCondition(test, 'when()')], [...this.#values, value]);
+    return new CaseExpression(this, test, value);
   }
 
   otherwise(value: unknown): TermExpression {
-    return new TermExpression(choice(this.#conditions, [...this.#values, value]));
+    return new TermExpression(this.#closed([value]));
+  }
+
+  #closed(otherwise: readonly unknown[]): Term {
+    const conditions: Term[] = [];
+    const values = [...otherwise];
+    for (let branch: CaseExpression | undefined = this; branch; branch = branch.#before) {
+      conditions.push(branch.#test);
+      values.push(branch.#value);
+    }
+    return choice(conditions.reverse(), values.reverse());
   }
 }
 

@@ -1,75 +1,34 @@
 import { QueryDefinitionError } from '../errors.js';
-import type { Kind } from '../field/kinds/kind.js';
 import type { ValueType } from '../schema/column-type.js';
-import type { SelectNode } from './nodes.js';
-import type { Shape } from './shape.js';
+import type { Comparison } from './nodes.js';
+import type { Domain, FindField, Subquery, TermDetails } from './term-details.js';
+import { tagOf, typeTag } from './term-tag.js';
 
 export const MAX_DEPTH = 100;
 const MAX_SIZE = 100_000;
 
-export type Op =
-  /** `detail` is the value in its stored form; for `list`, the values. */
-  | 'value'
-  | 'list'
-  | 'null'
-  /** `detail` says which field of which model; only the query knows the column. */
-  | 'field'
-  /** `tag` is the operator, the function or the mode. */
-  | 'compare'
-  | 'arithmetic'
-  | 'aggregate'
-  | 'match'
-  | 'and'
-  | 'or'
-  | 'not'
-  | 'notTrue'
-  | 'isNull'
-  | 'isNotNull'
-  | 'inList'
-  /** `args` are a condition that holds for the keys and maybe more, the list of keys, and the items. */
-  | 'inKeys'
-  | 'inQuery'
-  | 'case'
-  | 'coalesce'
-  | 'jsonPath'
-  | 'now'
-  | 'identifier'
-  | 'template'
-  | 'perDialect'
-  /** `detail` is a `Subquery`. */
-  | 'subquery'
-  /** `detail` is a relation: some row of it matches, or how many do. */
-  | 'related'
-  | 'relatedCount'
-  /** `has(filter)`, until it meets the relation that it stands under. */
-  | 'has'
-  /** `detail` builds the real term, once the model is known in which its field names are looked up. */
-  | 'deferred';
-
-/** The field whose values a term has: it checks what the term is compared with, and reads what the term gives. */
-export interface Domain {
-  readonly modelName: string;
-  readonly name: string;
-  readonly kind: Kind;
-  readonly type: ValueType;
-}
+export type Op = keyof TermDetails;
 
 /**
- * One immutable node of an expression over models. `op`, `tag` and `args` decide its SQL; values decide nothing, so
- * one plan serves them all.
+ * One immutable node of an expression over models: a union that `op` tells apart. `op`, `tag` and `args` decide its SQL;
+ * values decide nothing, so one plan serves them all.
  */
-export class Term {
+export type Term<Ops extends Op = Op> = { [Each in Ops]: TermNode<Each> }[Ops];
+
+// One class for every operation keeps the walks over terms monomorphic.
+class TermNode<Own extends Op> {
+  readonly tag: string;
   readonly depth: number;
   readonly size: number;
   readonly deferred: boolean;
 
   constructor(
-    readonly op: Op,
-    readonly tag: string,
+    readonly op: Own,
+    readonly detail: TermDetails[Own],
     readonly args: readonly Term[],
-    readonly type?: ValueType,
-    readonly detail?: unknown,
-    readonly domain?: Domain,
+    readonly type: ValueType | undefined,
+    readonly domain: Domain | undefined,
+    tag?: string,
   ) {
     let depth = 0;
     let size = 1;
@@ -82,27 +41,36 @@ export class Term {
       deferred ||= arg.deferred;
     }
     if (depth >= MAX_DEPTH) throw new QueryDefinitionError(`An expression may nest at most ${MAX_DEPTH} levels deep.`);
-    if (size > MAX_SIZE) {
-      throw new QueryDefinitionError(`An expression may have at most ${MAX_SIZE} parts. Give long lists to in().`);
-    }
+    checkSize(size);
     this.depth = depth + 1;
     this.size = size;
     this.deferred = deferred;
+    this.tag = tag ?? tagOf(this as Term);
   }
+}
+
+export function makeTerm<Own extends Op>(
+  op: Own,
+  detail: TermDetails[Own],
+  args: readonly Term[],
+  type?: ValueType,
+  domain?: Domain,
+): Term<Own> {
+  return new TermNode(op, detail, args, type, domain);
+}
+
+/** The same SQL, read as another type and so no longer as a field's values. */
+export function retyped({ op, detail, args, tag }: Term, type: ValueType): Term {
+  return new TermNode(op, detail, args, type, undefined, `${tag}!${typeTag(type)}`) as Term;
+}
+
+export function checkSize(size: number): void {
+  if (size <= MAX_SIZE) return;
+  throw new QueryDefinitionError(`An expression may have at most ${MAX_SIZE} parts. Give long lists to in().`);
 }
 
 export function refuseHas(): never {
   throw new QueryDefinitionError("has() belongs under a relation's name: { author: has(…) }.");
-}
-
-/** A query inside an expression. */
-export interface Subquery {
-  readonly depth: number;
-  readonly size: number;
-  /** What decides its SQL. It hands its values to `shape`. */
-  shapeKey(shape: Shape): string;
-  /** Its SQL, where nothing surrounds it. */
-  lowerAlone(shape: Shape): SelectNode;
 }
 
 /** The method by which an expression or a query set gives its term. */
@@ -110,37 +78,46 @@ export const TO_TERM = Symbol('rerio.term');
 
 export const NO_ARGS: readonly Term[] = [];
 export const BOOLEAN: ValueType = { kind: 'boolean' };
-export const NULL = new Term('null', '', NO_ARGS);
+export const NULL = makeTerm('null', undefined, NO_ARGS);
 
-export function condition(op: Op, args: readonly Term[], tag = '', detail?: unknown): Term {
-  return new Term(op, tag, args, BOOLEAN, detail);
+type Predicate = 'and' | 'or' | 'not' | 'notTrue' | 'isNull' | 'isNotNull' | 'inList' | 'inKeys' | 'inQuery';
+
+/** A condition that is nothing but its arguments. */
+export function condition(op: Predicate, args: readonly Term[]): Term {
+  return makeTerm(op, undefined, args, BOOLEAN);
+}
+
+/** A comparison of two sides that have been checked. */
+export function comparison(left: Term, operator: Comparison, right: Term): Term {
+  return makeTerm('compare', operator, [left, right], BOOLEAN);
+}
+
+function isTerm(value: unknown): value is Term {
+  return value instanceof TermNode;
 }
 
 /** The term of an expression or a query set; `undefined` for a plain value. */
 export function asTerm(value: unknown): Term | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
-  return value instanceof Term ? value : (value as { [TO_TERM]?: () => Term })[TO_TERM]?.();
+  return isTerm(value) ? value : (value as { [TO_TERM]?: () => Term })[TO_TERM]?.();
 }
 
 export function isDeferred(value: unknown): boolean {
   return asTerm(value)?.deferred === true;
 }
 
-export type FindField = (path: string) => Term;
-
 /** Puts off what needs the types of field names until those can be looked up. */
 export function defer(parts: readonly unknown[], build: (parts: never[], find: FindField) => Term): Term {
   const given = parts.map((part) => asTerm(part) ?? part);
-  const terms = given.filter((part) => part instanceof Term);
   const later = (find: FindField) => {
-    return build(given.map((part) => (part instanceof Term ? settle(part, find) : part)) as never[], find);
+    return build(given.map((part) => (isTerm(part) ? settle(part, find) : part)) as never[], find);
   };
-  return new Term('deferred', '', terms, undefined, later);
+  return makeTerm('deferred', later, given.filter(isTerm));
 }
 
 export function settle(term: Term, find: FindField): Term {
   if (!term.deferred) return term;
-  if (term.op === 'deferred') return (term.detail as (find: FindField) => Term)(find);
+  if (term.op === 'deferred') return term.detail(find);
   const args = term.args.map((arg) => settle(arg, find));
-  return new Term(term.op, term.tag, args, term.type, term.detail, term.domain);
+  return makeTerm(term.op, term.detail, args, term.type, term.domain);
 }

@@ -3,6 +3,7 @@ import { isPlainObject, sortOf } from '../../field/fault.js';
 import { field } from '../../field/field.js';
 import { checkNames, FieldSpec } from '../../field/field-spec.js';
 import { badOption, withoutUndefined } from '../../field/kinds/kind.js';
+import type { FieldOwner } from '../../sql/term-details.js';
 import type { ModelOptions } from '../options.js';
 import { quoted, RESERVED_NAMES } from './names.js';
 
@@ -84,7 +85,7 @@ export class Definition {
   }
 
   /** Whether this is `other`, or descends from it. */
-  isKindOf(other: Definition): boolean {
+  isKindOf(other: FieldOwner): boolean {
     return this === other || (this.parent?.isKindOf(other) ?? false);
   }
 

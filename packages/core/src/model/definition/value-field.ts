@@ -6,18 +6,9 @@ import { copyStored } from '../../field/stored-value.js';
 import { ValueRules } from '../../field/value-rules.js';
 import { isIntegerType, type PerDialect, type ValueType } from '../../schema/column-type.js';
 import type { ColumnNode } from '../../sql/nodes.js';
-import { asTerm, type Domain, NO_ARGS, Term } from '../../sql/term.js';
-import type { Hop } from '../relations/relation.js';
+import { asTerm, makeTerm, NO_ARGS, retyped, type Term } from '../../sql/term.js';
+import type { Domain } from '../../sql/term-details.js';
 import type { Definition } from './definition.js';
-
-/** The `detail` of a field's term. */
-export interface FieldUse {
-  /** The model from which `via` starts. */
-  readonly definition: Definition;
-  readonly via: readonly Hop[];
-  readonly name: string;
-  readonly column: ColumnNode;
-}
 
 /** What the model as a whole says of one of its fields. */
 export interface FieldRole {
@@ -54,7 +45,7 @@ export class ValueField implements Domain {
   /** Its value where the input has none: accepted already, or a `Fault`. */
   readonly initial: () => unknown;
   readonly node: ColumnNode;
-  readonly term: Term;
+  readonly term: Term<'field'>;
 
   constructor(
     definition: Definition,
@@ -82,8 +73,7 @@ export class ValueField implements Domain {
     this.initial = initial ?? (() => this.rules.accept(undefined));
     const collated = options.collation !== undefined;
     this.node = { kind: 'column', name: role.column ?? '', type: this.type, nullable: this.rules.nullable, collated };
-    const use: FieldUse = { definition, via: [], name, column: this.node };
-    this.term = new Term('field', `${definition.id}.${name}`, NO_ARGS, this.type, use, this);
+    this.term = makeTerm('field', { definition, via: [], name, column: this.node }, NO_ARGS, this.type, this);
   }
 
   /** The value to keep. Throws where the field refuses it. */
@@ -189,5 +179,5 @@ function copyData(value: unknown): unknown {
 /** An instant as the engine's own text, at the column's full precision. */
 export function exactly(term: Term): Term {
   if (term.type?.kind !== 'dateTime') return term;
-  return new Term(term.op, `${term.tag}!`, term.args, { ...term.type, as: 'text' }, term.detail);
+  return retyped(term, { ...term.type, as: 'text' });
 }

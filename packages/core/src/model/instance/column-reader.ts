@@ -1,7 +1,8 @@
 import type { TypeMapping } from '../../dialect/type-mapping.js';
 import { ValidationError } from '../../errors.js';
 import { copyStored } from '../../field/stored-value.js';
-import type { Domain, Term } from '../../sql/term.js';
+import type { Term } from '../../sql/term.js';
+import type { Domain } from '../../sql/term-details.js';
 
 /** Reads one value that is not NULL. */
 export type Reader = (raw: never) => unknown;

@@ -1,13 +1,11 @@
 import type { RelationKind } from '../../field/field-spec.js';
 import type { GivenOptions } from '../../field/kinds/kind.js';
+import type { PathStep } from '../../sql/term-details.js';
 import type { ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 
 /** A step from one table to another, as a join takes it. */
-export interface Hop {
-  readonly name: string;
-  /** Sets it apart in the key of a plan. */
-  readonly tag: string;
+export interface Hop extends PathStep {
   readonly target: ModelMeta;
   /** Related rows have equal values in these, directly or through `link`. */
   readonly ownerFields: readonly ValueField[];

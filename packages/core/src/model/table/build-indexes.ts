@@ -8,7 +8,6 @@ import { SortKey } from '../../sql/term-expression.js';
 import { extendedOption } from '../definition/extended-option.js';
 import { FieldReference } from '../definition/field-refs.js';
 import { checkName } from '../definition/layout.js';
-import type { FieldUse } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 import { tableOwnName } from './own-name.js';
 import { schemaSqlOf } from './schema-sql-of.js';
@@ -95,7 +94,5 @@ function nameOf(item: unknown, option: string): unknown {
   if (typeof item === 'string') return item.replace(/^-/, '');
   if (item instanceof FieldReference) return item.name;
   const term = item instanceof SortKey ? item.term : asTerm(item);
-  return term?.op === 'field'
-    ? (term.detail as FieldUse).name
-    : badOption(`${option} takes names and references of fields`);
+  return term?.op === 'field' ? term.detail.name : badOption(`${option} takes names and references of fields`);
 }

@@ -3,7 +3,6 @@ import { badOption } from '../../field/kinds/kind.js';
 import type { ColumnType, ValueType } from '../../schema/column-type.js';
 import type { Literal, SchemaSql, SchemaSqlPart } from '../../schema/table.js';
 import { asTerm, type Term } from '../../sql/term.js';
-import type { FieldUse } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 
 export function columnTypeOf({ as, sqlType, ...type }: ValueType): ColumnType {
@@ -35,32 +34,31 @@ export function schemaSqlOf(expression: unknown, meta: ModelMeta, option: string
     const { op, args, detail } = term;
     switch (op) {
       case 'field':
-        return [{ column: columns.get(meta.layout.storedNames((detail as FieldUse).name, option)[0]!)! }];
+        return [{ column: columns.get(meta.layout.storedNames(detail.name, option)[0]!)! }];
       case 'value':
         return [constant(detail, term.type!)];
       case 'null':
         return ['NULL'];
       case 'identifier': {
-        const names = detail as string[];
-        if (names.length === 1 && [...columns.values()].includes(names[0]!)) return [{ column: names[0]! }];
+        if (detail.length === 1 && [...columns.values()].includes(detail[0]!)) return [{ column: detail[0]! }];
         return joined(
-          names.map((id) => [{ id }]),
+          detail.map((id) => [{ id }]),
           '.',
         );
       }
       case 'template': {
         const inner = (arg: Term) => (arg.op === 'template' || arg.op === 'perDialect' ? write(arg) : operand(arg));
-        return (detail as string[]).flatMap((text, index) => [text, ...(args[index] ? inner(args[index]) : [])]);
+        return detail.flatMap((text, index) => [text, ...(args[index] ? inner(args[index]) : [])]);
       }
       case 'perDialect':
         return [
           {
-            dialects: Object.fromEntries((detail as string[]).map((name, index) => [name, tidy(write(args[index]!))])),
+            dialects: Object.fromEntries(detail.map((name, index) => [name, tidy(write(args[index]!))])),
           },
         ];
       case 'compare':
       case 'arithmetic':
-        return term.tag === '/' ? refuse('dividedBy') : joined(args.map(operand), ` ${term.tag} `);
+        return detail === '/' ? refuse('dividedBy') : joined(args.map(operand), ` ${detail} `);
       case 'and':
       case 'or':
         return args.length ? joined(args.map(operand), ` ${op.toUpperCase()} `) : [op === 'and' ? '1 = 1' : '1 = 0'];
@@ -70,13 +68,26 @@ export function schemaSqlOf(expression: unknown, meta: ModelMeta, option: string
       case 'isNotNull':
         return [...operand(args[0]!), op === 'isNull' ? ' IS NULL' : ' IS NOT NULL'];
       case 'inList': {
-        const list = args[1]!;
-        const items = (list.detail as unknown[]).map((item) => [constant(item, list.type!)]);
+        const list = args[1] as Term<'list'>;
+        const items = list.detail.map((item) => [constant(item, list.type!)]);
         return [...operand(args[0]!), ' IN (', ...joined(items, ', '), ')'];
       }
       case 'coalesce':
         return ['coalesce(', ...joined(args.map(write), ', '), ')'];
-      default:
+      case 'list':
+      case 'now':
+      case 'aggregate':
+      case 'match':
+      case 'notTrue':
+      case 'inKeys':
+      case 'inQuery':
+      case 'case':
+      case 'jsonPath':
+      case 'subquery':
+      case 'related':
+      case 'relatedCount':
+      case 'has':
+      case 'deferred':
         return refuse(op);
     }
   }

@@ -1,7 +1,7 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { isPlainObject, sortOf } from '../../field/fault.js';
 import { quoted } from '../../model/definition/names.js';
-import type { FieldUse, ValueField } from '../../model/definition/value-field.js';
+import type { ValueField } from '../../model/definition/value-field.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import type { IndexHint, RowLock } from '../../sql/nodes.js';
 import { typedValue } from '../../sql/operands.js';
@@ -49,7 +49,7 @@ export function listOf(given: unknown, user: string): unknown[] {
 export function ownFields({ meta }: QueryData, items: readonly unknown[], user: string): ValueField[] {
   const fields = items.flatMap((item) => {
     const term = asTerm(item);
-    const use = term?.op === 'field' ? (term.detail as FieldUse) : undefined;
+    const use = term?.op === 'field' ? term.detail : undefined;
     const name = use && meta.definition.isKindOf(use.definition) ? use.name : item;
     if (typeof name === 'string') return storedFields(meta, name);
     throw new QueryDefinitionError(

@@ -4,7 +4,7 @@ import { keyFieldsOf } from '../../model/instance/keys.js';
 import type { Hop, Relation } from '../../model/relations/relation.js';
 import { asCondition, compare, junction, NEVER } from '../../sql/conditions.js';
 import { refuseUndefined } from '../../sql/operands.js';
-import { asTerm, BOOLEAN, condition, MAX_DEPTH, Term } from '../../sql/term.js';
+import { asTerm, BOOLEAN, condition, MAX_DEPTH, makeTerm, type Term } from '../../sql/term.js';
 import { refuseSelfComparison } from '../outer.js';
 import { everyRow, type QueryData } from '../query-data.js';
 import { amongKeys, keyFrom } from './key-conditions.js';
@@ -50,7 +50,7 @@ export function relatedTerm(
   type = BOOLEAN,
 ): Term {
   refuseSelfComparison(conditions);
-  return new Term(op, hop.tag, conditions, type, hop);
+  return makeTerm(op, hop, conditions, type);
 }
 
 function relationFilter(relation: Relation, value: unknown, depth: number): Term {
@@ -68,7 +68,7 @@ function relationFilter(relation: Relation, value: unknown, depth: number): Term
   }
   const term = asTerm(value);
   if (term) {
-    const filters = term.op === 'has' ? (term.detail as unknown[]) : [value];
+    const filters = term.op === 'has' ? term.detail : [value];
     return some(conditionsOf(everyRow(target), filters, `${owner.name}.${name}`, depth + 1));
   }
   if (isPlainObject(value)) {

@@ -6,7 +6,7 @@ import { type InstanceState, type Snapshot, stateOf } from '../../model/instance
 import type { ModelMeta } from '../../model/model-meta.js';
 import { inList, junction, NEVER } from '../../sql/conditions.js';
 import { fieldValue, storedOperand, typedValue } from '../../sql/operands.js';
-import { condition, NO_ARGS, Term } from '../../sql/term.js';
+import { comparison, condition, makeTerm, NO_ARGS, type Term } from '../../sql/term.js';
 
 const FEW_MIXES = 100;
 
@@ -17,8 +17,8 @@ export function keyIdentity(key: Key): unknown {
   return identityOf(key.length === 1 ? key[0] : key);
 }
 
-export function equalsStored(field: ValueField, stored: unknown, item = field.term): Term {
-  return stored === null ? condition('isNull', [item]) : condition('compare', [item, fieldValue(stored, field)], '=');
+export function equalsStored(field: ValueField, stored: unknown, item: Term = field.term): Term {
+  return stored === null ? condition('isNull', [item]) : comparison(item, '=', fieldValue(stored, field));
 }
 
 /** Finds the value that a row was read with, at the column's full precision where that is known. */
@@ -26,7 +26,7 @@ export function equalsAsRead(meta: ModelMeta, field: ValueField, row: Snapshot):
   const text = field.needsExact ? row[meta.structure.stored.length + field.index] : undefined;
   if (text === undefined || text === null) return equalsStored(field, row[field.index]);
   const item = exactly(field.term);
-  return condition('compare', [item, typedValue(text, item.type!)], '=');
+  return comparison(item, '=', typedValue(text, item.type!));
 }
 
 /** Finds the row that an instance was read from or written to. */
@@ -64,9 +64,7 @@ export function aroundKeys(items: readonly Term[], keys: readonly Key[]): Term[]
   const around = lists.map((parts, index) => inList(items[index]!, parts));
   const mixes = lists.reduce((product, parts) => product * parts.length, 1);
   if (mixes <= Math.max(FEW_MIXES, keys.length)) return around;
-  return [
-    condition('inKeys', [junction('and', around), new Term('value', 'keys', NO_ARGS, undefined, keys), ...items]),
-  ];
+  return [condition('inKeys', [junction('and', around), makeTerm('value', keys, NO_ARGS), ...items])];
 }
 
 /** An instance's values in these fields, in stored form. */

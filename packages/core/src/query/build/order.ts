@@ -1,6 +1,5 @@
 import { ModelDefinitionError, QueryDefinitionError } from '../../errors.js';
 import { extendedOption } from '../../model/definition/extended-option.js';
-import type { FieldUse } from '../../model/definition/value-field.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import { isStoredAsJson } from '../../sql/compiler/helpers.js';
 import { readAs } from '../../sql/json-path.js';
@@ -73,8 +72,9 @@ export function withKey(meta: ModelMeta, order: readonly SortKey[], descending?:
 
 /** An index holds equal values in the order of the key, and serves a query only if read in one direction. */
 export function tiesDescend(meta: ModelMeta, order: readonly SortKey[]): boolean {
-  if (!order.at(-1)?.descending || order[0]!.term.op !== 'field') return false;
-  const { via, column } = order[0]!.term.detail as FieldUse;
+  const leading = order[0]?.term;
+  if (!order.at(-1)?.descending || leading?.op !== 'field') return false;
+  const { via, column } = leading.detail;
   const { indexes, primaryKey } = meta.table;
   return (
     via.length === 0 && [primaryKey, ...indexes.map((index) => index.columns)].some(([first]) => first === column.name)

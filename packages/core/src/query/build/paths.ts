@@ -1,10 +1,10 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { sortOf } from '../../field/fault.js';
 import { quoted } from '../../model/definition/names.js';
-import type { FieldUse, ValueField } from '../../model/definition/value-field.js';
+import type { ValueField } from '../../model/definition/value-field.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import type { Hop } from '../../model/relations/relation.js';
-import { asTerm, NO_ARGS, settle, Term } from '../../sql/term.js';
+import { asTerm, makeTerm, NO_ARGS, settle, type Term } from '../../sql/term.js';
 import type { QueryData } from '../query-data.js';
 
 export const MAX_PATH_STEPS = 32;
@@ -30,8 +30,8 @@ export function storedFields(meta: ModelMeta, name: string): readonly ValueField
 /** A field of the table that `via` leads to from the query's own. */
 export function fieldVia(meta: ModelMeta, via: readonly Hop[], field: ValueField): Term {
   if (via.length === 0) return field.term;
-  const use: FieldUse = { definition: meta.definition, via, name: field.name, column: field.node };
-  return new Term('field', `${via.map((hop) => hop.tag).join('>')}>${field.term.tag}`, NO_ARGS, field.type, use, field);
+  const use = { definition: meta.definition, via, name: field.name, column: field.node };
+  return makeTerm('field', use, NO_ARGS, field.type, field);
 }
 
 /** A field by its name, or by a path through to-one relations such as `author.lastName`. */

@@ -1,14 +1,15 @@
 import { QueryDefinitionError } from '../../errors.js';
-import type { FieldUse, ValueField } from '../../model/definition/value-field.js';
+import type { Definition } from '../../model/definition/definition.js';
+import type { ValueField } from '../../model/definition/value-field.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import { type Hop, hopBack } from '../../model/relations/relation.js';
 import { sameData } from '../../schema/same-data.js';
 import { lower, type Surroundings } from '../../sql/lower.js';
 import type { ColumnNode, JoinNode, SelectNode, SqlNode } from '../../sql/nodes.js';
 import type { Shape } from '../../sql/shape.js';
-import { BOOLEAN, type Subquery, type Term } from '../../sql/term.js';
+import { BOOLEAN, type Term } from '../../sql/term.js';
+import type { FieldUse, Subquery } from '../../sql/term-details.js';
 import { linksMayRepeat } from '../build/uniqueness.js';
-import { outsideOf } from '../outer.js';
 
 const MAX_ALIAS_STEM = 12;
 export const ONE: SqlNode = { kind: 'constant', value: 1 };
@@ -16,6 +17,12 @@ export const ONE: SqlNode = { kind: 'constant', value: 1 };
 /** A subquery that may refer to the rows of the queries around it. */
 export interface NestedQuery extends Subquery {
   lowerIn(outer: Scope): SelectNode;
+}
+
+/** Terms know only the outlines of models and relations, but are made of real ones. */
+interface ModelFieldUse extends FieldUse {
+  readonly definition: Definition;
+  readonly via: readonly Hop[];
 }
 
 export function allOf(items: readonly SqlNode[]): SqlNode | undefined {
@@ -87,11 +94,11 @@ export class Scope implements Surroundings {
     return this.#shared.size > 0 ? this.#shared.get(this.shape.of(term)) : undefined;
   }
 
-  field(term: Term): SqlNode {
-    const outside = outsideOf(term);
+  field(term: Term<'field'>): SqlNode {
+    const use = term.detail as ModelFieldUse;
+    const { outside } = use;
     if (outside && this.outer) return this.outer.field(outside);
     if (outside) throw new QueryDefinitionError('outer() belongs in a subquery, or under the name of a relation.');
-    const use = term.detail as FieldUse;
     const scope = this.#nearest((meta) => meta.definition === use.definition);
     if (scope) return scope.#column(use.via, use.column, term);
     const heir = this.#nearest((meta) => meta.definition.isKindOf(use.definition));
@@ -104,7 +111,7 @@ export class Scope implements Surroundings {
     throw new QueryDefinitionError(`${use.definition.label}.${use.name} is not a field of ${this.meta.name}.${remedy}`);
   }
 
-  related(term: Term): SqlNode {
+  related(term: Term<'related' | 'relatedCount'>): SqlNode {
     const hop = term.detail as Hop;
     const inner = new Scope(this.shape, hop.target, this);
     const counting = term.op === 'relatedCount';

@@ -1,18 +1,23 @@
 import type { Statement } from '../../dialect/driver.js';
 import { QueryDefinitionError } from '../../errors.js';
+import { aggregates } from '../../sql/aggregation.js';
 import type { Plan } from '../../sql/compiler/plan.js';
 import type { SqlCompiler } from '../../sql/compiler/sql-compiler.js';
 import type { OrderNode, ParameterNode, SelectNode, SqlNode, StatementNode } from '../../sql/nodes.js';
+import { joinPieces } from '../../sql/plan-key.js';
 import { Shape } from '../../sql/shape.js';
 import type { Term } from '../../sql/term.js';
 import type { SortKey } from '../../sql/term-expression.js';
-import { aggregates } from '../build/terms.js';
+import { dataKey, type KeyData } from '../../sql/term-tag.js';
 import type { QueryData } from '../query-data.js';
 import { allOf, liveRows, ONE, Scope } from './scope.js';
 
+/** The members of a query that its SQL depends on. Lowering sees no other, and the key of a plan must name each. */
+type Clauses = Pick<QueryData, 'meta' | 'where' | 'having' | 'limit' | 'offset' | 'withDeleted' | 'lock' | 'hints'>;
+
 /** One SELECT over terms: a query, and what one call reads from it. */
-export interface Selection {
-  readonly data: QueryData;
+export interface Selection<Data extends Clauses = QueryData> {
+  readonly data: Data;
   /** With none, it selects a constant. */
   readonly columns: readonly Term[];
   /** Stands in the key of the plan for the first `count` columns, which hold no values. */
@@ -28,6 +33,14 @@ export interface Wrapper {
   wrap(inner: SelectNode): StatementNode;
 }
 
+/** A kind of wrapper. `wrap` gets nothing of a call but its settings, and those make the key. */
+export function wrapperKind<Settings extends KeyData>(
+  name: string,
+  wrap: (inner: SelectNode, settings: Settings) => StatementNode,
+): (settings: Settings) => Wrapper {
+  return (settings) => ({ key: name + dataKey(settings), wrap: (inner) => wrap(inner, settings) });
+}
+
 /** What to send. */
 export interface Request {
   readonly statement: Statement;
@@ -35,27 +48,39 @@ export interface Request {
 }
 
 function keyOfTerms(shape: Shape, terms: readonly Term[], from = 0): string {
-  let key = '|';
+  let key = '';
   for (let index = from; index < terms.length; index++) key += `${shape.of(terms[index]!)},`;
+  return key;
+}
+
+function keyOfOrder(shape: Shape, order: readonly SortKey[]): string {
+  let key = '';
+  for (const { term, descending, nulls } of order) key += `${shape.of(term)}${descending ? '-' : '+'}${nulls ?? ''},`;
   return key;
 }
 
 /** All that decides a selection's SQL. Its values go to `shape`. */
 export function selectionKey(shape: Shape, { data, columns, known, order, groupBy, distinct }: Selection): string {
   if (groupBy || distinct) shape.mergesEqualValues = true;
-  let key = `${data.meta.id}:${known?.key ?? ''}`;
-  if (columns.length > (known?.count ?? 0)) key += keyOfTerms(shape, columns, known?.count);
-  key += `w${keyOfTerms(shape, data.where)}o`;
-  for (const { term, descending, nulls } of order) key += `${shape.of(term)}${descending ? '-' : '+'}${nulls ?? ''}`;
-  if (groupBy) key += ` g${keyOfTerms(shape, groupBy)}${keyOfTerms(shape, data.having)}`;
-  if (data.limit !== undefined) key += ` l${data.limit}`;
-  if (data.offset) key += ` s${shape.of(data.offset)}`;
-  if (distinct) key += ' u';
-  if (data.withDeleted) key += ' d';
-  return data.lock || data.hints.length > 0 ? key + JSON.stringify([data.lock, data.hints]) : key;
+  return joinPieces<Clauses & Omit<Selection, 'data'>>({
+    meta: String(data.meta.id),
+    known: known?.key ?? '',
+    columns: keyOfTerms(shape, columns, known?.count),
+    where: keyOfTerms(shape, data.where),
+    order: keyOfOrder(shape, order),
+    groupBy: groupBy ? `(${keyOfTerms(shape, groupBy)})` : '',
+    having: groupBy ? keyOfTerms(shape, data.having) : '',
+    limit: data.limit === undefined ? '' : String(data.limit),
+    offset: data.offset ? shape.of(data.offset) : '',
+    distinct: distinct ? '1' : '',
+    withDeleted: data.withDeleted ? '1' : '',
+    lock: data.lock ? JSON.stringify(data.lock) : '',
+    hints: data.hints.length > 0 ? JSON.stringify(data.hints) : '',
+  });
 }
 
-export function lowerSelection({ data, columns, order, groupBy, distinct }: Selection, scope: Scope): SelectNode {
+export function lowerSelection(selection: Selection<Clauses>, scope: Scope): SelectNode {
+  const { data, columns, order, groupBy, distinct } = selection;
   const { meta, lock, limit } = data;
   if (data.where.some((term) => term.op !== 'template' && aggregates(term))) {
     throw new QueryDefinitionError('where() cannot hold an aggregate. Use having(), or compare with a subquery.');

@@ -1,8 +1,8 @@
 import { QueryDefinitionError } from '../../errors.js';
+import { aggregates } from '../../sql/aggregation.js';
 import type { Term } from '../../sql/term.js';
 import { orderOver, totalOrder } from '../build/order.js';
-import { aggregates, isAmong, opensScope } from '../build/terms.js';
-import { outsideOf } from '../outer.js';
+import { isAmong, opensScope } from '../build/terms.js';
 import { isSliced, NONE, type QueryData } from '../query-data.js';
 import type { Selection } from './selection.js';
 
@@ -53,7 +53,8 @@ function checkGrouped(term: Term, data: QueryData, groupBy: Term[]): void {
       'An aggregate cannot hold another. Over groups, call sum() or its kin on the query set.',
     );
   }
-  if (isAmong(term, groupBy) || outsideOf(term) || ['aggregate', 'template', 'perDialect'].includes(term.op)) return;
+  if (term.op === 'field' && term.detail.outside) return;
+  if (isAmong(term, groupBy) || ['aggregate', 'template', 'perDialect'].includes(term.op)) return;
   if (term.op !== 'field' && !opensScope(term)) {
     for (const arg of term.args) checkGrouped(arg, data, groupBy);
     return;

@@ -1,6 +1,5 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { identityOf } from '../../field/stored-value.js';
-import type { FieldUse } from '../../model/definition/value-field.js';
 import type { Term } from '../../sql/term.js';
 import type { SortKey } from '../../sql/term-expression.js';
 
@@ -28,7 +27,7 @@ function digest(text: string): string {
 function fieldsIn(term: Term): unknown[] {
   if (term.op === 'value') return [identityOf(term.detail)].map(String);
   if (term.op !== 'field') return term.args.flatMap(fieldsIn);
-  const { via, name } = term.detail as FieldUse;
+  const { via, name } = term.detail;
   return [[...via.map((hop) => hop.name), name].join('.')];
 }
 

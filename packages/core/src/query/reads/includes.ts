@@ -5,11 +5,11 @@ import { storedReader } from '../../model/instance/column-reader.js';
 import { hasHooks, runHooks } from '../../model/instance/hooks.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
-import type { SelectNode, SqlNode } from '../../sql/nodes.js';
+import type { SqlNode } from '../../sql/nodes.js';
 import { aroundKeys, type Key, keyIdentity } from '../build/key-conditions.js';
 import { linksMayRepeat } from '../build/uniqueness.js';
 import { allOf } from '../plan/scope.js';
-import { selectFrom, type Wrapper } from '../plan/selection.js';
+import { selectFrom, wrapperKind } from '../plan/selection.js';
 import { type Include, isSliced, NONE, narrowed, offsetOf, type QueryData } from '../query-data.js';
 import { fetchRows, needsPrimary, runtimeToRead } from './fetch.js';
 import { matchOf } from './include-match.js';
@@ -139,7 +139,7 @@ async function fetchForMany(
     !selection.distinct &&
     selection.order.length > 0
   ) {
-    return { rows: (await fetchRows(runtime, selection, numbered(places, after, last))).rows };
+    return { rows: (await fetchRows(runtime, selection, numbered({ places, after, last }))).rows };
   }
   return {
     rows: (await fetchRows(runtime, selection)).rows,
@@ -147,8 +147,10 @@ async function fetchForMany(
   };
 }
 
-function numbered(places: readonly number[], after: number, last: number): Wrapper {
-  const wrap = (inner: SelectNode) => {
+/** Keeps the rows whose number within their owner's, who is told by the columns at `places`, lies in a range. */
+const numbered = wrapperKind<{ places: readonly number[]; after: number; last: number }>(
+  'numbered',
+  (inner, { places, after, last }) => {
     const position: SqlNode = {
       kind: 'rowNumber',
       partitionBy: places.map((place) => inner.columns[place]!),
@@ -168,9 +170,8 @@ function numbered(places: readonly number[], after: number, last: number): Wrapp
         orderBy: [{ item: left, descending: false }],
       };
     });
-  };
-  return { key: `rows ${after}-${last} by ${places}`, wrap };
-}
+  },
+);
 
 export function attach(owner: InstanceState, relation: Relation, related: readonly InstanceState[]): void {
   owner.target[relation.name] = relation.many ? related.map((state) => state.proxy) : (related[0]?.proxy ?? null);

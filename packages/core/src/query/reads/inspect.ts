@@ -1,14 +1,13 @@
 import { rowObjects } from '../../database/raw-statements.js';
 import { COUNT_ROWS } from '../../sql/computations.js';
-import type { SelectNode } from '../../sql/nodes.js';
-import { type Selection, selectRequest } from '../plan/selection.js';
+import { type Selection, selectRequest, wrapperKind } from '../plan/selection.js';
 import { selectionOfValues } from '../plan/subquery.js';
 import { isGrouped, valueSelection } from '../plan/value-selection.js';
 import type { QueryData } from '../query-data.js';
 import { fetchRows, runtimeToRead } from './fetch.js';
 import { InstanceRead } from './instance-read.js';
 
-const EXPLAIN = { key: 'explain', wrap: (query: SelectNode) => ({ kind: 'explain', query }) as const };
+const EXPLAIN = wrapperKind<undefined>('explain', (query) => ({ kind: 'explain', query }))(undefined);
 
 /** The statement that `all()` sends first; for groups, one that reads them. */
 function mainSelection(data: QueryData): Selection {

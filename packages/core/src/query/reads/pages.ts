@@ -3,13 +3,14 @@ import { Fault } from '../../field/fault.js';
 import { toDecimal } from '../../field/kinds/decimal.js';
 import { dateKind, timeKind } from '../../field/kinds/temporal.js';
 import { toText, uuidKind } from '../../field/kinds/text.js';
-import { exactly, type FieldUse } from '../../model/definition/value-field.js';
+import { exactly } from '../../model/definition/value-field.js';
 import { storedReader } from '../../model/instance/column-reader.js';
 import { keyFieldsOf } from '../../model/instance/keys.js';
 import { junction, NEVER } from '../../sql/conditions.js';
+import type { Comparison } from '../../sql/nodes.js';
 import { literal, typedValue } from '../../sql/operands.js';
 import { familyOf, isBigInt } from '../../sql/result-types.js';
-import { condition, type Term } from '../../sql/term.js';
+import { comparison, condition, type Term } from '../../sql/term.js';
 import { SortKey } from '../../sql/term-expression.js';
 import { offsetTerm, optionsOf, wholeNumber } from '../build/arguments.js';
 import { askedOrder, tiesDescend, withKey } from '../build/order.js';
@@ -92,8 +93,8 @@ function sidesOf({ descending, nulls = descending ? 'last' : 'first' }: SortKey,
   if (value === null)
     return { same: isNull, later: nulls === 'first' ? condition('isNotNull', [item]) : NEVER, bound: [] };
   const operand = operandFor(item, value);
-  const compared = (operator: string) => condition('compare', [item, operand], operator);
-  const use = item.op === 'field' ? (item.detail as FieldUse) : undefined;
+  const compared = (operator: Comparison) => comparison(item, operator, operand);
+  const use = item.op === 'field' ? item.detail : undefined;
   const nullsFollow = nulls === 'last' && (!use || use.via.length > 0 || use.column.nullable);
   const operator = descending ? '<' : '>';
   if (nullsFollow) return { same: compared('='), later: junction('or', [compared(operator), isNull]), bound: [] };

@@ -1,11 +1,13 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { carefully, readerOf } from '../../model/instance/column-reader.js';
-import { aggregate, COUNT_ROWS } from '../../sql/computations.js';
+import { aggregates } from '../../sql/aggregation.js';
+import { aggregateOf, COUNT_ROWS } from '../../sql/computations.js';
 import type { AggregateFunction } from '../../sql/nodes.js';
+import { aggregateType } from '../../sql/result-types.js';
 import type { Term } from '../../sql/term.js';
 import { termOf } from '../build/paths.js';
-import { aggregates, isAmong, sameTerm } from '../build/terms.js';
-import { type Selection, selectFrom } from '../plan/selection.js';
+import { isAmong, sameTerm } from '../build/terms.js';
+import { type Selection, selectFrom, wrapperKind } from '../plan/selection.js';
 import { isGrouped, unorderedUnlessSliced, valueSelection } from '../plan/value-selection.js';
 import { atMost, isSliced, NONE, type QueryData } from '../query-data.js';
 import { fetchRows, runtimeToRead } from './fetch.js';
@@ -30,22 +32,26 @@ function rowsWith(data: QueryData, item: Term | undefined): Selection {
   );
 }
 
-async function readTotal(data: QueryData, total: Term): Promise<unknown> {
+/** An aggregate of the first column of a derived table, or the count of its rows. */
+const aggregateOver = wrapperKind<Term<'aggregate'>['detail'] & { ofRows: boolean }>(
+  'aggregate',
+  (inner, { ofRows, ...call }) =>
+    selectFrom(inner, (column) => {
+      const item = ofRows ? undefined : column(0);
+      return { columns: [{ kind: 'aggregate', ...call, item, type: aggregateType(call.name, item?.type) }] };
+    }),
+);
+
+async function readTotal(data: QueryData, total: Term<'aggregate'>): Promise<unknown> {
   const runtime = runtimeToRead(data);
   const [item] = total.args;
-  const { name } = total.detail as { name: AggregateFunction };
+  const { name } = total.detail;
   // A subquery inside an aggregate is beyond some engines, so it too goes through a derived table.
   const nested = item?.op === 'subquery' || item?.op === 'relatedCount';
   const direct = !isSliced(data) && !data.lock && !nested && rowColumns(data) === undefined;
   const { rows } = await (direct
     ? fetchRows(runtime, { data, columns: [total], order: NONE })
-    : fetchRows(runtime, rowsWith(data, item), {
-        key: name,
-        wrap: (inner) =>
-          selectFrom(inner, (column) => ({
-            columns: [{ kind: 'aggregate', name, item: item && column(0), type: total.type }],
-          })),
-      }));
+    : fetchRows(runtime, rowsWith(data, item), aggregateOver({ ...total.detail, ofRows: !item })));
   return carefully(readerOf(runtime.compiler.types, total), { modelName: data.meta.name, name: `${name}()` })(
     rows[0]![0],
   );
@@ -60,7 +66,7 @@ export function totalOf(data: QueryData, name: AggregateFunction, of: unknown): 
   const item = termOf(data, of, `${name}()`);
   if (aggregates(item) && !isGrouped(data))
     throw new QueryDefinitionError(`${name}() of an aggregate needs groupBy().`);
-  return readTotal(data, aggregate(name, item));
+  return readTotal(data, aggregateOf(name, item));
 }
 
 export async function hasRows(data: QueryData): Promise<boolean> {

@@ -1,6 +1,5 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { isPlainObject, put } from '../../field/fault.js';
-import type { FieldUse } from '../../model/definition/value-field.js';
 import { carefully, readerOf } from '../../model/instance/column-reader.js';
 import type { Term } from '../../sql/term.js';
 import { termOf } from '../build/paths.js';
@@ -13,7 +12,7 @@ type Named = readonly [name: string, term: Term];
 
 function namedByField(term: Term): Named {
   if (term.op !== 'field') throw new QueryDefinitionError('An expression needs a name: values({ name: expression }).');
-  const { via, name } = term.detail as FieldUse;
+  const { via, name } = term.detail;
   return [[...via.map((hop) => hop.name), name].join('.'), term];
 }
 

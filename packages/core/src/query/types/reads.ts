@@ -7,8 +7,8 @@ type Counts<Query> = (Query extends unknown ? { names: CountName<Query> } : neve
 /** The names and paths of columns that are nearest to those given, and the counts that the query has. */
 export type ColumnLike<M, Query, Given> = PathLike<M, Given extends string ? Given : '', 'column'> | Counts<Query>;
 
-/** Where a value comes from: a name, a dotted path or an expression. */
-export type Source<M, Query, Given> = ColumnLike<M, Query, Given> | Typed<unknown>;
+/** Where a value comes from: a name, a dotted path, an expression or a subquery. */
+export type Source<M, Query, Given> = ColumnLike<M, Query, Given> | Typed<unknown> | QueryOperand;
 
 type Ascending<Key> = Key extends `-${infer Name}` ? Name : Key;
 
@@ -18,7 +18,7 @@ export type OrderKey<M, Query, Given> =
   | Ordering;
 
 export type ValuesArguments<M, Query, Given extends readonly unknown[]> = Given extends readonly [object]
-  ? [aliases: { readonly [Alias in keyof Given[0]]: Source<M, Query, Given[0][Alias]> | QueryOperand }]
+  ? [aliases: { readonly [Alias in keyof Given[0]]: Source<M, Query, Given[0][Alias]> }]
   : ColumnLike<M, Query, Given[number]>[];
 
 /** After `withCount`, a filter may name the counts. */

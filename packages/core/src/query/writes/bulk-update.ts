@@ -1,6 +1,6 @@
 import type { InstanceState } from '../../model/instance/state.js';
 import { junction } from '../../sql/conditions.js';
-import { Term } from '../../sql/term.js';
+import { makeTerm } from '../../sql/term.js';
 import { keyIdentity, ownRow } from '../build/key-conditions.js';
 import type { QueryData } from '../query-data.js';
 import type { Change } from './changes.js';
@@ -74,8 +74,9 @@ function requestOf({ runtime }: Write, part: readonly PendingUpdate[]) {
   const [first] = part as [PendingUpdate];
   const rows = part.map(({ state }) => junction('and', ownRow(state, 'bulkUpdate()')));
   const changes = first.changes.map(({ field }, index): Change => {
-    const branches = [...rows, ...part.map((update) => update.changes[index]!.value), field.term];
-    return { field, value: new Term('case', String(rows.length), branches, field.type), perRow: true };
+    const values = [...part.map((update) => update.changes[index]!.value), field.term];
+    const value = makeTerm('case', { conditions: rows, values }, [...rows, ...values], field.type);
+    return { field, value, perRow: true };
   });
   const unchanged = part.map(({ data }) => junction('and', data.where));
   return updateRequest(runtime.compiler, { ...first.data, where: [junction('or', unchanged)] }, changes);

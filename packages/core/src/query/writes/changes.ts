@@ -5,17 +5,18 @@ import { GENERATED } from '../../model/instance/assign.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import type { Relation } from '../../model/relations/relation.js';
 import { isIntegerType } from '../../schema/column-type.js';
+import { aggregates } from '../../sql/aggregation.js';
 import { isStoredAsJson } from '../../sql/compiler/helpers.js';
-import { arithmetic, type Choice, choice } from '../../sql/computations.js';
+import { arithmetic, choice } from '../../sql/computations.js';
 import { readAs } from '../../sql/json-path.js';
 import type { Assignment } from '../../sql/nodes.js';
 import { fieldValue } from '../../sql/operands.js';
+import { joinPieces } from '../../sql/plan-key.js';
 import { checkFamilies } from '../../sql/result-types.js';
 import type { Shape } from '../../sql/shape.js';
 import { asTerm, NULL, type Term } from '../../sql/term.js';
 import { keyFrom } from '../build/key-conditions.js';
 import { settled } from '../build/paths.js';
-import { aggregates } from '../build/terms.js';
 import type { Scope } from '../plan/scope.js';
 import { everyRow, type QueryData } from '../query-data.js';
 
@@ -49,7 +50,7 @@ function changeOf(data: QueryData, field: ValueField, given: unknown): Change {
 function fitted(term: Term, field: ValueField): Term {
   if (term.op === 'jsonPath') return isStoredAsJson(field.type) ? term : readAs(term, field.type);
   if (term.op !== 'case' && term.op !== 'coalesce') return term;
-  const { conditions, values } = term.detail as Choice;
+  const { conditions, values } = term.detail;
   const results = values.map((value) => {
     const inner = asTerm(value);
     if (inner) return fitted(inner, field);
@@ -126,7 +127,9 @@ export function deletionMark(field: ValueField, deleted: boolean): Change {
 
 export function changesKey(shape: Shape, changes: readonly Change[]): string {
   let key = '';
-  for (const { field, value, perRow } of changes) key += `${field.index}${perRow ? ':' : '='}${shape.of(value)},`;
+  for (const { field, value, perRow } of changes) {
+    key += joinPieces<Change>({ field: String(field.index), value: shape.of(value), perRow: perRow ? '1' : '' });
+  }
   return key;
 }
 
