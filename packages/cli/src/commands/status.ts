@@ -35,7 +35,9 @@ export const statusCommand: CommandDefinition = {
     const failed = problems.length > 0 || halfRun !== undefined;
     for (const { message } of problems) output.failure(message);
     if (halfRun)
-      output.failure(`${halfRun.id} is half-run. \`rerio migrate\` finishes it, and \`rerio rollback\` undoes it.`);
+      output.failure(
+        `${halfRun.id} is half-run. \`rerio migrate\` finishes it. Unless it stopped in the middle of an operation, \`rerio rollback\` undoes it.`,
+      );
     if (!failed && pending > 0) output.line(`${counted(pending, 'migration')} to apply. Run \`rerio migrate\`.`);
     if (!failed && pending === 0) output.success('The database is up to date.');
     return { result, failed };

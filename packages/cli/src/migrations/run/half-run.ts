@@ -39,11 +39,8 @@ export async function continueHalfRun(
   const done = await stepsDone(target, plan, progress);
   if (direction === plan.direction) return { plan, done };
 
-  const finished = plan.steps.slice(0, done).map(({ operation }) => operation);
-  const inForce =
-    direction === 'down' ? Math.max(plan.start, ...finished.map((at) => at + 1)) : Math.min(plan.start, ...finished);
-  const straddles = plan.steps.slice(done).some(({ operation }) => (direction === 'down') === operation < inForce);
-  if (straddles) {
+  const inForce = operationsInForce(plan, done);
+  if (inForce === undefined) {
     const command = plan.direction === 'up' ? 'migrate' : 'rollback';
     throw new MigrationError(
       `${migration.label} stopped in the middle of an operation, so it cannot turn back from there.\n` +
@@ -51,6 +48,14 @@ export async function continueHalfRun(
     );
   }
   return { plan: (direction === 'up' ? planUp : planDown)(target.engine, migration, schema, inForce), done: 0 };
+}
+
+/** After so many steps. In the middle of an operation there is no such number, and no turning back. */
+export function operationsInForce({ steps, start, direction }: Plan, done: number): number | undefined {
+  const finished = steps.slice(0, done).map(({ operation }) => operation);
+  const inForce = direction === 'up' ? Math.max(start, ...finished.map((at) => at + 1)) : Math.min(start, ...finished);
+  const straddles = steps.slice(done).some(({ operation }) => (direction === 'up') === operation < inForce);
+  return straddles ? undefined : inForce;
 }
 
 async function stepsDone({ session }: Target, plan: Plan, { done, doubtful }: Progress): Promise<number> {

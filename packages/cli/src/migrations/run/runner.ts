@@ -5,7 +5,7 @@ import { messageOf } from '../../errors.js';
 import { counted } from '../../wording.js';
 import type { Plan, PlannedStep } from '../plan/plan.js';
 import { runDataStep } from './data-step.js';
-import { type Job, progressOf } from './half-run.js';
+import { type Job, operationsInForce, progressOf } from './half-run.js';
 import type { LedgerRow } from './ledger.js';
 import type { RunSettings } from './options.js';
 import type { Target } from './target.js';
@@ -163,11 +163,12 @@ class Runner {
     const remedy = isLockFailure(cause)
       ? `A table stayed in use. Run \`rerio ${again}\` again at a quieter time, or raise --lock-timeout or --retries.`
       : `Remove the cause, then run \`rerio ${again}\` again.`;
+    const wayBack = operationsInForce(this.plan, this.done) === undefined ? '' : `; \`rerio ${back}\` turns back`;
     const state = !certain
       ? 'The next run finds out how far it came, and goes on from there.'
       : this.done === 0
         ? `${this.#current ? 'Its earlier steps were undone, so it' : 'It'} changed nothing, and no row was lost.`
-        : `Its first ${counted(this.done, 'step')} took effect. The next run goes on from there; \`rerio ${back}\` turns back.`;
+        : `Its first ${counted(this.done, 'step')} took effect. The next run goes on from there${wayBack}.`;
     const head = `${direction === 'up' ? '' : 'Rolling back '}${migration.label} failed${where}:`;
     const reason = messageOf(cause).replace(`Could not ${step?.description}: `, '');
     return new MigrationError([head, reason, state, remedy].join('\n'), { cause });
