@@ -118,7 +118,8 @@ export function classify(thrown: unknown): Failure {
   if (error.code === 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED') {
     const message =
       "MySQL 8's default authentication needs TLS or the server's public key. Add ssl-mode=VERIFY_IDENTITY to " +
-      'the URL; or, on a network that you trust, allowPublicKeyRetrieval=true.';
+      'the URL; or, on a network that you trust, ssl-mode=REQUIRED (for the certificate that a server makes for ' +
+      'itself) or allowPublicKeyRetrieval=true. If it connected without them before, check the password too.';
     return { kind: 'connection', message };
   }
   return networkFailure(error) ?? { kind: error.fatal ? 'connection' : 'other', message: error.message };

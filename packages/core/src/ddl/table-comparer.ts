@@ -93,7 +93,7 @@ export class TableComparer {
       const problem = found.autoIncrement ? 'increments, and should not' : 'does not increment, and should';
       this.#report('column', expected.name, 'different', problem);
     }
-    const [value, liveValue] = [writer.defaultOf(expected), writer.defaultOf(found)];
+    const [value, liveValue] = [expected, found].map((column) => unlessNull(writer.defaultOf(column)));
     if (value !== liveValue && !(value && (await judge.sameDefault(this.#live, expected, found)))) {
       differs('the default', liveValue, value);
     }
@@ -161,6 +161,11 @@ export class TableComparer {
     const message = sentence[0]!.toUpperCase() + sentence.slice(1);
     this.#findings.push({ subject, ...(name !== undefined && { name }), problem, message });
   }
+}
+
+/** A default of NULL is the same as none. */
+function unlessNull(sql: string | undefined): string | undefined {
+  return sql !== undefined && /^[(\s]*null[\s)]*$/i.test(sql) ? undefined : sql;
 }
 
 function quoted(text: string | undefined): string {

@@ -30,12 +30,13 @@ export interface MysqlConversion extends Conversion {
 const WHOLE_TIME = { kind: 'string', maxLength: '00:00:00.000000'.length } as const;
 
 /** Strict mode refuses what is too long or out of range, but still rounds numbers and times, and drops trailing spaces. */
-export function convertColumn(writer: MysqlWriter, from: Column, to: Column): MysqlConversion {
-  const value = writer.name(to.name);
-  const [source, target] = [from, to].map((column) => {
-    const override = writer.override(column);
-    return override === undefined || /^json$/i.test(override) ? column.type : readType(override);
-  }) as [ColumnType, ColumnType];
+export function convertColumn(
+  writer: MysqlWriter,
+  from: Column,
+  to: Column,
+  value = writer.name(to.name),
+): MysqlConversion {
+  const [source, target] = [storedType(writer, from), storedType(writer, to)];
   if (to.generated || sameData(source, target)) return { value };
   const conversion = new MysqlConverter(writer).convert(source, target, value);
   if (conversion.impossible || isTextType(source) === isTextType(target)) return conversion;
@@ -44,6 +45,12 @@ export function convertColumn(writer: MysqlWriter, from: Column, to: Column): My
   // The server's own cast gives a time all six decimals.
   const isShort = source.kind === 'time' && target.kind === 'string' && target.maxLength < WHOLE_TIME.maxLength;
   return { ...conversion, finish: conversion.value, ...(isShort && { via: WHOLE_TIME }) };
+}
+
+/** The kind of what the column holds, which a type of the user's own decides. */
+export function storedType(writer: MysqlWriter, column: Column): ColumnType {
+  const override = writer.override(column);
+  return override === undefined || /^json$/i.test(override) ? column.type : readType(override);
 }
 
 const PROBE = 'SELECT 1 FROM rerio_probe WHERE NOT (was <=> becomes) LIMIT 1';

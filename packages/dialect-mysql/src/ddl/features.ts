@@ -8,10 +8,13 @@ export interface Features {
   readonly mariadb: boolean;
   /** Older servers parse them, and then ignore them. */
   readonly checks: boolean;
+  /** Without it, a check is dropped by DROP CHECK. */
+  readonly dropConstraint: boolean;
   readonly descendingIndexes: boolean;
   /** Also any default on a text, blob or JSON column. */
   readonly expressionDefaults: boolean;
   readonly renameColumn: boolean;
+  readonly renameIndex: boolean;
   readonly jsonTable: boolean;
   /** A unique index on more bytes than a key can hold. */
   readonly longUniqueIndexes: boolean;
@@ -26,9 +29,11 @@ export const CURRENT_SERVER: Features = {
   server: 'MySQL',
   mariadb: false,
   checks: true,
+  dropConstraint: true,
   descendingIndexes: true,
   expressionDefaults: true,
   renameColumn: true,
+  renameIndex: true,
   jsonTable: true,
   longUniqueIndexes: true,
   checkNamesPerTable: true,
@@ -43,10 +48,12 @@ export async function readFeatures(query: Query): Promise<Features> {
   return {
     server: `${mariadb ? 'MariaDB' : 'MySQL'} ${Math.floor(version / 10_000)}.${Math.floor(version / 100) % 100}`,
     mariadb,
-    checks: since(80_019, 100_201),
+    checks: since(80_016, 100_201),
+    dropConstraint: since(80_019, 100_201),
     descendingIndexes: since(80_000, 100_801),
     expressionDefaults: since(80_013, 100_201),
     renameColumn: since(80_000, 100_502),
+    renameIndex: since(50_700, 100_502),
     jsonTable: since(80_004, 100_600),
     longUniqueIndexes: since(Infinity, 100_403),
     checkNamesPerTable: mariadb,

@@ -1,8 +1,10 @@
+import { isUtf8 } from 'node:buffer';
 import {
   type ColumnDefault,
   type ColumnDefinition,
   type ColumnType,
   findClause,
+  isTextType,
   type Literal,
   type LiveColumn,
   readExpression,
@@ -41,8 +43,10 @@ export function readColumn(
   names: readonly string[],
 ): LiveColumn {
   const isJson = definition !== undefined && isJsonInMariadb(definition);
+  // Only the definition has the exact members of an enum or a set.
+  const listed = row.type.includes('?') && definition ? findClause(definition, 'TYPE')!.text : row.type;
   // MariaDB marks old storage formats with a comment.
-  const declaredType = isJson ? 'json' : row.type.replace(/ \/\*.*\*\/$/, '');
+  const declaredType = isJson ? 'json' : listed.replace(/ \/\*.*\*\/$/, '');
   const type = readType(declaredType);
   const sqlType = withoutWidth(declaredType);
   const clause = (kind: string) => definition && findClause(definition, kind);
@@ -89,7 +93,8 @@ function readConstant(sql: string, type: ColumnType, writer: MysqlWriter): Liter
   if (hex !== undefined) {
     const bytes = Buffer.from(hex, 'hex');
     if (type.kind === 'binary') return bytes.toString('base64');
-    return charset ? readLiteral(bytes.toString(), type) : undefined;
+    // MySQL prints text in hex where it holds a character of four bytes.
+    return charset || (isTextType(type) && isUtf8(bytes)) ? readLiteral(bytes.toString(), type) : undefined;
   }
   const bit = /^b'([01])'$/.exec(sql)?.[1];
   if (bit !== undefined && type.kind === 'boolean') return bit === '1';

@@ -1,6 +1,5 @@
 import {
   type Clause,
-  type ColumnDefinition,
   findClause,
   type Inexpressible,
   isSymbol,
@@ -19,7 +18,7 @@ import {
   type TableName,
   type Token,
 } from '@rerio/core/dialect';
-import { withExactDefault } from './exact-default.js';
+import { exactDefinition } from './exact-definition.js';
 import { type ColumnRow, isJsonInMariadb, readColumn } from './introspect-column.js';
 import type { MysqlWriter } from './writer.js';
 
@@ -35,10 +34,7 @@ export async function showCreateTable(
   table: TableName | Table,
 ): Promise<TableDefinition> {
   const text = String((await query(`SHOW CREATE TABLE ${writer.table(table)}`))[0]![1]);
-  const definition = parseTableDefinition(text, writer.syntax);
-  const columns: ColumnDefinition[] = [];
-  for (const column of definition.columns) columns.push(await withExactDefault(query, writer, table, column));
-  return { ...definition, columns };
+  return exactDefinition(query, writer, table, parseTableDefinition(text, writer.syntax));
 }
 
 export async function readTables(

@@ -1,15 +1,17 @@
 import {
   type ColumnDefinition,
   DatabaseError,
+  findClause,
   type Judge,
   type LiveTable,
   type Query,
   type ReferentialAction,
   type Table,
   UnsupportedError,
+  unwrap,
   words,
 } from '@rerio/core/dialect';
-import { forbidsTemporaryTables } from './exact-default.js';
+import { forbidsTemporaryTables } from './exact-definition.js';
 import { type MysqlTable, showCreateTable } from './introspect.js';
 import { isNow } from './introspect-column.js';
 import { withoutWidth } from './read-type.js';
@@ -45,7 +47,8 @@ export function mysqlJudge(query: Query, writer: MysqlWriter): Judge {
           .map(({ text }) => withoutWidth(text))
           .join(' ');
       const [first, second] = (await showCreateTable(query, writer, 'rerio_reprint')).columns.slice(-2).map(print);
-      return first === second;
+      // MySQL prints these marks for a character of four bytes, and its catalog has no temporary tables.
+      return first === second && (!first!.includes('????') || wideCharacters(a) === wideCharacters(b));
     } finally {
       await query('DROP TEMPORARY TABLE rerio_reprint');
     }
@@ -60,11 +63,19 @@ export function mysqlJudge(query: Query, writer: MysqlWriter): Judge {
     },
     async sameDefault(table, expected, found) {
       if (!found.default) return false;
-      const [a, b] = [writer.defaultOf(expected)!, writer.defaultOf(found)!];
-      if (isNow(a) && isNow(b)) return true;
-      return printsAlike(table, `${found.declaredType} DEFAULT ${a}`, `${found.declaredType} DEFAULT ${b}`, [
-        'DEFAULT',
-      ]);
+      const [wanted, read] = [writer.defaultOf(expected)!, writer.defaultOf(found)!];
+      if (isNow(wanted) && isNow(read)) return true;
+      const alike = (a: string, b: string) =>
+        printsAlike(table, `${found.declaredType} NULL DEFAULT ${a}`, `${found.declaredType} NULL DEFAULT ${b}`, [
+          'DEFAULT',
+        ]);
+      if (await alike(wanted, read)) return true;
+      // MySQL tells `(1)` from `1`, and both are read as the value.
+      if (!wanted.startsWith('(') || !('value' in found.default)) return false;
+      if (await alike(unwrap(wanted, writer.syntax), read)) return true;
+      const column = (await showCreateTable(query, writer, table)).columns.find(({ name }) => name === found.name);
+      const printed = column && findClause(column, 'DEFAULT')?.text.slice('DEFAULT '.length);
+      return printed !== undefined && alike(wanted, printed);
     },
     sameExpression(table, expected, found, column) {
       const others = table.columns.map((each) => `${writer.name(each.name)} ${writer.fullType(each)} NULL`);
@@ -73,6 +84,13 @@ export function mysqlJudge(query: Query, writer: MysqlWriter): Judge {
       return printsAlike(table, computed(expected), computed(found), ['GENERATED'], others);
     },
   };
+}
+
+function wideCharacters(sql: string): string {
+  const decoded = sql.replace(/\b(?:x'([\da-f]*)'|0x([\da-f]+))/gi, (_, quoted, bare) =>
+    Buffer.from(quoted ?? bare, 'hex').toString(),
+  );
+  return decoded.replace(/[\0-\uffff]/gu, '');
 }
 
 function comparable<T extends Table>(writer: MysqlWriter, table: T): T {

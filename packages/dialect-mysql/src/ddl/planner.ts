@@ -20,6 +20,7 @@ import {
 import { verifyCombinations } from './combinations.js';
 import { convertColumn, roundingProbe } from './converter.js';
 import { guardEarly } from './early-guards.js';
+import { guardKeys } from './key-guards.js';
 import type { Live, Redefinition } from './live.js';
 import { isIndexed, mysqlObstacles } from './obstacles.js';
 import { mysqlScript } from './script.js';
@@ -39,7 +40,7 @@ export class MysqlPlanner extends DdlPlanner<MysqlWriter> {
     for (const [key, table] of after) {
       if (table !== schema.get(key)) verifyCombinations(this.writer, table, after);
     }
-    return guardEarly(this.writer, schema, changes, steps);
+    return guardKeys(this.writer, schema, changes, guardEarly(this.writer, schema, changes, steps));
   }
 
   protected obstacles(change: SchemaChange, schema: Schema): SchemaChange[] {
@@ -203,13 +204,13 @@ export class MysqlPlanner extends DdlPlanner<MysqlWriter> {
     return [this.#alter(before, `DROP INDEX ${this.writer.name(name)}`, unless(this.writer.indexExists(before, name)))];
   }
 
-  protected renameIndex({ name, to }: ChangeOf<'renameIndex'>, { before }: ChangeContext): StepDraft[] {
+  protected renameIndex({ name, to }: ChangeOf<'renameIndex'>, { before, after }: ChangeContext): StepDraft[] {
     const { writer } = this;
-    return [
-      this.#alter(before, `RENAME INDEX ${writer.name(name)} TO ${writer.name(to)}`, {
-        query: writer.indexExists(before, to),
-      }),
-    ];
+    const index = after.indexes.find((each) => each.name === to)!;
+    const action = writer.features.renameIndex
+      ? `RENAME INDEX ${writer.name(name)} TO ${writer.name(to)}`
+      : `DROP INDEX ${writer.name(name)}, ADD ${writer.index(after, index)}`;
+    return [this.#alter(before, action, { query: writer.indexExists(before, to) })];
   }
 
   protected addForeignKey(
@@ -244,8 +245,8 @@ export class MysqlPlanner extends DdlPlanner<MysqlWriter> {
   }
 
   protected dropCheck({ name }: { readonly name: string }, { before }: ChangeContext): StepDraft[] {
-    const drop = this.#alter(before, `DROP CONSTRAINT ${this.writer.name(name)}`, 'repeatable');
-    return [{ ...drop, live: { kind: 'dropCheck', table: before, name } satisfies Live }];
+    const live: Live = { kind: 'dropCheck', table: before, name };
+    return [{ statements: [this.writer.dropCheck(before, name)], doneIf: 'repeatable', live }];
   }
 
   protected renameCheck(change: ChangeOf<'renameCheck'>, context: ChangeContext): StepDraft[] {

@@ -25,6 +25,10 @@ export function liveRedefinition(
   const stale: string[] = [];
   // The server prints DEFAULT NULL where there is none.
   if (findClause(column, 'DEFAULT')?.text === 'DEFAULT NULL') stale.push('DEFAULT');
+  // MySQL prints a collation that comes from the table too, and would take it back as the column's own.
+  const collation = column.clauses.filter(({ kind }) => kind === 'COLLATE').map(({ text }) => text);
+  if (collation.join() === `COLLATE ${/ COLLATE=(\w+)/.exec(live.options)?.[1]}` && !after.COLLATE)
+    stale.push('COLLATE');
   if (before.TYPE !== after.TYPE) {
     const isJson = isJsonInMariadb(column) && /^json/i.test(before.TYPE!);
     if (isJson || !/char|text|^enum|^set/i.test(after.TYPE!)) stale.push('COLLATE');

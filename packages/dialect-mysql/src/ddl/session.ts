@@ -1,6 +1,7 @@
 import {
   DdlSession,
   findClause,
+  type Guard,
   type LiveTable,
   MigrationError,
   type Step,
@@ -12,6 +13,7 @@ import {
 } from '@rerio/core/dialect';
 import { readTables, showCreateTable } from './introspect.js';
 import { mysqlJudge } from './judge.js';
+import type { KeyGuard } from './key-guards.js';
 import type { Live } from './live.js';
 import { MysqlLock } from './lock.js';
 import type { MysqlPlanner } from './planner.js';
@@ -30,7 +32,20 @@ export class MysqlSession extends DdlSession<MysqlPlanner> {
     // By default DDL waits for a day or a year, and every query on the table waits behind it.
     if (!this.#hasLockTimeout) await this.query(`SET lock_wait_timeout = ${Math.ceil(this.lockTimeoutMs / 1000)}`);
     this.#hasLockTimeout = true;
-    await super.run(step);
+    const guards: Guard[] = [];
+    for (const guard of step.guards ?? [])
+      guards.push('queryFor' in guard ? await this.#collated(guard as KeyGuard) : guard);
+    await super.run({ ...step, guards });
+  }
+
+  async #collated(guard: KeyGuard): Promise<KeyGuard> {
+    const { writer } = this.planner;
+    const collations = new Map<Table, string | undefined>();
+    for (const table of guard.tables) {
+      const [row] = await this.query(writer.catalog('tables', table, 'table_collation'));
+      collations.set(table, row?.[0] as string | undefined);
+    }
+    return { ...guard, query: guard.queryFor((table) => collations.get(table)) };
   }
 
   protected override async execute(step: Step): Promise<void> {
@@ -127,7 +142,7 @@ export class MysqlSession extends DdlSession<MysqlPlanner> {
     const found =
       checks.find((check) => check.name === name) ??
       checks.find((check) => /_chk_\d+$/.test(check.name ?? '') && isSame(check.tokens[1]?.value));
-    if (found) return [writer.alter(table, `DROP CONSTRAINT ${writer.name(found.name!)}`)];
+    if (found) return [writer.dropCheck(table, found.name!)];
     const owner = columns.find((column) => isSame(findClause(column, 'CHECK')?.tokens[1]?.value));
     return owner ? [writer.alter(table, withoutCheck(writer, owner))] : [];
   }

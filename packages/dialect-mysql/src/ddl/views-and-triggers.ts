@@ -53,16 +53,23 @@ export async function followRename(
 ): Promise<string[]> {
   const schema = await schemaName(query, writer, before);
   const newSchema = writer.name(await schemaName(query, writer, after));
-  return (await viewsOf(query, writer, schema)).flatMap(({ tokens, start, end }) => {
+  const statements: string[] = [];
+  for (const { name, tokens, head, end } of await viewsOf(query, writer, schema)) {
     const uses = usesOf(tokens, schema, before.name, column?.[0]);
-    if (uses.length === 0) return [];
-    const texts = tokens.map(({ text }) => text);
+    if (uses.length === 0) continue;
+    // The catalog has `?` for a character of four bytes, and MySQL's has no algorithm.
+    const shown = String((await query(`SHOW CREATE VIEW ${writer.table({ schema, name })}`))[0]![1]);
+    const strings = tokenize(shown, writer.syntax).filter(isString);
+    const isAligned = strings.length === tokens.filter(isString).length;
+    const texts = tokens.map((token) => (isAligned && isString(token) ? strings.shift()! : token).text);
     for (const at of uses) {
       texts[at] = writer.name(column?.[1] ?? after.name);
       if (!column && isSymbol(tokens[at - 1], '.')) texts[at - 2] = newSchema;
     }
-    return [`${start} AS ${texts.join('')}${end}`];
-  });
+    const algorithm = /^CREATE ALGORITHM=(\w+)/.exec(shown)?.[1] ?? 'UNDEFINED';
+    statements.push(`ALTER ALGORITHM = ${algorithm} ${head} AS ${texts.join('')}${end}`);
+  }
+  return statements;
 }
 
 async function schemaName(query: Query, writer: MysqlWriter, table: Table): Promise<string> {
@@ -71,10 +78,10 @@ async function schemaName(query: Query, writer: MysqlWriter, table: Table): Prom
 
 async function viewsOf(query: Query, writer: MysqlWriter, schema: string) {
   const rows = await query(
-    `SELECT table_name, view_definition, check_option, definer, security_type, ${writer.features.mariadb ? 'algorithm' : "'UNDEFINED'"} ` +
+    'SELECT table_name, view_definition, check_option, definer, security_type ' +
       `FROM information_schema.views WHERE table_schema = ${writer.text(schema)}`,
   );
-  return (rows as string[][]).map(([name, definition, check, definer, security, algorithm]) => {
+  return (rows as string[][]).map(([name, definition, check, definer, security]) => {
     const at = definer!.lastIndexOf('@');
     const owner = [definer!.slice(0, at), definer!.slice(at + 1)]
       .filter(Boolean)
@@ -83,7 +90,7 @@ async function viewsOf(query: Query, writer: MysqlWriter, schema: string) {
     return {
       name: name!,
       tokens: tokenize(definition!, writer.syntax),
-      start: `ALTER ALGORITHM = ${algorithm} DEFINER = ${owner} SQL SECURITY ${security} VIEW ${writer.table({ schema, name: name! })}`,
+      head: `DEFINER = ${owner} SQL SECURITY ${security} VIEW ${writer.table({ schema, name: name! })}`,
       end: check === 'NONE' ? '' : ` WITH ${check} CHECK OPTION`,
     };
   });
@@ -105,6 +112,10 @@ function usesOf(tokens: readonly Token[], schema: string, table: string, column:
     if (!isNamed(tokens[at]!, column) || !isSymbol(tokens[at - 1], '.') || isSymbol(tokens[at + 1], '.')) return false;
     return isTable(at - 2) || aliases.some((alias) => isName(at - 2, alias));
   });
+}
+
+function isString({ kind }: Token): boolean {
+  return kind === 'string';
 }
 
 function isNamed(token: Token, name: string): boolean {

@@ -40,16 +40,16 @@ export class MysqlWriter extends DdlWriter {
     tableKeywords: ['KEY', 'INDEX', 'FULLTEXT', 'SPATIAL', 'VECTOR', 'PERIOD'],
     columnKeywords: ['CHARACTER', 'AUTO_INCREMENT', 'ON', 'COMMENT', 'INVISIBLE', 'WITH', 'WITHOUT'],
   };
-  readonly #charset: string;
-  readonly #collation: string | undefined;
+  readonly charset: string;
+  readonly tableCollation: string | undefined;
 
   constructor(
     parts: MysqlParts,
     readonly features: Features,
   ) {
     super(parts);
-    this.#charset = parts.charset ?? parts.collation?.split('_')[0] ?? 'utf8mb4';
-    this.#collation = parts.collation ?? (this.#charset === 'utf8mb4' ? 'utf8mb4_unicode_ci' : undefined);
+    this.charset = parts.charset ?? parts.collation?.split('_')[0] ?? 'utf8mb4';
+    this.tableCollation = parts.collation ?? (this.charset === 'utf8mb4' ? 'utf8mb4_unicode_ci' : undefined);
   }
 
   alter(table: TableName | Table, ...actions: string[]): string {
@@ -77,6 +77,10 @@ export class MysqlWriter extends DdlWriter {
 
   indexExists(table: Table, name: string): string {
     return `${this.catalog('statistics', table)} AND ${this.#isNamed('index_name', name)}`;
+  }
+
+  dropCheck(table: Table, name: string): string {
+    return this.alter(table, `DROP ${this.features.dropConstraint ? 'CONSTRAINT' : 'CHECK'} ${this.name(name)}`);
   }
 
   constraintExists(table: TableName | Table, name: string): string {
@@ -233,7 +237,7 @@ export class MysqlWriter extends DdlWriter {
   /** The least that the columns can take. An adopted column may have a narrower character set than the dialect's. */
   #bytes(columns: readonly Column[]): number {
     const sizes = columns.map((column) => {
-      const charset = this.collation(column) ?? (this.override(column) ? '' : this.#charset);
+      const charset = this.collation(column) ?? (this.override(column) ? '' : this.charset);
       const width = column.type.kind === 'binary' ? 1 : /^utf8mb4/.test(charset) ? 4 : /^utf8/.test(charset) ? 3 : 1;
       return this.#declaredLength(column) * width || 1;
     });
@@ -244,8 +248,8 @@ export class MysqlWriter extends DdlWriter {
     this.verifyRowSize(table);
     return words(
       super.createTable(table),
-      `ENGINE = InnoDB DEFAULT CHARSET = ${this.name(this.#charset)}`,
-      this.#collation && `COLLATE = ${this.name(this.#collation)}`,
+      `ENGINE = InnoDB DEFAULT CHARSET = ${this.name(this.charset)}`,
+      this.tableCollation && `COLLATE = ${this.name(this.tableCollation)}`,
       table.comment && `COMMENT = ${this.quoted(table.comment)}`,
     );
   }

@@ -1,0 +1,242 @@
+import {
+  applyChange,
+  type ChangeOf,
+  type Column,
+  type ColumnType,
+  findColumn,
+  isNumber,
+  isTextType,
+  type Schema,
+  type SchemaChange,
+  type Step,
+  scaleOf,
+  type Table,
+  tableKey,
+  tableLabel,
+} from '@rerio/core/dialect';
+import { convertColumn, storedType } from './converter.js';
+import type { EarlyGuard } from './early-guards.js';
+import type { MysqlWriter } from './writer.js';
+
+/** The collation that a table gives to text which names none. */
+export type TableCollation = (table: Table) => string | undefined;
+
+/** Its query takes the tables to have the dialect's collation. A session writes it again, with what they have. */
+export interface KeyGuard extends EarlyGuard {
+  readonly tables: readonly Table[];
+  queryFor(collationOf: TableCollation): string;
+}
+
+/**
+ * A new type or collation can make two keys one (`'01'` and `'1'`), or part a row from the one that it refers to
+ * (`'a'` and `'A'`). The server would notice only after the foreign keys are dropped, so the first step looks ahead.
+ */
+export function guardKeys(
+  writer: MysqlWriter,
+  start: Schema,
+  changes: readonly SchemaChange[],
+  steps: readonly Step[],
+): Step[] {
+  const [first, ...rest] = steps;
+  if (!first || !changes.some(({ op }) => op === 'alterColumn')) return [...steps];
+  const forecast = new Forecast(writer, start);
+  const guards = [...changes.flatMap((change) => forecast.follow(change)), ...forecast.orphanGuards()];
+  const distinct = [...new Map(guards.map((guard) => [guard.query, guard])).values()];
+  return distinct.length === 0 ? [...steps] : [{ ...first, guards: [...(first.guards ?? []), ...distinct] }, ...rest];
+}
+
+/** What a column will hold, as SQL on the table as it is before the first step. */
+interface Future {
+  readonly value: string;
+  /** True for a row that another guard stops. */
+  readonly misfits: readonly string[];
+  readonly changed?: boolean;
+  /** Text that was equal may then differ. */
+  readonly parts?: boolean;
+}
+
+interface FutureTable {
+  readonly origin: Table;
+  readonly columns: Map<string, (collationOf: TableCollation) => Future>;
+}
+
+class Forecast {
+  readonly #tables = new Map<string, FutureTable>();
+  readonly #usual: TableCollation = () => this.writer.tableCollation;
+
+  constructor(
+    private readonly writer: MysqlWriter,
+    private schema: Schema,
+  ) {
+    for (const [key, origin] of schema) {
+      // A generated column follows others, in ways that are not known here.
+      const plain = origin.columns.filter(({ generated }) => !generated);
+      const columns = plain.map(({ name }) => [name, () => ({ value: writer.name(name), misfits: [] })] as const);
+      this.#tables.set(key, { origin, columns: new Map(columns) });
+    }
+  }
+
+  /** Moves past a change, and gives the guards for the keys that it could break. */
+  follow(change: SchemaChange): KeyGuard[] {
+    const key = tableKey(change.table);
+    const [before, future] = [this.schema.get(key), this.#tables.get(key)];
+    this.schema = applyChange(this.schema, change);
+    if (!before || !future) return [];
+    switch (change.op) {
+      case 'dropTable':
+        this.#tables.delete(key);
+        return [];
+      case 'renameTable':
+        move(this.#tables, key, tableKey(change.to));
+        return [];
+      case 'dropColumn':
+        future.columns.delete(change.name);
+        return [];
+      case 'renameColumn':
+        move(future.columns, change.name, change.to);
+        return [];
+      case 'alterColumn': {
+        this.#alter(future, findColumn(before, change.column.name)!, change);
+        const keys = [
+          before.primaryKey,
+          ...before.indexes.filter(({ unique }) => unique).map(({ columns }) => columns),
+        ];
+        return keys.filter((each) => each.includes(change.column.name)).flatMap((each) => this.#merging(key, each));
+      }
+      case 'setPrimaryKey':
+        return this.#merging(key, change.columns);
+      case 'addIndex':
+        return change.index.unique ? this.#merging(key, change.index.columns) : [];
+      default:
+        return [];
+    }
+  }
+
+  /** Foreign keys are put back at the end of a run. */
+  orphanGuards(): KeyGuard[] {
+    return [...this.schema].flatMap(([key, table]) =>
+      table.foreignKeys.flatMap(({ columns, references }) => {
+        const [child, parent] = [this.#rows(key, columns), this.#rows(tableKey(references.table), references.columns)];
+        if (!child || !parent || !child.futures.some(({ parts }) => parts)) return [];
+        const message =
+          `Some rows of ${child.label} would refer to no row of ${parent.label} after the change, since their text ` +
+          'differs in case, accents or spaces. Spell them alike first';
+        return guard([child.origin, parent.origin], this.#usual, message, (collationOf) => {
+          const [own, theirs] = [child.sql(collationOf), parent.sql(collationOf)];
+          return `SELECT 1 ${own.from} AND (${own.values}) NOT IN (SELECT ${theirs.values} ${theirs.from}) LIMIT 1`;
+        });
+      }),
+    );
+  }
+
+  #merging(key: string, columns: readonly string[]): KeyGuard[] {
+    const rows = this.#rows(key, columns);
+    if (!rows?.futures.some(({ changed }) => changed)) return [];
+    const message =
+      `Some rows would have the same values in ${rows.label} after the change. ` +
+      'Remove the duplicates first, or choose a type that tells them apart';
+    return guard([rows.origin], this.#usual, message, (collationOf) => {
+      const { values, from } = rows.sql(collationOf);
+      return `SELECT 1 ${from} HAVING COUNT(DISTINCT ${values}) < COUNT(*)`;
+    });
+  }
+
+  /** The rows that will have a value in each of the columns, if all of those can be foreseen. */
+  #rows(key: string, names: readonly string[]) {
+    const table = this.#tables.get(key);
+    if (!table || !names.every((name) => table.columns.has(name))) return undefined;
+    const columns = names.map((name) => table.columns.get(name)!);
+    const sql = (collationOf: TableCollation) => {
+      const futures = columns.map((column) => column(collationOf));
+      const conditions = futures.flatMap(({ value, misfits }) => [
+        ...misfits.map((misfit) => `(${misfit}) IS NOT TRUE`),
+        `${value} IS NOT NULL`,
+      ]);
+      return {
+        values: futures.map(({ value }) => value).join(', '),
+        from: `FROM ${this.writer.table(table.origin)} WHERE ${conditions.join(' AND ')}`,
+      };
+    };
+    const label = `${tableLabel(this.schema.get(key)!)} (${names.join(', ')})`;
+    return { origin: table.origin, label, sql, futures: columns.map((column) => column(this.#usual)) };
+  }
+
+  #alter({ origin, columns }: FutureTable, old: Column, { column, fill = null }: ChangeOf<'alterColumn'>): void {
+    const { writer } = this;
+    const earlier = columns.get(column.name);
+    const [source, target] = [storedType(writer, old), storedType(writer, column)];
+    const converts = writer.fullType(old) !== writer.fullType(column);
+    if (!earlier || column.generated || (converts && !isForeseeable(writer, old, column))) {
+      columns.delete(column.name);
+      return;
+    }
+    const recollates = writer.collation(old) !== writer.collation(column) || isPadded(writer, column);
+    const reads = isText(source) ? !isText(target) || recollates : isText(target);
+    const fills = old.nullable && !column.nullable && fill !== null;
+    if (!(converts && reads) && !fills) return;
+
+    columns.set(column.name, (collationOf) => {
+      const { value, misfits, parts } = earlier(collationOf);
+      const { value: converted, misfit } = convertColumn(writer, old, column, value);
+      const filled = fills ? `COALESCE(${converted}, ${writer.literal(fill, column.type)})` : converted;
+      // Text that stays text keeps a character set which the history does not know.
+      const keeps = isText(source) && isText(target) && !recollates;
+      return {
+        value: keeps ? filled : asStored(writer, column, filled, writer.collation(column) ?? collationOf(origin)),
+        misfits: misfit === undefined ? misfits : [...misfits, `${value} IS NOT NULL AND (${misfit})`],
+        changed: true,
+        parts: parts || (isText(source) && !keeps && (isText(target) || target.kind === 'binary')),
+      };
+    });
+  }
+}
+
+function guard(
+  tables: readonly Table[],
+  usual: TableCollation,
+  message: string,
+  queryFor: KeyGuard['queryFor'],
+): KeyGuard[] {
+  return [{ query: queryFor(usual), message, early: true, tables, queryFor }];
+}
+
+/** A value in a form that compares as the column does. */
+function asStored(writer: MysqlWriter, column: Column, value: string, collation: string | undefined): string {
+  const type = storedType(writer, column);
+  if (type.kind === 'float') return `((${value}) + 0e0)`;
+  if (isNumber(type)) return `CAST(${value} AS DECIMAL(65, ${scaleOf(type)}))`;
+  if (!isText(type)) return `CAST(${value} AS ${CASTS[type.kind]})`;
+  const charset = writer.name(collation?.split('_')[0] ?? writer.charset);
+  const text = `CONVERT(${isPadded(writer, column) ? `RTRIM(${value})` : value} USING ${charset})`;
+  return collation === undefined ? text : `(${text} COLLATE ${writer.name(collation)})`;
+}
+
+const CASTS: Readonly<Record<string, string>> = {
+  date: 'DATE',
+  time: 'TIME(6)',
+  dateTime: 'DATETIME(6)',
+  binary: 'BINARY',
+};
+
+function isForeseeable(writer: MysqlWriter, from: Column, to: Column): boolean {
+  const type = storedType(writer, to);
+  if (storedType(writer, from).kind === 'custom' || convertColumn(writer, from, to).impossible) return false;
+  // A type of the user's own may name its collation.
+  if (isText(type)) return !/\b(collate|character|charset|binary)\b/i.test(writer.sqlType(to));
+  return isNumber(type) || type.kind in CASTS;
+}
+
+function isText(type: ColumnType): boolean {
+  return isTextType(type) || type.kind === 'uuid';
+}
+
+/** A `char` loses the spaces at its end. */
+function isPadded(writer: MysqlWriter, column: Column): boolean {
+  return /^n?char\b/i.test(writer.sqlType(column));
+}
+
+function move<T>(map: Map<string, T>, from: string, to: string): void {
+  const value = map.get(from);
+  map.delete(from);
+  if (value !== undefined) map.set(to, value);
+}
