@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { isMysql57 } from '../harness/index.js';
+import { isOracleMysql } from '../harness/index.js';
 import { adopt, expectCleanBaseline, expectEveryRowToLoad, scriptedEngines } from './support/adoption.js';
 
 // Few names, so that tables, columns, relations and reverse sides keep wanting the same ones.
@@ -22,14 +22,17 @@ const tables = fc.uniqueArray(
   { minLength: 1, maxLength: 5, selector: ({ name }) => name },
 );
 
-function scriptOf(schema, quote, inline) {
+function scriptOf(schema, quote, engine) {
+  const inline = engine.kind === 'sqlite';
   const list = (names) => `(${names.map(quote).join(', ')})`;
   const keyOf = ({ columns, keyLength }) => columns.slice(0, keyLength);
-  const foreignKeys = ({ columns, references }) =>
+  const foreignKeys = ({ name, columns, references }) =>
     references.flatMap(({ target, from }) => {
       const parent = schema[target % schema.length];
       const own = columns.slice(from % columns.length).slice(0, keyOf(parent).length);
       if (own.length === 0 || own.length < keyOf(parent).length) return [];
+      // Oracle's MySQL refuses a column that refers to itself.
+      if (isOracleMysql(engine) && parent.name === name && own[0] === keyOf(parent)[0]) return [];
       return `FOREIGN KEY ${list(own)} REFERENCES ${quote(parent.name)} ${list(keyOf(parent))}`;
     });
   const creations = schema.flatMap((table) => {
@@ -52,40 +55,36 @@ function scriptOf(schema, quote, inline) {
 }
 
 describe.each(scriptedEngines)('$name', (engine) => {
-  // MySQL 5.7 itself refuses some of these schemas, such as a column that refers to itself.
-  test.skipIf(isMysql57(engine))(
-    'adopts any tangle of names and keys, and gives up nothing but repeated foreign keys',
-    async () => {
-      const property = fc.asyncProperty(tables, async (schema) => {
-        const store = await engine.createDatabase();
-        let adopted;
-        try {
-          const { compiler } = store.dialect();
-          await store.script(scriptOf(schema, (name) => compiler.quote(name), engine.kind === 'sqlite'));
-          adopted = await adopt(store);
-          const { warnings, omitted } = adopted.result;
-          expect([...warnings, ...omitted.filter(({ reason }) => !reason.includes('repeats'))]).toEqual([]);
-          await expectEveryRowToLoad(store, adopted.db);
-          for (const model of adopted.db.models) {
-            const file = adopted.result.models.find(({ table }) => table === model.table.name).file;
-            const sides = [...readFileSync(file, 'utf8').matchAll(/declare (.*)\?: (.*);/g)];
-            for (const [, name, type] of sides) {
-              const related = (await model.query().include(name).first())[name];
-              expect(Array.isArray(related)).toBe(type.endsWith('[]'));
-              expect([related].flat()[0]).toBeInstanceOf(adopted.models[/^[^ []+/.exec(type)[0]]);
-            }
+  test('adopts any tangle of names and keys, and gives up nothing but repeated foreign keys', async () => {
+    const property = fc.asyncProperty(tables, async (schema) => {
+      const store = await engine.createDatabase();
+      let adopted;
+      try {
+        const { compiler } = store.dialect();
+        await store.script(scriptOf(schema, (name) => compiler.quote(name), engine));
+        adopted = await adopt(store);
+        const { warnings, omitted } = adopted.result;
+        expect([...warnings, ...omitted.filter(({ reason }) => !reason.includes('repeats'))]).toEqual([]);
+        await expectEveryRowToLoad(store, adopted.db);
+        for (const model of adopted.db.models) {
+          const file = adopted.result.models.find(({ table }) => table === model.table.name).file;
+          const sides = [...readFileSync(file, 'utf8').matchAll(/declare (.*)\?: (.*);/g)];
+          for (const [, name, type] of sides) {
+            const related = (await model.query().include(name).first())[name];
+            expect(Array.isArray(related)).toBe(type.endsWith('[]'));
+            expect([related].flat()[0]).toBeInstanceOf(adopted.models[/^[^ []+/.exec(type)[0]]);
           }
-          if (schema.some(({ keyLength }) => keyLength > 0)) await expectCleanBaseline(store, adopted.config);
-        } finally {
-          await adopted?.end();
-          await store.drop();
         }
-      });
-      await fc.assert(property, {
-        seed: 11,
-        numRuns: engine.kind === 'sqlite' ? 12 : 2,
-        endOnFailure: true,
-      });
-    },
-  );
+        if (schema.some(({ keyLength }) => keyLength > 0)) await expectCleanBaseline(store, adopted.config);
+      } finally {
+        await adopted?.end();
+        await store.drop();
+      }
+    });
+    await fc.assert(property, {
+      seed: 11,
+      numRuns: engine.kind === 'sqlite' ? 12 : 2,
+      endOnFailure: true,
+    });
+  });
 });

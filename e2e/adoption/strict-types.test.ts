@@ -47,7 +47,7 @@ function scriptOf(name, engine) {
 }
 
 // One project holds them all, since most of a compiler's time goes into starting.
-test('pulled and hinted models pass a strict compiler, with typed reverse sides', async () => {
+test(`hinted models, and those pulled from ${scriptedEngines.map(({ kind }) => kind).join(', ')}, pass a strict compiler`, async () => {
   const project = Project.empty().write(BY_HAND);
   onTestFinished(() => project.remove());
 

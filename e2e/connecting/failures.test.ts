@@ -48,7 +48,9 @@ describe.each(enginesOf('postgres', 'mysql'))('$name', (engine) => {
 
   test('a wrong password, and a database that does not exist', async () => {
     const { url, name } = await freshDatabase(engine);
-    expect(await refusal(dialect(url, { password: 's3cret' }))).toMatch(/Check the user and the password/);
+    // Without the server's key, MySQL 8 cannot be sent a password that it has not cached.
+    const open = engine.kind === 'mysql' ? `${url}?allowPublicKeyRetrieval=true` : url;
+    expect(await refusal(dialect(open, { password: 's3cret' }))).toMatch(/Check the user and the password/);
     expect(await refusal(dialect(withDatabase(url, `${name}_none`)))).toMatch(/_none.*Create it/);
   });
 });

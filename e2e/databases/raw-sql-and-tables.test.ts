@@ -24,14 +24,11 @@ describe.each(engines)('$name', (engine) => {
       expect(await store.db.query(sql`delete from note`)).toEqual([]);
     });
 
-    // The other drivers cannot return such a column at all.
-    test.skipIf(['sqlite3', 'mysql2'].includes(engine.driver))(
-      'a column named __proto__ is a key like any other',
-      async () => {
-        const [row] = await store.db.query(sql`select 'a' as ${sql.id('__proto__')}`);
-        expect(Object.entries(row)).toEqual([['__proto__', 'a']]);
-      },
-    );
+    // That driver cannot return such a column at all.
+    test.skipIf(engine.driver === 'sqlite3')('a column named __proto__ is a key like any other', async () => {
+      const [row] = await store.db.query(sql`select 'a' as ${sql.id('__proto__')}`);
+      expect(Object.entries(row)).toEqual([['__proto__', 'a']]);
+    });
 
     test.runIf(isFamiliar(engine))(
       'a transaction that is begun by hand never stays on a pooled connection',

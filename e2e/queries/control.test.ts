@@ -6,7 +6,7 @@ import { Author, Book, Tag, useLibrary } from './support/library.js';
 
 const endless = sql.perDialect({
   postgres: sql`pg_sleep(60) IS NULL`,
-  mysql: sql`benchmark(1e10, md5(${Book.TITLE})) = 0`,
+  mysql: sql`benchmark(1e10, sha2(${Book.TITLE}, 256)) = 0`,
   default: sql`(WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT count(*) FROM n) > 0`,
 });
 
@@ -94,7 +94,8 @@ describe.each(enginesOf('sqlite', 'postgres', 'mysql'))('$name', (engine) => {
 
     test.skipIf(engine.kind === 'postgres')('forceIndex shows in the plan', async () => {
       const query = Book.where(Book.PAGES.gt(1), { title: 'Dawn' });
-      const used = async (hinted) => (await hinted.explain()).map((step) => step.key ?? step.detail).join();
+      const used = async (hinted) =>
+        (await hinted.explain()).map((step) => step.key ?? step.detail ?? step.EXPLAIN).join();
       expect(await used(query)).not.toContain(index());
       for (const name of [index(), 'pages']) expect(await used(query.forceIndex(name))).toContain(index());
     });

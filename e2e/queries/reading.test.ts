@@ -199,7 +199,7 @@ describe.each(engines)('$name', (engine) => {
     });
 
     test('explain gives the plan as plain rows', async () => {
-      const plan = await Book.where({ title: 'Dawn' }).explain();
+      const plan = await Book.where(Book.RATING.gt(1)).explain();
       expect(JSON.stringify(plan)).toContain('book');
       expect(Object.getPrototypeOf(plan[0])).toBe(Object.prototype);
     });

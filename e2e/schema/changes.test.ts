@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { enginesOf, freshDatabase } from '../harness/index.js';
+import { enginesOf, freshDatabase, isOracleMysql } from '../harness/index.js';
 import {
   bigInt,
   create,
@@ -191,12 +191,12 @@ describe.each(knownEngines)('$name', (engine) => {
       expect(await bench.store.dump()).toBe(dump);
     });
 
-    test('stop a unique index on long text in a table that another refers to', async ({ skip }) => {
+    test('stop a unique index on long text in a table that another refers to', async () => {
       const bench = await library();
-      skip(await isOldMysql(bench), 'it has no such indexes');
       await bench.change([{ op: 'addColumn', table: 'author', column: { name: 'bio', type: text }, fill: 'same' }]);
       const index = { name: 'u', columns: ['bio'], unique: true };
-      await expect(bench.change([{ op: 'addIndex', table: 'author', index }])).rejects.toThrow(/\(bio\).*duplicates/);
+      const message = isOracleMysql(engine) ? /\(bio\).*Use a shorter string/ : /\(bio\).*duplicates/;
+      await expect(bench.change([{ op: 'addIndex', table: 'author', index }])).rejects.toThrow(message);
     });
 
     test('stop a foreign key or a check that they break', async () => {

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { isOracleMysql } from '../harness/index.js';
 import {
   bigInt,
   create,
@@ -142,7 +143,7 @@ describe.each(knownEngines)('$name', (engine) => {
   });
 
   test('a descending unique index on long text is as it should be', async ({ skip }) => {
-    skip(old, 'it has no such indexes');
+    skip(isOracleMysql(engine), 'it has no such indexes');
     const indexes = [{ name: 'l_key', columns: ['v'], descending: ['v'], unique: true }];
     const long = table('l', [{ name: 'v', type: text }], { indexes });
     await bench.change(create(long));

@@ -1,4 +1,5 @@
 import { afterAll, describe, onTestFailed, test } from 'vitest';
+import { isOracleMysql } from '../harness/index.js';
 import { Life } from './histories/life.js';
 import { tellStory } from './histories/story.js';
 import { isOldMysql, knownEngines, Workbench } from './support/workbench.js';
@@ -26,6 +27,8 @@ describe.each(knownEngines)('$name', (engine) => {
       task.result.errors[0].message += `\n\nThe migrations:\n${life.log.join('\n')}`;
       await discard();
     });
-    await life.live(tellStory(seed, { kind: engine.kind, old: await isOldMysql(benches[0]) }));
+    await life.live(
+      tellStory(seed, { kind: engine.kind, oracle: isOracleMysql(engine), old: await isOldMysql(benches[0]) }),
+    );
   });
 });

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { output } from '../process.js';
 import { requireBinary } from '../servers/binaries.js';
 import { type Client, makeClient } from './client.js';
@@ -9,8 +10,8 @@ function decode(value: string): string | null {
   return value === 'NULL' ? null : value.replace(/\\([nt0\\])/g, (_, letter: string) => ESCAPES[letter]!);
 }
 
-/** mariadb and mariadb-dump (or MySQL's), on the database that the URL names. */
-export function mysqlClient(url: string): Client {
+/** The client and the dump program that are in `binDir`, or else installed, on the database that the URL names. */
+export function mysqlClient(url: string, binDir = process.env.RERIO_MYSQL_BIN): Client {
   const { hostname, port, username, password, pathname } = new URL(url);
   const env = { MYSQL_PWD: decodeURIComponent(password) };
   const target = [
@@ -25,15 +26,17 @@ export function mysqlClient(url: string): Client {
   return makeClient(
     async (input) => {
       const flags = ['--batch', '--skip-column-names'];
-      const text = await output(requireBinary(['mariadb', 'mysql']), [...target, ...flags], { input, env });
+      const text = await output(requireBinary(['mariadb', 'mysql'], binDir), [...target, ...flags], { input, env });
       return text
         .split('\n')
         .slice(0, -1)
         .map((row) => row.split('\t').map(decode));
     },
     async () => {
-      const flags = ['--no-data', '--compact', '--skip-lock-tables'];
-      const dump = await output(requireBinary(['mariadb-dump', 'mysqldump']), [...target, ...flags], { env });
+      const program = requireBinary(['mariadb-dump', 'mysqldump'], binDir);
+      const flags = ['--no-data', '--compact', '--skip-lock-tables', '--no-tablespaces'];
+      if (basename(program) === 'mysqldump') flags.push('--loose-set-gtid-purged=OFF');
+      const dump = await output(program, [...target, ...flags], { env });
       return dump
         .replace(/^\/\*(M!999999|!\d+ SET ).*\n/gm, '')
         .replace(/ AUTO_INCREMENT=\d+/g, '')

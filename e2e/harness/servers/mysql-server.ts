@@ -67,7 +67,7 @@ export class MysqlServer extends Server<MysqlServerOptions> {
   }
 
   protected probe(): Promise<unknown> {
-    return mysqlClient(this.url).sql('SELECT 1');
+    return mysqlClient(this.url, this.options.binDir).sql('SELECT 1');
   }
 
   #storageFlags(): string[] {
@@ -83,6 +83,8 @@ export class MysqlServer extends Server<MysqlServerOptions> {
       '--loose-innodb-log-file-size=32M',
       '--loose-innodb-redo-log-capacity=64M',
       '--loose-debug-no-sync',
+      // MySQL 8 keeps a binary log, and syncs it at each commit. `args` can turn it on again.
+      '--skip-log-bin',
     ];
   }
 }

@@ -27,7 +27,7 @@ function uniqueKeys(model) {
 }
 
 /** Can these models exist on the engine? */
-export function isPossible(design, { kind, old }) {
+export function isPossible(design, { kind, oracle, old }) {
   const isLarge = (type) => ['text', 'json', 'array', 'binary'].includes(type.kind) && !type.maxLength;
   const isLong = (type) => isLarge(type) || type.maxLength > 255;
   return design.models.every((model) => {
@@ -69,7 +69,7 @@ export function isPossible(design, { kind, old }) {
       (!first.auto || isInteger(first.type)) &&
       !types(model.key).some(isLong) &&
       !types(indexed).some((type) => type.kind === 'json' || type.kind === 'array') &&
-      !(old && types(uniqueKeys(model).flat()).some(isLong)) &&
+      !(oracle && types(uniqueKeys(model).flat()).some(isLong)) &&
       !(kind === 'mysql' && model.indexes.some((index) => index.where || isHashedWithCounter(index)))
     );
   });

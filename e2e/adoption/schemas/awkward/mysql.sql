@@ -2,6 +2,7 @@
 
 SET NAMES utf8mb4;
 SET sql_mode = '';
+/*!80400 SET restrict_fk_on_non_standard_key = OFF */;
 
 CREATE TABLE `Plant Families` (
   `Family ID` smallint unsigned NOT NULL AUTO_INCREMENT PRIMARY KEY,
