@@ -2,7 +2,8 @@
 import { spawnSync } from 'node:child_process';
 import { delimiter, join } from 'node:path';
 import { root } from '../lib/workspace.js';
-import { betterSqlite, bun, mysql57Bin, nodeBin, postgresBin, tsc } from './tools.js';
+import { mysqlBin, postgresBin } from './servers.js';
+import { betterSqlite, bun, nodeBin, tsc } from './tools.js';
 
 const SUITE = ['--project', 'unit', '--project', 'e2e'];
 const PUBLISHED_TYPES = ['--project', 'packaging', 'e2e/packaging/types.test.ts'];
@@ -13,18 +14,24 @@ const onNode = (version) => ({
   RERIO_BETTER_SQLITE: betterSqlite('13.2.0'),
 });
 
+/** A test that uses an engine has the engine's name in its title, or in that of its block. */
+const onServer = (kind, titles, env) => ({
+  tests: ['--project', 'e2e', '--exclude', 'e2e/{mssql,types}/**', '--testNamePattern', titles],
+  env: () => ({ RERIO_ENGINES: kind, ...env() }),
+});
+const onMysql = (version) => onServer('mysql', 'mysql|MySQL', () => ({ RERIO_MYSQL_BIN: mysqlBin(version) }));
+const onPostgres = (version) =>
+  onServer('postgres', 'postgres|PostgreSQL', () => ({ RERIO_POSTGRES_BIN: postgresBin(version) }));
+
 const LEGS = {
   installed: { tests: SUITE, env: () => ({}) },
   'node-22': { tests: SUITE, env: () => onNode('22.24.0') },
   'node-24': { tests: SUITE, env: () => onNode('24.23.0') },
-  'postgres-18-mysql-5.7': {
-    tests: SUITE,
-    env: () => ({
-      RERIO_ENGINES: 'postgres,mysql',
-      RERIO_POSTGRES_BIN: postgresBin('18.7.0-beta.19'),
-      RERIO_MYSQL_BIN: mysql57Bin(),
-    }),
-  },
+  'postgres-18': onPostgres('18'),
+  'mysql-5.7': onMysql('5.7'),
+  'mysql-8.0': onMysql('8.0'),
+  'mysql-8.4': onMysql('8.4'),
+  'mysql-9': onMysql('9'),
   bun: { tests: ['--project', 'e2e', 'e2e/examples'], env: () => ({ RERIO_BUN: bun('1.5.0') }) },
   'typescript-6': { tests: PUBLISHED_TYPES, env: () => ({ RERIO_TSC: tsc('6.0.3') }) },
   'typescript-7': { tests: PUBLISHED_TYPES, env: () => ({ RERIO_TSC: tsc('7.1.2') }) },
