@@ -7,7 +7,7 @@ const tagsOf = (id) => Tag.where({ books: id }).pluck('name');
 const novel = { title: 'New', pages: 1, price: 1, authorId: 1 };
 
 describe.each(engineKinds)('$name', (engine) => {
-  useLibrary(engine, { each: true });
+  const store = useLibrary(engine, { each: true });
 
   test('update stores a list as the whole relation', async () => {
     const book = await Book.get(1);
@@ -57,5 +57,102 @@ describe.each(engineKinds)('$name', (engine) => {
       expect((await failureOf(write)).name).toBe('UniqueViolationError');
       expect([await tagsOf(1), (await Book.get(1)).pages]).toEqual([['fantasy', 'classic'], 200]);
     }
+  });
+
+  test('every write of a new instance stores its links', async () => {
+    const tags = await Tag.query().limit(2).all();
+    const writes = [
+      (book) => book.save(),
+      (book) => book.update({ pages: 2 }),
+      (book) => book.upsert({ on: 'title' }),
+      (book) => Book.upsert([book], { on: 'title' }),
+      async (book) => (await Author.get(2)).related('books').add(book),
+      async (book) => (await Author.get(3)).related('books').set([...(await Book.where({ authorId: 3 }).all()), book]),
+      async (book) => (await Tag.get(1)).related('books').add(book),
+    ];
+    for (const [index, write] of writes.entries()) {
+      const book = new Book({ ...novel, title: `New ${index}`, tags });
+      await write(book);
+      expect([index, await tagsOf(book.id)]).toEqual([index, ['sf', 'fantasy']]);
+    }
+  });
+
+  test('save stores the children of a new instance, once', async () => {
+    const author = new Author({
+      ...(await Author.get(1)),
+      id: undefined,
+      books: [{ ...novel, authorId: undefined }],
+    });
+    await author.save();
+    expect(await author.related('books').pluck('title')).toEqual(['New']);
+    await Book.where({ title: 'New' }).update({ authorId: 1 });
+    await author.save();
+    expect(await author.related('books').count()).toBe(0);
+  });
+
+  test('a list that is assigned is stored by the next write', async () => {
+    const writes = [(book) => book.save(), (book) => book.upsert(), (book) => Book.bulkUpdate([book])];
+    for (const [index, write] of writes.entries()) {
+      const book = await Book.query().include('tags').get(1);
+      book.tags = [await Tag.get(index + 1)];
+      await write(book);
+      expect(await tagsOf(1)).toEqual([book.tags[0].name]);
+    }
+  });
+
+  test('an assignment takes out no row that the instance never held', async () => {
+    const book = await Book.get(1);
+    Object.assign(book, { pages: 7, tags: [await Tag.get(1)] });
+    await expect(book.save()).rejects.toThrow(/Book\.tags was assigned without being loaded/);
+    expect([await tagsOf(1), (await Book.get(1)).pages]).toEqual([['fantasy', 'classic'], 200]);
+    await book.saveRelated();
+    expect(await tagsOf(1)).toEqual(['sf', 'fantasy', 'classic']);
+
+    const other = await Book.get(1);
+    other.tags = await Tag.query().limit(4).all();
+    await other.save();
+    expect(await tagsOf(1)).toHaveLength(4);
+    other.tags = [];
+    await (await other.reload()).save();
+    expect(await tagsOf(1)).toHaveLength(4);
+  });
+
+  test('links that were rolled back are stored by the next save', async () => {
+    const book = new Book({ ...novel, tags: [await Tag.get(1)] });
+    const undone = store.db.transaction(() => book.save().then(() => Promise.reject(new Error('undone'))));
+    await expect(undone).rejects.toThrow('undone');
+    await book.save();
+    expect(await tagsOf(book.id)).toEqual(['sf']);
+  });
+
+  test('a hook before the write may give links, and one after a load asks for none', async () => {
+    const sf = await Tag.get(1);
+    const stops = [
+      Book.on('beforeCreate', (book) => Object.assign(book, { tags: [sf] })),
+      Book.on('afterLoad', (book) => Object.assign(book, { tags: [] })),
+    ];
+    try {
+      const { id } = await Book.create(novel);
+      await (await Book.get(id)).update({ pages: 3 });
+      expect(await tagsOf(id)).toEqual(['sf']);
+    } finally {
+      for (const stop of stops) stop();
+    }
+  });
+
+  test('related() keeps what was added to the list and not saved', async () => {
+    const book = await Book.query().include('tags').get(1);
+    book.tags.push(await Tag.get(1));
+    await book.related('tags').add(4);
+    await book.related('tags').remove(2);
+    await book.saveRelated();
+    expect(await tagsOf(1)).toEqual(['sf', 'classic', 'history']);
+  });
+
+  test('related().create() refuses another parent', async () => {
+    const books = (await Author.get(2)).related('books');
+    const values = { title: 'New', pages: 1, price: 1 };
+    await expect(books.create({ ...values, author: await Author.get(1) })).rejects.toThrow(/author: is not the Author/);
+    expect((await books.create({ ...values, author: await Author.get(2) })).authorId).toBe(2);
   });
 });

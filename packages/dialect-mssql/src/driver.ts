@@ -10,6 +10,8 @@ export function mssqlDriver(settings: MssqlSettings): Driver {
   return {
     pool: settings.pool,
     target: { system: 'microsoft.sql_server', host, port, database },
+    // Each user has a default schema.
+    identity: JSON.stringify([host, port, database, settings.user]),
     classify,
     async connect() {
       settings.requireAddress();

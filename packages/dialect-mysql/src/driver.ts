@@ -28,6 +28,7 @@ export function mysqlDriver(settings: MysqlSettings): Driver {
   return {
     pool: settings.pool,
     target: { system: 'mysql', host, port: host.startsWith('/') ? undefined : port, database },
+    identity: JSON.stringify([host, port, database]),
     classify,
     connect: () =>
       open(settings, async (connection) => {

@@ -71,11 +71,11 @@ function unquote(name: string): string {
 const NAME = '`(?:[^`]|``)*`';
 const FOREIGN_KEY = new RegExp(`(${NAME}), CONSTRAINT (${NAME}) FOREIGN KEY \\(((?:${NAME}(?:, )?)+)\\)`);
 
-function subjectOf(kind: Failure['kind'], message: string): Pick<Failure, 'constraint' | 'table' | 'columns'> {
+function subjectOf(kind: Failure['kind'], message: string): Omit<Failure, 'kind' | 'message'> {
   if (kind === 'unique') {
     // MySQL 8 puts the table before the key's name.
     const [, table, constraint] = /for key '(?:([^'.]*)\.)?([^']*)'$/.exec(message) ?? [];
-    return { table, constraint };
+    return { table, constraint, primaryKey: constraint === 'PRIMARY' };
   }
   if (kind === 'foreignKey') {
     const [, table, constraint, list] = FOREIGN_KEY.exec(message) ?? [];

@@ -20,6 +20,11 @@ export function postgresDriver(settings: PostgresSettings): Driver {
       port: settings.port ?? (Number(env.PGPORT) || 5432),
       database: settings.database ?? env.PGDATABASE,
     },
+    get identity() {
+      // The user and the options decide the search path.
+      const { user, options = env.PGOPTIONS, host, port, database } = settings.clientConfig();
+      return JSON.stringify([this.target, host, port, database, user ?? env.PGUSER, options]);
+    },
     classify,
     connect: () => connect(settings),
   };

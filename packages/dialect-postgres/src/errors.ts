@@ -70,9 +70,10 @@ function withoutValues({ code, message }: ServerError): string {
   return message.replace(/["«»].*["«»]/s, '"…"').replace(/\bvalue -?\d+/, 'the value');
 }
 
-/** From `Key (title, "order")=(…) already exists.` */
+/** From `Key (title, "order")=(…) already exists.` An expression's arguments are not the columns of the key. */
 function keyColumns(detail = ''): string[] | undefined {
   const list = /\((.*?)\)=\(/s.exec(detail)?.[1];
+  if (list?.replace(/"[^"]*"/g, '').includes('(')) return undefined;
   return list?.match(/"(?:[^"]|"")*"|[^, ]+/g)?.map((name) => name.replace(/^"(.*)"$/s, '$1').replaceAll('""', '"'));
 }
 
@@ -82,8 +83,11 @@ export function classify(error: unknown): Failure {
     const kind = endsSession(error) ? 'connection' : (KINDS[code] ?? 'other');
     const hasKey = kind === 'unique' || kind === 'foreignKey';
     const columns = error.column ? [error.column] : hasKey ? keyColumns(error.detail) : undefined;
-    const message = withoutValues(error);
-    return { kind, message: REMEDIES[code] ? `${message}. ${REMEDIES[code]}` : message, constraint, table, columns };
+    // The server withholds the columns from a role that may not read them, and under row security.
+    const primaryKey = kind === 'unique' ? error.detail === undefined && /_pkey\d*$/.test(constraint ?? '') : undefined;
+    const text = withoutValues(error);
+    const message = REMEDIES[code] ? `${text}. ${REMEDIES[code]}` : text;
+    return { kind, message, constraint, table, columns, primaryKey };
   }
   const message = error instanceof Error ? error.message : String(error);
   const known = DRIVER_MESSAGES.find(([pattern]) => pattern.test(message));

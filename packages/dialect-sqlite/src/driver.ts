@@ -14,6 +14,7 @@ export function sqliteDriver(settings: SqliteSettings): Driver {
   return {
     pool: settings.pool,
     target: { system: 'sqlite', database: settings.path },
+    identity: settings.path === MEMORY ? undefined : settings.path,
     classify,
     async connect() {
       checkPath(settings);

@@ -25,9 +25,9 @@ export function isBusy(error: unknown): boolean {
 }
 
 /** Reads `book.title, book.author_id`, or `index 'name'` for an index on an expression. */
-function constrained(list: string): Pick<Failure, 'table' | 'columns' | 'constraint'> {
+function constrained(list: string): Pick<Failure, 'table' | 'columns' | 'constraint' | 'primaryKey'> {
   const index = /^index '(.*)'$/s.exec(list)?.[1];
-  if (index !== undefined) return { constraint: index };
+  if (index !== undefined) return { constraint: index.replaceAll("''", "'"), primaryKey: false };
   const table = list.slice(0, list.indexOf('.'));
   return { table, columns: list.slice(table.length + 1).split(`, ${table}.`) };
 }

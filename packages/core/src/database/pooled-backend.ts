@@ -1,4 +1,5 @@
 import type { Dialect } from '../dialect/dialect.js';
+import type { Driver } from '../dialect/driver.js';
 import { ConnectionError } from '../errors.js';
 import type { SqlCompiler } from '../sql/compiler/sql-compiler.js';
 import type { Destination } from './channel.js';
@@ -19,12 +20,14 @@ export class PooledBackend implements Backend {
   readonly reader: Session;
   compiler: SqlCompiler;
   private readonly replicas: Replicas | undefined;
+  readonly #replicaDialects: readonly Dialect[];
   private serverSeen: boolean;
   private meeting: Promise<void> | undefined;
 
   constructor({ dialect, replicas = [], tracer, traceValues = false, rollback, timeoutMs }: DatabaseOptions) {
     const observer = new Observer(tracer, traceValues);
     this.dialect = dialect;
+    this.#replicaDialects = replicas;
     this.observer = observer;
     this.compiler = dialect.compiler;
     this.serverSeen = !dialect.variesByServer;
@@ -36,6 +39,10 @@ export class PooledBackend implements Backend {
       this.replicas = new Replicas(pools, this.direct);
     }
     this.reader = this.replicas ?? this.writer;
+  }
+
+  get replicaDrivers(): readonly Driver[] {
+    return this.#replicaDialects.map(({ driver }) => driver);
   }
 
   ready(): Promise<void> | undefined {

@@ -59,7 +59,8 @@ function writerFor(model: Routed, origin: Runtime | undefined, needsPrimary: boo
   return needsPrimary ? (chosenBy(model, Operation.UPDATE) ?? implied(model, origin)) : undefined;
 }
 
-function chosenBy(model: Routed, operation: Operation): DatabaseRuntime | undefined {
+/** The database that a model's `getDatabase` names, if any. */
+export function chosenBy(model: Routed, operation: Operation): DatabaseRuntime | undefined {
   const database = model.modelClass.getDatabase?.(operation, model.tableName);
   if (database === undefined || database === null) return undefined;
   return runtimeOf(database, `The result of ${model.name}.getDatabase()`);

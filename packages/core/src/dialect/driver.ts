@@ -79,9 +79,19 @@ export interface Failure {
   readonly constraint?: string;
   readonly table?: string;
   readonly columns?: readonly string[];
+  /**
+   * Whether a unique violation is of the primary key. Where this and `columns` are left out, a constraint that the
+   * model does not know is taken for the key.
+   */
+  readonly primaryKey?: boolean;
 }
 
 export interface Driver {
+  /**
+   * Equal for drivers that reach the same tables, so that the instances of two `Database` objects may be linked. It
+   * holds no password.
+   */
+  readonly identity?: string | undefined;
   readonly pool: { readonly max: number; readonly acquireTimeoutMs: number };
   /** For messages and spans. `system` is OpenTelemetry's `db.system.name`. */
   readonly target: {

@@ -3,6 +3,7 @@ import { refuseSurplus } from '../query/build/arguments.js';
 import { queryOf, refine } from '../query/query.js';
 import { queryBehind } from '../query/query-data.js';
 import { loadRelations, reload } from '../query/reads/instance-reads.js';
+import { withGivenRelations } from '../query/related/given-relations.js';
 import { relatedSet } from '../query/related/related-set.js';
 import { deleteInstance, restoreInstance } from '../query/writes/instance-delete.js';
 import { save, upsertInstance } from '../query/writes/instance-save.js';
@@ -158,16 +159,19 @@ export class ModelBase {
 
   async save(surplus?: unknown) {
     refuseSurplus(surplus, 'save() takes no argument. To assign values and save them, use update()');
-    await save(own(this));
+    const state = own(this);
+    const data = queryBehind(state);
+    await withGivenRelations(data, [state], () => save(state, data));
     return this;
   }
   async update(values: unknown) {
     const state = own(this);
-    await updateWith(state, values, queryBehind(state), () => this.save());
+    await updateWith(state, values, queryBehind(state), async () => this.save());
     return this;
   }
   async upsert(options?: unknown) {
-    await upsertInstance(own(this), options);
+    const state = own(this);
+    await withGivenRelations(queryBehind(state), [state], () => upsertInstance(state, options));
     return this;
   }
   async saveRelated() {
@@ -178,7 +182,8 @@ export class ModelBase {
     await deleteInstance(own(this), options);
   }
   async restore() {
-    await restoreInstance(own(this));
+    const state = own(this);
+    await withGivenRelations(queryBehind(state), [state], () => restoreInstance(state));
     return this;
   }
   async reload() {

@@ -121,11 +121,13 @@ export class ModelMeta implements Routed {
     );
   }
 
-  fieldsOf({ constraint, columns, table: tableName, kind }: Failure): string[] {
+  fieldsOf({ constraint, columns, table: tableName, kind, primaryKey }: Failure): string[] {
     const { table } = this;
     if (tableName !== undefined && tableName.toLowerCase() !== table.name.toLowerCase()) return [];
-    const named = [...table.indexes, ...table.foreignKeys].find(({ name }) => name === constraint);
-    const isKey = kind === 'unique' && constraint !== undefined;
+    const known = kind === 'unique' ? table.indexes : kind === 'foreignKey' ? table.foreignKeys : [];
+    const named = known.find(({ name }) => name === constraint);
+    const isKey =
+      kind === 'unique' && constraint !== undefined && (constraint === table.primaryKeyName || primaryKey !== false);
     const found = named?.columns ?? columns ?? (isKey ? table.primaryKey : []);
     return found.flatMap((column) => this.structure.stored.find((field) => field.node.name === column)?.name ?? []);
   }

@@ -1,5 +1,4 @@
 import type { Database } from '../database/database.js';
-import { Operation } from '../database/operation.js';
 import { checkStatementOptions } from '../database/options.js';
 import type { Controls } from '../database/runtime.js';
 import { runtimeOf } from '../database/runtime-of.js';
@@ -27,7 +26,6 @@ import {
 import { cursorPage, paginate } from './reads/pages.js';
 import { countRows, hasRows, totalOf } from './reads/totals.js';
 import { pluck, readValues } from './reads/values.js';
-import { withGivenRelations } from './related/given-relations.js';
 import { createMany, createOne, updateMany, upsertMany } from './writes/create.js';
 import { getOrCreate, updateOrCreate } from './writes/get-or-create.js';
 import { deleteRows, restoreRows, updateRows } from './writes/set-writes.js';
@@ -227,11 +225,7 @@ export class Query {
     return proxiesOf(await updateMany(this[DATA], instances));
   }
   async upsert(rows: unknown, options?: unknown) {
-    const data = this[DATA];
-    const inputs = Array.isArray(rows) ? rows : [rows];
-    const instances = proxiesOf(
-      await withGivenRelations(data, Operation.CREATE, inputs, () => upsertMany(data, rows, options)),
-    );
+    const instances = proxiesOf(await upsertMany(this[DATA], rows, options));
     return Array.isArray(rows) ? instances : instances[0];
   }
   async getOrCreate(filter: unknown, defaults?: unknown) {

@@ -46,7 +46,12 @@ export function assignRelation(state: InstanceState, relation: Relation, given: 
     unload(state, relation);
     return undefined;
   }
-  if (relation.many) return assignList(state, relation, given);
+  const fault = (relation.many ? assignList : assignOne)(state, relation, given);
+  if (!fault && !relation.holdsKey) state.noted().given.set(relation, state.status === 'new' ? 'input' : 'assignment');
+  return fault;
+}
+
+function assignOne(state: InstanceState, relation: Relation, given: unknown): Fault | undefined {
   const related = given === null ? null : relatedFrom(state, relation, given);
   if (related instanceof Fault) return related;
   const fault = relation.holdsKey ? pointAt(state, relation, related) : undefined;
@@ -91,6 +96,7 @@ export function pointAt(state: InstanceState, relation: Relation, related: Insta
 export function unload(state: InstanceState, relation: Relation): void {
   delete state.target[relation.name];
   state.notes?.loaded.delete(relation);
+  state.notes?.given.delete(relation);
 }
 
 /** A related instance is dropped when the key that led to it changes. */

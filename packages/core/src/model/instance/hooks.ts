@@ -57,6 +57,8 @@ export async function runHooks(state: InstanceState, hooks: readonly Hook[]): Pr
     const method = state.target[hook] as () => unknown;
     if (method !== noHook) await method.call(state.proxy);
     for (const listener of listenersOf(state.meta.modelClass, hook)) await listener(state.proxy);
+    // What this hook puts in a relation is part of the loading.
+    if (hook === 'afterLoad' && state.notes?.hasGiven) state.notes.given.clear();
   }
 }
 

@@ -75,6 +75,8 @@ export class RowShape {
       throw new ModelDefinitionError(`The constructor of ${this.meta.name} must call super(values).`);
     this.#built = this.#row = this.#shown = undefined;
     state.origin = origin;
+    // A field initialiser, such as `tags = []`, asks for no change.
+    if (state.notes?.hasGiven) state.notes.given.clear();
     return state;
   }
 

@@ -13,15 +13,24 @@ export type Target = Record<string, unknown>;
  */
 export type Snapshot = unknown[];
 
+/** How a relation got its value: among the values of a call, or by `=` on a stored instance. */
+export type Given = 'input' | 'assignment';
+
 /** What few instances need, kept apart so that the others stay small. Each part is made when first asked for. */
 export class Notes {
   #assigned: Map<Relation, InstanceState> | undefined;
   #loaded: Map<Relation, readonly InstanceState[]> | undefined;
+  #given: Map<Relation, Given> | undefined;
   #vetted: Map<ValueField, unknown> | undefined;
   #unchecked: Set<ValueField> | undefined;
 
+  /** It was read with `withDeleted()`, and without the field that would tell. */
+  mayBeDeleted = false;
+
   constructor(original?: Notes) {
     if (original === undefined) return;
+    this.mayBeDeleted = original.mayBeDeleted;
+    this.#given = new Map(original.#given);
     this.#assigned = new Map(original.#assigned);
     this.#loaded = new Map(original.#loaded);
     this.#vetted = new Map(original.#vetted);
@@ -42,6 +51,16 @@ export class Notes {
   get loaded(): Map<Relation, readonly InstanceState[]> {
     this.#loaded ??= new Map();
     return this.#loaded;
+  }
+
+  /** The relations held elsewhere that were given a value, which the next write of the instance stores. */
+  get given(): Map<Relation, Given> {
+    this.#given ??= new Map();
+    return this.#given;
+  }
+
+  get hasGiven(): boolean {
+    return this.#given !== undefined && this.#given.size > 0;
   }
 
   /** The stored form of a mutable value when the user's own checks last saw it. */
@@ -93,6 +112,14 @@ export abstract class InstanceState {
   set baseline(snapshot: Snapshot | undefined) {
     this.snapshot = snapshot;
     this.row = undefined;
+  }
+
+  /** Whether its row was not soft-deleted when it was last read or written. */
+  get seenLive(): boolean {
+    const { softDelete } = this.meta.structure;
+    if (softDelete === undefined) return true;
+    const mark = this.baseline?.[softDelete.index];
+    return mark === undefined ? !this.notes?.mayBeDeleted : !mark;
   }
 
   noted(): Notes {

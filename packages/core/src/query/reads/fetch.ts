@@ -1,6 +1,7 @@
 import { routeRead } from '../../database/routing.js';
 import type { Runtime } from '../../database/runtime.js';
 import type { MaybePromise, Result } from '../../dialect/driver.js';
+import { checkOrigin } from '../origins.js';
 import { type Request, type Selection, selectRequest, type Wrapper } from '../plan/selection.js';
 import type { QueryData } from '../query-data.js';
 
@@ -11,7 +12,10 @@ export function needsPrimary(data: QueryData): boolean {
 }
 
 export function runtimeToRead(data: QueryData): Runtime {
-  return routeRead(data.meta, data.using, data.origin, needsPrimary(data), data.begunOn);
+  const runtime = routeRead(data.meta, data.using, data.origin, needsPrimary(data), data.begunOn);
+  // With using(), the caller may be reading a copy.
+  if (data.parent && !data.using) checkOrigin(data.parent.state, data, runtime);
+  return runtime;
 }
 
 export function send(runtime: Runtime, data: QueryData, { statement, values }: Request): MaybePromise<Result> {

@@ -56,6 +56,7 @@ export class InstanceRead {
     const shape = this.projection.shape(types);
     const states: InstanceState[] = [];
     for (let index = 0; index < rows.length; index++) states.push(shape.load(rows[index]!, runtime));
+    if (this.data.withDeleted && this.data.fields) for (const state of states) state.noted().mayBeDeleted = true;
     for (const { name, term } of this.data.counts) {
       const [at, read] = [this.place(term), storedReader(types, term)];
       for (const [index, { target }] of states.entries()) target[name] = read(rows[index]![at]);

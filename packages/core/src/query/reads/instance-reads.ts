@@ -18,8 +18,8 @@ export async function reload(state: InstanceState): Promise<void> {
     state.status === 'new'
       ? keyIn(state, key).map((part, index) => equalsStored(key[index]!, part))
       : ownRow(state, 'reload()');
-  const { softDelete, stored, foreignKeys } = meta.structure;
-  const withDeleted = softDelete !== undefined && Boolean(state.baseline?.[softDelete.index]);
+  const { stored, foreignKeys } = meta.structure;
+  const withDeleted = !state.seenLive;
   const read = new InstanceRead({ ...queryBehind(state), where, order: NONE, primary: true, withDeleted });
   const runtime = runtimeToRead(read.data);
   const [row] = (await fetchRows(runtime, read.selection())).rows;
@@ -33,6 +33,7 @@ export async function reload(state: InstanceState): Promise<void> {
     if (!relation.ownerFields.every((field) => sameValue(field, before[field.name], target[field.name])))
       unload(state, relation);
   }
+  for (const relation of state.notes?.given.keys() ?? NONE) unload(state, relation);
   state.baseline = snapshot;
   state.status = 'stored';
   state.origin = runtime;
@@ -47,4 +48,5 @@ export async function loadRelations(state: InstanceState, args: readonly unknown
   const data = withIncludes(queryBehind(state), args, refine);
   for (const { relation } of data.includes) keyIn(state, relation.ownerFields);
   await loadIncludes({ ...data, begunOn: runtimeToRead(data) }, data.includes, [state]);
+  for (const { relation } of data.includes) state.notes?.given.delete(relation);
 }

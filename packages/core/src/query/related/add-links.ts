@@ -28,7 +28,12 @@ export function checkLinkValues({ relation }: Side, values: unknown): Record<str
   const meta = relation.link!.toOwner.owner;
   checkIsObject(meta, values);
   for (const [name, value] of Object.entries(values)) {
-    if (value !== undefined) meta.structure.byName.get(name)?.accept(value);
+    if (value === undefined) continue;
+    meta.structure.byName.get(name)?.accept(value);
+    if (meta.relations.find(name)?.holdsKey === false)
+      throw new QueryDefinitionError(
+        `The values of a link cannot hold ${meta.name}.${name}. Use ${meta.name}.create().`,
+      );
   }
   return values;
 }
@@ -70,7 +75,9 @@ async function upsertLinks(
   options: object,
   values: Record<string, unknown>,
 ): Promise<void> {
-  const given = links.meta.structure.stored.filter(({ name }) => values[name] !== undefined);
+  const { stored, foreignKeys } = links.meta.structure;
+  const held = foreignKeys.filter(({ name }) => values[name] !== undefined).flatMap(({ ownerFields }) => ownerFields);
+  const given = stored.filter((field) => values[field.name] !== undefined || held.includes(field));
   const candidates = states.map((state) => ({ state, given }));
   await upsertAll(await startWrite(links, Operation.CREATE), new UpsertPlan(links, options), candidates);
 }

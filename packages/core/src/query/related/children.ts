@@ -21,7 +21,7 @@ function rowsOf({ relation, data }: Side, keys: readonly Key[]): QueryData {
     ...alongside(data, relation.target),
     where: [amongKeys(keyFieldsOf(relation.target), keys)],
     order: NONE,
-    withDeleted: true,
+    withDeleted: data.withDeleted,
   };
 }
 
@@ -45,7 +45,7 @@ export async function takeChildren(
 ): Promise<void> {
   const { owner, relation, data } = side;
   const owned = await ownedAmong(
-    side,
+    { ...side, data: { ...data, withDeleted: true } },
     members.map(({ key }) => key),
   );
   const own = keyIn(owner, relation.ownerFields);
@@ -57,8 +57,9 @@ export async function takeChildren(
     ),
   )) {
     if ((await setRows(rowsOf(side, part), changes)) === part.length) continue;
+    const hidden = relation.target.structure.softDelete && !data.withDeleted ? ', or of a soft-deleted one' : '';
     throw new NoMatchError(
-      `A key that was to be added to ${relation.owner.name}.${relation.name} is that of no ${relation.target.name}.`,
+      `A key that was to be added to ${relation.owner.name}.${relation.name} is that of no ${relation.target.name}${hidden}.`,
     );
   }
   for (const { state } of members) {

@@ -1,63 +1,104 @@
-import type { Operation } from '../../database/operation.js';
-import { isPlainObject } from '../../field/fault.js';
+import { Operation } from '../../database/operation.js';
+import type { Runtime } from '../../database/runtime.js';
+import { QueryDefinitionError } from '../../errors.js';
 import { heldBy } from '../../model/instance/assign-relation.js';
-import type { InstanceState } from '../../model/instance/state.js';
-import type { ModelMeta } from '../../model/model-meta.js';
+import { type Hook, someHasHooks } from '../../model/instance/hooks.js';
+import type { Given, InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
 import { keyIn } from '../build/key-conditions.js';
+import { checkOrigin } from '../origins.js';
 import { NONE, type QueryData } from '../query-data.js';
-import { startWrite } from '../writes/write.js';
-import { distinctKeys } from './links.js';
-import { addMembers, changing, dropMembers, memberFields, setMembers } from './membership.js';
+import { writing } from '../writes/write.js';
+import { distinctKeys, keysOfRows, type Side } from './links.js';
+import { addMembers, changing, leftOut, memberFields, noteLoaded, releaseLoaded, setMembers } from './membership.js';
 import { relatedSide } from './related-side.js';
 
-/** The relations in these values that a write of the row alone would drop. */
-function namedIn(meta: ModelMeta, values: unknown): readonly Relation[] {
-  const elsewhere = meta.relations.heldElsewhere();
-  if (elsewhere.length === 0 || !isPlainObject(values)) return NONE;
-  return elsewhere.filter(({ name }) => values[name] !== undefined);
+// The lists and reverse sides that an instance was given, which a write of its row alone would drop.
+
+const BEFORE_WRITE: readonly Hook[] = ['validate', 'beforeSave', 'beforeCreate', 'beforeUpdate'];
+
+export function hasGiven({ notes }: InstanceState): boolean {
+  return notes?.hasGiven === true;
 }
 
-/** Runs a write that gives an instance for each input, and stores with it the relations that the inputs name. */
+/** Runs a write of the instances' rows, and stores with it the relations that they were given. */
 export function withGivenRelations(
   data: QueryData,
-  operation: Operation,
-  inputs: readonly unknown[],
-  work: () => Promise<readonly InstanceState[]>,
-): Promise<readonly InstanceState[]> {
-  const named = inputs.map((values) => namedIn(data.meta, values));
-  if (named.every((relations) => relations.length === 0)) return work();
-  return Promise.resolve(startWrite(data, operation)).then((write) =>
-    write.atomic(true, async () => {
-      const states = await work();
-      for (const [index, state] of states.entries()) {
-        for (const relation of named[index]!) await store(data, state, relation);
-      }
-      return states;
-    }),
-  );
+  states: readonly InstanceState[],
+  work: () => Promise<unknown>,
+): Promise<unknown> {
+  if (!states.some(hasGiven)) {
+    if (data.meta.relations.heldElsewhere().length === 0 || !someHasHooks(states, BEFORE_WRITE)) return work();
+    // A hook may give one.
+    return work().then(() => storeGiven(data, states));
+  }
+  return writing(data, states[0]!.status === 'new' ? Operation.CREATE : Operation.UPDATE, (write) => {
+    for (const state of states) {
+      for (const relation of state.notes?.given.keys() ?? NONE)
+        for (const held of heldBy(state, relation)) checkOrigin(held, data, write.runtime);
+    }
+    return write.atomic(true, async () => {
+      await work();
+      await storeGiven(data, states);
+    });
+  });
 }
 
-async function store(within: QueryData, owner: InstanceState, relation: Relation): Promise<void> {
+/** For instances whose rows have just been written. */
+export async function storeGiven(within: QueryData, states: readonly InstanceState[]): Promise<void> {
+  for (const state of states.filter(hasGiven)) {
+    for (const [relation, how] of takeGiven(state, state.origin!)) await store(within, state, relation, how);
+  }
+}
+
+/** The caller takes over the storing. If its transaction rolls back, they are to be stored again. */
+export function takeGiven(state: InstanceState, runtime: Runtime): [Relation, Given][] {
+  if (!hasGiven(state)) return [];
+  const taken = [...state.noted().given];
+  state.noted().given.clear();
+  runtime.onRollback(() => {
+    for (const [relation, how] of taken)
+      if (state.target[relation.name] !== undefined) state.noted().given.set(relation, how);
+  });
+  return taken;
+}
+
+async function store(within: QueryData, owner: InstanceState, relation: Relation, how: Given): Promise<void> {
   const own = relatedSide(owner, relation);
   const side = { ...own, data: { ...own.data, using: within.using, controls: within.controls } };
+  // An instance that was deleted may linger in a list.
   const held = heldBy(owner, relation).filter(({ status }) => status === 'new' || status === 'stored');
-  const fresh = held.filter(({ status }) => status === 'new');
   const items = held.map(({ proxy }) => proxy);
   const loaded = owner.notes?.loaded.get(relation);
-  const keysOf = (states: readonly InstanceState[]) =>
-    states.filter(({ status }) => status === 'stored').map((state) => keyIn(state, memberFields(relation)));
 
-  await changing(side, async () => {
-    if (loaded === undefined) return setMembers(side, items);
-    // The include may have had a filter or a limit, and rows that it left out stay.
-    const leaving = distinctKeys(keysOf(loaded), keysOf(held)).map((key) => ({ key }));
-    await dropMembers(side, leaving);
-    await addMembers(side, items);
-  });
-  for (const state of fresh) {
-    for (const nested of state.meta.relations.heldElsewhere()) {
-      if (state.target[nested.name] !== undefined) await store(within, state, nested);
+  await changingWithGiven(side, held, async () => {
+    if (loaded === undefined && how === 'input') await setMembers(side, items);
+    else {
+      // The include may have had a filter or a limit, and rows that it left out stay.
+      await (loaded ? releaseLoaded(side, leftOut(relation, loaded, held)) : checkNoneUnseen(side, held));
+      await addMembers(side, items);
     }
-  }
+    noteLoaded(side, held);
+  });
+}
+
+/** Runs a change of members, and stores what the instances that it writes were given in turn. */
+export function changingWithGiven(side: Side, items: readonly InstanceState[], work: () => Promise<void>) {
+  const written = side.relation.link ? items.filter(({ status }) => status === 'new') : items;
+  return changing(side, items, async () => {
+    await work();
+    await storeGiven(side.data, written);
+  });
+}
+
+/** A list may have been assigned only to be shown, so rows that the instance never held are not taken out. */
+async function checkNoneUnseen({ relation, data }: Side, held: readonly InstanceState[]): Promise<void> {
+  const fields = memberFields(relation);
+  const kept = held.filter(({ status }) => status === 'stored').map((state) => keyIn(state, fields));
+  if (distinctKeys(await keysOfRows(data, fields), kept).length === 0) return;
+  const { owner, name } = relation;
+  throw new QueryDefinitionError(
+    `${owner.name}.${name} was assigned without being loaded, and has other rows too. To replace them, use ` +
+      `update({ ${name} }). To add to them, use saveRelated().`,
+  );
 }

@@ -63,9 +63,21 @@ export async function linkedAmong(side: Side, keys: readonly Key[], withDeleted 
   return fields.length === 1 ? distinctKeys(found) : distinctKeys(keys, distinctKeys(keys, found));
 }
 
+/** Those of the keys whose rows are not hidden as soft-deleted. */
+async function visibleAmong({ relation, data }: Side, keys: readonly Key[]): Promise<readonly Key[]> {
+  const { target, targetFields } = relation;
+  if (keys.length === 0 || data.withDeleted || !target.structure.softDelete) return keys;
+  const where = aroundKeys(
+    targetFields.map((field) => field.term),
+    keys,
+  );
+  const live = await keysOfRows({ ...alongside(data, target), where, order: NONE }, targetFields);
+  return distinctKeys(keys, distinctKeys(keys, live));
+}
+
 export async function unlink(side: Side, keys: readonly Key[]): Promise<void> {
   const links = linkRows(side);
-  const linked = await linkedAmong(side, keys);
+  const linked = await visibleAmong(side, await linkedAmong(side, keys));
   for (const part of inParts(linked)) {
     await deleteRows(
       { ...links, where: [...links.where, amongKeys(side.relation.link!.toTarget.ownerFields, part)] },

@@ -3,13 +3,13 @@ import { routeWrite } from '../../database/routing.js';
 import type { Runtime } from '../../database/runtime.js';
 import { QueryDefinitionError } from '../../errors.js';
 import type { ValueField } from '../../model/definition/value-field.js';
-import { heldBy, unload } from '../../model/instance/assign-relation.js';
+import { heldBy } from '../../model/instance/assign-relation.js';
 import { keyFieldsOf } from '../../model/instance/keys.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
 import { instanceOf, keyFrom, keyIdentity, keyIn } from '../build/key-conditions.js';
+import { checkOrigin } from '../origins.js';
 import { alongside, NONE } from '../query-data.js';
-import { attach } from '../reads/includes.js';
 import { createAll } from '../writes/instance-save.js';
 import { link } from './add-links.js';
 import { type Member, releaseChildren, takeChildren } from './children.js';
@@ -22,15 +22,21 @@ export function memberFields(relation: Relation): readonly ValueField[] {
   return relation.link ? relation.targetFields : keyFieldsOf(relation.target);
 }
 
-/** Runs a change of members as a whole. */
-export async function changing(side: Side, work: () => Promise<void>): Promise<void> {
-  const { relation, data } = side;
+export function instancesAmong({ relation }: Side, items: readonly unknown[]): InstanceState[] {
+  return items.flatMap((item) => instanceOf(relation.target, item) ?? []);
+}
+
+/** Runs a change of members as a whole. `items` are the instances that it names. */
+export async function changing(side: Side, items: readonly InstanceState[], work: () => Promise<void>): Promise<void> {
+  const { owner, relation, data } = side;
   if (relation.holdsKey) {
     throw new QueryDefinitionError(
       `${relation.owner.name} holds the key of ${relation.name} itself. Assign ${relation.name}, and call save().`,
     );
   }
-  await runtimeOfSide(side).atomic(work, data.controls);
+  const runtime = runtimeOfSide(side);
+  for (const state of [owner, ...items]) checkOrigin(state, data, runtime);
+  await runtime.atomic(work, data.controls);
 }
 
 /** The database in which the relation's keys are written. */
@@ -52,9 +58,7 @@ export async function addMembers(
   linkValues?: Record<string, unknown>,
 ): Promise<void> {
   const { owner, relation, data } = side;
-  const fresh = new Set(
-    items.flatMap((item) => instanceOf(relation.target, item) ?? []).filter(({ status }) => status === 'new'),
-  );
+  const fresh = new Set(instancesAmong(side, items).filter(({ status }) => status === 'new'));
   if (!relation.link) for (const { proxy } of fresh) proxy[relation.reverseOf!.name] = owner.proxy;
   if (fresh.size > 0) await createAll(alongside(data, relation.target), [...fresh]);
   const members = membersOf(side, items);
@@ -75,14 +79,42 @@ export async function addMembers(
   updateLoaded(side, members, NONE);
 }
 
-export async function dropMembers(side: Side, members: readonly Member[]): Promise<void> {
-  await (side.relation.link
-    ? unlink(
-        side,
-        members.map(({ key }) => key),
-      )
-    : releaseChildren(side, members));
+/** Rows that the side's query hides as soft-deleted stay as they are. */
+function release(side: Side, members: readonly Member[]): Promise<void> {
+  const keys = members.map(({ key }) => key);
+  return side.relation.link ? unlink(side, keys) : releaseChildren(side, members);
+}
+
+async function dropMembers(side: Side, members: readonly Member[]): Promise<void> {
+  await release(side, members);
   updateLoaded(side, NONE, members);
+}
+
+/** Takes out members that were loaded. Those that were loaded as soft-deleted rows are meant as such. */
+export async function releaseLoaded(side: Side, states: readonly InstanceState[], saving = false): Promise<void> {
+  for (const withDeleted of [false, true]) {
+    const members = states
+      .filter(({ seenLive }) => seenLive !== withDeleted)
+      .map((state) => ({ key: keyIn(state, memberFields(side.relation)), state: saving ? state : undefined }));
+    await release({ ...side, data: { ...side.data, withDeleted } }, members);
+  }
+}
+
+/** The stored rows of `before` that are not among those of `now`. */
+export function leftOut(relation: Relation, before: readonly InstanceState[], now: readonly InstanceState[]) {
+  const identityOf = (state: InstanceState) => keyIdentity(keyIn(state, memberFields(relation)));
+  const kept = new Set(now.filter(({ status }) => status === 'stored').map(identityOf));
+  return before.filter((state) => state.status === 'stored' && !kept.has(identityOf(state)));
+}
+
+/** Records what a relation holds in the database. */
+export function noteLoaded(side: Side, states: readonly InstanceState[] | undefined): void {
+  const { owner, relation } = side;
+  const note = (known: typeof states) =>
+    known ? owner.noted().loaded.set(relation, known) : owner.notes?.loaded.delete(relation);
+  const before = owner.notes?.loaded.get(relation);
+  note(states);
+  runtimeOfSide(side).onRollback(() => note(before));
 }
 
 export function removeMembers(side: Side, items: readonly unknown[]): Promise<void> {
@@ -100,7 +132,7 @@ export async function setMembers(
     side,
     items.filter((item) => instanceOf(relation.target, item)?.status !== 'new'),
   );
-  const current = await keysOfRows({ ...data, withDeleted: true }, memberFields(relation));
+  const current = await keysOfRows(data, memberFields(relation));
   await dropMembers(
     side,
     distinctKeys(
@@ -111,27 +143,40 @@ export async function setMembers(
   await addMembers(side, items, linkValues);
 }
 
-/** A relation that is loaded stays true, or where a row is known only by its key, is loaded no longer. */
+/**
+ * A relation that is loaded stays true, or where a row is known only by its key, is loaded no longer. Changes to the
+ * list that have not been saved remain to be saved.
+ */
 export function updateLoaded(side: Side, added: readonly Member[], removed: readonly Member[]): void {
   const { owner, relation } = side;
-  const before = owner.target[relation.name];
+  const { name, many } = relation;
+  const before = owner.target[name];
   if (before === undefined) return;
-  const loaded = owner.notes?.loaded.get(relation);
   const fields = memberFields(relation);
   const identityOf = (state: InstanceState) =>
     fields.some(({ name }) => state.target[name] === undefined) ? state : keyIdentity(keyIn(state, fields));
-  const held = new Map(
-    heldBy(owner, relation).map((state): [unknown, InstanceState | undefined] => [identityOf(state), state]),
-  );
-  for (const { key } of removed) held.delete(keyIdentity(key));
-  for (const { key, state } of added) held.set(keyIdentity(key), held.get(keyIdentity(key)) ?? state);
+  const changed = (states: readonly InstanceState[]) => {
+    const found = new Map<unknown, InstanceState | undefined>(states.map((state) => [identityOf(state), state]));
+    for (const { key } of removed) found.delete(keyIdentity(key));
+    for (const { key, state } of added) found.set(keyIdentity(key), found.get(keyIdentity(key)) ?? state);
+    return [...found.values()];
+  };
+  const known = (states: (InstanceState | undefined)[]) => states.filter((state) => state !== undefined);
+  const [held, loaded] = [heldBy(owner, relation), owner.notes?.loaded.get(relation)];
+  const unsaved = held.length !== loaded?.length || held.some((state, index) => state !== loaded[index]);
 
-  const states = [...held.values()];
-  if (states.includes(undefined)) unload(owner, relation);
-  else attach(owner, relation, states as InstanceState[]);
+  const states = changed(held);
+  if (states.includes(undefined) && !unsaved) {
+    delete owner.target[name];
+    noteLoaded(side, undefined);
+    owner.notes?.given.delete(relation);
+  } else {
+    const proxies = known(states).map(({ proxy }) => proxy);
+    owner.target[name] = many ? proxies : (proxies[0] ?? null);
+    if (loaded) noteLoaded(side, known(changed(loaded)));
+    else if (!owner.notes?.given.has(relation)) noteLoaded(side, known(changed(NONE)));
+  }
   runtimeOfSide(side).onRollback(() => {
-    owner.target[relation.name] = before;
-    if (loaded) owner.noted().loaded.set(relation, loaded);
-    else owner.notes?.loaded.delete(relation);
+    owner.target[name] = before;
   });
 }

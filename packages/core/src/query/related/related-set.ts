@@ -4,8 +4,9 @@ import type { InstanceState } from '../../model/instance/state.js';
 import { listOf, refuseSurplus } from '../build/arguments.js';
 import { DATA, type Query, queryClassOf } from '../query.js';
 import { checkLinkValues } from './add-links.js';
+import { changingWithGiven } from './given-relations.js';
 import type { Side } from './links.js';
-import { addMembers, changing, memberFields, removeMembers, setMembers } from './membership.js';
+import { addMembers, changing, instancesAmong, memberFields, removeMembers, setMembers } from './membership.js';
 import { relatedSide } from './related-side.js';
 
 const relatedClasses = new WeakMap<typeof Query, typeof Query>();
@@ -39,18 +40,18 @@ function relatedClassOf(base: typeof Query): typeof Query {
       const list = itemsOf(side, args);
       if (list ? args.length > 2 : args.length > 1 && isPlainObject(args.at(-1))) refuseArguments('add');
       const values = checkLinkValues(side, list && args[1]);
-      await changing(side, () => addMembers(side, list ?? args, values));
+      await changingWithGiven(side, instancesAmong(side, list ?? args), () => addMembers(side, list ?? args, values));
     }
     async remove(...args: unknown[]) {
       const side = sideOf(this);
       const list = itemsOf(side, args);
       if (list && args.length > 1) refuseArguments('remove');
-      await changing(side, () => removeMembers(side, list ?? args));
+      await changing(side, instancesAmong(side, list ?? args), () => removeMembers(side, list ?? args));
     }
     async set(items: unknown, linkValues?: unknown) {
       const side = sideOf(this);
       const [list, values] = [listOf(items, 'set()'), checkLinkValues(side, linkValues)];
-      await changing(side, () => setMembers(side, list, values));
+      await changingWithGiven(side, instancesAmong(side, list), () => setMembers(side, list, values));
     }
     async clear(surplus?: unknown) {
       refuseSurplus(surplus, 'clear() takes no argument. To drop some rows, use remove()');

@@ -1,11 +1,16 @@
 import { Operation } from '../../database/operation.js';
+import { routeWrite } from '../../database/routing.js';
+import { sameDatabase } from '../../database/same-database.js';
 import { QueryDefinitionError, ValidationError, type ValidationIssue } from '../../errors.js';
 import { Fault } from '../../field/fault.js';
 import { assignAll, checkIsObject } from '../../model/instance/assign.js';
+import { sameRow } from '../../model/instance/keys.js';
 import { type InstanceState, stateOf } from '../../model/instance/state.js';
 import { listOf } from '../build/arguments.js';
 import { instanceOf } from '../build/key-conditions.js';
-import type { QueryData } from '../query-data.js';
+import { checkOrigin } from '../origins.js';
+import type { Parent, QueryData } from '../query-data.js';
+import { withGivenRelations } from '../related/given-relations.js';
 import { createAll, updateAll } from './instance-save.js';
 import { saveRelated } from './save-related.js';
 import { upsertAll } from './upsert.js';
@@ -14,12 +19,29 @@ import { startWrite } from './write.js';
 
 const MAX_ISSUES = 1000;
 
+/** The parent takes the place of the relation that leads to it, so the values may name no other. */
+function checkSameParent({ state, relation, values }: Parent, row: Record<string, unknown>): void {
+  for (const name of Object.keys(values)) {
+    const other = stateOf(row[name]);
+    if (
+      other === undefined ||
+      (sameRow(other, state) && (!other.origin || !state.origin || sameDatabase(other.origin, state.origin)))
+    )
+      continue;
+    const message = `is not the ${state.meta.name} whose ${relation.name} it is added to. Leave it out`;
+    throw new ValidationError(relation.target.name, [{ path: [name], message }]);
+  }
+}
+
 /** An instance for the query to write, from its values or as it is. */
-function instanceFor({ meta, parent }: QueryData, row: unknown): InstanceState {
+function instanceFor(data: QueryData, row: unknown): InstanceState {
+  const { meta, parent } = data;
   const given = instanceOf(meta, row);
+  if (given?.origin && parent) checkOrigin(given, data, routeWrite(meta, Operation.CREATE, data.using, data.origin));
   if (given && parent) assignAll(given, parent.values);
   if (given) return given;
   checkIsObject(meta, row);
+  if (parent) checkSameParent(parent, row);
   return stateOf(new meta.modelClass(parent ? { ...row, ...parent.values } : row))!;
 }
 
@@ -43,8 +65,8 @@ function instancesFor(data: QueryData, rows: readonly unknown[]): InstanceState[
 function adopting(
   data: QueryData,
   states: readonly InstanceState[],
-  work: (data: QueryData) => Promise<void>,
-): Promise<void> {
+  work: (data: QueryData) => Promise<unknown>,
+): Promise<unknown> {
   const { parent } = data;
   if (parent === undefined) return work(data);
   return Promise.resolve(startWrite(data, Operation.CREATE)).then((write) =>
@@ -55,7 +77,7 @@ function adopting(
   );
 }
 
-function insertNew(data: QueryData, states: readonly InstanceState[]): Promise<void> {
+function insertNew(data: QueryData, states: readonly InstanceState[]): Promise<unknown> {
   const { meta } = data;
   if (states.some(({ status }) => status !== 'new')) {
     throw new QueryDefinitionError(
@@ -65,7 +87,9 @@ function insertNew(data: QueryData, states: readonly InstanceState[]): Promise<v
   const elsewhere = meta.relations.heldElsewhere();
   // Rows that were given under a relation's name would otherwise be dropped without a word.
   const nested = elsewhere.length > 0 && states.some(({ target }) => elsewhere.some(({ name }) => target[name]));
-  return adopting(data, states, () => (nested ? saveRelated(states, data) : createAll(data, states)));
+  return adopting(data, states, () =>
+    nested ? saveRelated(states, data) : withGivenRelations(data, states, () => createAll(data, states)),
+  );
 }
 
 export async function createOne(data: QueryData, values: unknown = {}): Promise<InstanceState> {
@@ -91,10 +115,11 @@ export async function updateMany(data: QueryData, instances: unknown): Promise<I
       `bulkUpdate() takes instances of ${data.meta.name}. For plain values, use upsert().`,
     );
   });
-  const origins = new Set(states.map(({ origin }) => origin).filter(Boolean));
-  if (origins.size > 1 && !data.using)
+  const origins = [...new Set(states.flatMap(({ origin }) => origin ?? []))];
+  if (!data.using && origins.some((origin) => !sameDatabase(origin, origins[0]!)))
     throw new QueryDefinitionError('bulkUpdate() was given instances from several databases. Call it once for each.');
-  if (states.length > 0) await updateAll({ ...data, origin: [...origins][0] ?? data.origin }, [...new Set(states)]);
+  const [query, distinct] = [{ ...data, origin: origins[0] ?? data.origin }, [...new Set(states)]];
+  if (states.length > 0) await withGivenRelations(query, distinct, () => updateAll(query, distinct));
   return states;
 }
 
@@ -110,7 +135,7 @@ export async function upsertMany(data: QueryData, rows: unknown, options: unknow
       .flatMap((relation) => relation.ownerFields);
     return { state, given: stored.filter((field) => named[field.name] !== undefined || held.includes(field)) };
   });
-  if (states.length > 0)
-    await adopting(data, states, async () => upsertAll(await startWrite(data, Operation.CREATE), plan, candidates));
+  const upserting = async () => upsertAll(await startWrite(data, Operation.CREATE), plan, candidates);
+  if (states.length > 0) await adopting(data, states, () => withGivenRelations(data, states, upserting));
   return states;
 }

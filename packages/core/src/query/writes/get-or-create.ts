@@ -8,6 +8,7 @@ import type { RowLock } from '../../sql/nodes.js';
 import { asTerm } from '../../sql/term.js';
 import { conditionsOf } from '../build/filters.js';
 import { amongKeys, ownRow } from '../build/key-conditions.js';
+import { checkOrigin } from '../origins.js';
 import { NONE, narrowed, type QueryData } from '../query-data.js';
 import { oneOrNull, readCandidates } from '../reads/instances.js';
 import { keysOfRows } from '../related/links.js';
@@ -59,6 +60,7 @@ async function prepare(data: QueryData, filter: unknown, rest: unknown, user: st
   checkIsObject(data.meta, rest);
   const sought = valuesOf(data, filter, user);
   const { runtime: begunOn } = await startWrite(data, Operation.CREATE);
+  for (const state of Object.values({ ...rest, ...sought }).map(stateOf)) if (state) checkOrigin(state, data, begunOn);
   const write = new Write({ ...data, begunOn }, begunOn);
   return { write, sought, rest, matching: { ...matching, begunOn, primary: true, using: begunOn.database } };
 }

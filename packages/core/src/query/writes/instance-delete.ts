@@ -27,7 +27,9 @@ async function mark(
 ): Promise<void> {
   const update = new RowUpdate(state, [], [change], action);
   await update.run(write);
+  const assigned = state.notes?.assigned;
   markWritten(state, write.runtime, update.row, update.taken, action === 'delete()' ? 'softDeleted' : 'stored');
+  if (assigned) state.noted().assigned = assigned;
 }
 
 export async function deleteInstance(state: InstanceState, options: unknown): Promise<void> {
@@ -61,7 +63,7 @@ export async function restoreInstance(state: InstanceState): Promise<void> {
   const field = softDeleteField(state.meta);
   checkStillThere(state);
   const write = await startWrite(queryBehind(state), Operation.UPDATE);
-  const changed = changedFields(state).some((other) => other !== field);
+  const changed = Boolean(state.notes?.assigned.size) || changedFields(state).some((other) => other !== field);
   await write.atomic(changed, async () => {
     await mark(write, state, deletionMark(field, false), 'restore()');
     if (changed) await save(state);

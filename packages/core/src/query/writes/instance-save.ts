@@ -5,6 +5,7 @@ import { changedFields, checkValues, rowToInsert, takeAssignedKeys } from '../..
 import { type Hook, hasHooks, runHooks, someHasHooks } from '../../model/instance/hooks.js';
 import type { InstanceState, Snapshot } from '../../model/instance/state.js';
 import { markWritten } from '../../model/instance/written.js';
+import { checkAssigned } from '../origins.js';
 import { NONE, type QueryData, queryBehind } from '../query-data.js';
 import { runTogether } from './bulk-update.js';
 import { type Change, toStoredValue } from './changes.js';
@@ -62,6 +63,7 @@ async function insertInstances(write: Write, states: readonly InstanceState[]): 
   const left: (readonly ValueField[])[] = [];
   for (const state of states) {
     checkNotInserting(state);
+    checkAssigned(state, write.data, write.runtime);
     checkValues(state);
     takeAssignedKeys(state);
     const row = rowToInsert(state);
@@ -124,6 +126,7 @@ export function updateAll(data: QueryData, states: readonly InstanceState[]): Pr
 async function updateInstances(write: Write, states: readonly InstanceState[]): Promise<RowUpdate[]> {
   const updates: RowUpdate[] = [];
   for (const state of states) {
+    checkAssigned(state, write.data, write.runtime);
     const update = updateOf(state);
     if (update) updates.push(update);
   }

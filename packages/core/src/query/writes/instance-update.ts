@@ -27,7 +27,7 @@ function nextVersion(current: unknown): unknown {
 /** The query for an instance's row, as long as nobody else has moved its version on or soft-deleted it. */
 export function unchangedRow(state: InstanceState, action: string): QueryData {
   const { meta } = state;
-  const { version, softDelete } = meta.structure;
+  const { version } = meta.structure;
   const where: Term[] = ownRow(state, action);
   const baseline = state.baseline!;
   const expected = version && expectedVersion(state, version);
@@ -35,8 +35,7 @@ export function unchangedRow(state: InstanceState, action: string): QueryData {
     const asRead = Number(expected) === Number(baseline[version.index]);
     where.push(asRead ? equalsAsRead(meta, version, baseline) : equalsStored(version, expected));
   }
-  const knownLive = softDelete !== undefined && baseline[softDelete.index] !== undefined && !baseline[softDelete.index];
-  return { ...everyRow(meta), where, withDeleted: !knownLive };
+  return { ...everyRow(meta), where, withDeleted: !state.seenLive };
 }
 
 export function stale({ meta }: InstanceState): StaleModelError {

@@ -5,11 +5,12 @@ import { changedFields, isSaved } from '../../model/instance/changes.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
 import { keyIn } from '../build/key-conditions.js';
+import { checkAssigned, checkOrigin } from '../origins.js';
 import { alongside, type QueryData, queryBehind } from '../query-data.js';
 import { link } from '../related/add-links.js';
-import { releaseChildren } from '../related/children.js';
-import { announce, distinctKeys, type Side, unlink } from '../related/links.js';
-import { memberFields } from '../related/membership.js';
+import { storeGiven, takeGiven } from '../related/given-relations.js';
+import { announce, type Side } from '../related/links.js';
+import { leftOut, memberFields, noteLoaded, releaseLoaded } from '../related/membership.js';
 import { checkNotDeleted } from './instance-save.js';
 import { saveInOrder } from './save-order.js';
 import { startWrite } from './write.js';
@@ -57,7 +58,12 @@ export async function saveRelated(
   const keysOf = (relation: Relation, states: readonly InstanceState[]) =>
     states.map((state) => keyIn(state, memberFields(relation)));
 
+  for (const state of graph) checkAssigned(state, data, state.origin ?? runtime);
+  for (const { owner, added } of differences)
+    for (const state of added) checkOrigin(state, data, owner.origin ?? runtime);
+
   await write.atomic(true, async () => {
+    for (const state of graph) takeGiven(state, runtime);
     for (const difference of differences) if (!difference.relation.link) adoptAdded(difference);
     // First, since a one-to-one has room for only one.
     for (const difference of differences) {
@@ -65,17 +71,8 @@ export async function saveRelated(
       if (relation.link || removed.length === 0) continue;
       const moved = (state: InstanceState) =>
         changedFields(state).some((field) => relation.targetFields.includes(field));
-      const kept = keysOf(
-        relation,
-        held.filter(({ status }) => status === 'stored'),
-      );
-      const leaving = removed
-        .filter((state) => !moved(state))
-        .map((state) => ({ state, key: keyIn(state, memberFields(relation)) }));
-      await releaseChildren(
-        sideOf(difference),
-        leaving.filter(({ key }) => distinctKeys([key], kept).length > 0),
-      );
+      const leaving = leftOut(relation, removed, held).filter((state) => !moved(state));
+      await releaseLoaded(sideOf(difference), leaving, true);
     }
     const named = new Set(roots);
     await saveInOrder(
@@ -84,17 +81,16 @@ export async function saveRelated(
     );
 
     for (const difference of differences) {
-      const { owner, relation, held, added, removed } = difference;
+      const { relation, held, added, removed } = difference;
       const side = sideOf(difference);
       if (relation.link) {
-        await unlink(side, distinctKeys(keysOf(relation, removed), keysOf(relation, held)));
+        await releaseLoaded(side, leftOut(relation, removed, held));
         await link(side, keysOf(relation, added));
       } else await announce(side, 'relationAdd', keysOf(relation, added), memberFields(relation));
-      const { loaded } = owner.noted();
-      const before = loaded.get(relation) ?? [];
-      loaded.set(relation, held);
-      runtime.onRollback(() => owner.noted().loaded.set(relation, before));
+      noteLoaded(side, held);
     }
+    // What hooks gave meanwhile.
+    await storeGiven(data, [...graph]);
   });
 }
 

@@ -1,7 +1,6 @@
-import { Operation } from '../../database/operation.js';
 import { assignAll } from '../../model/instance/assign.js';
 import type { InstanceState } from '../../model/instance/state.js';
-import type { QueryData } from '../query-data.js';
+import { NONE, type QueryData } from '../query-data.js';
 import { withGivenRelations } from '../related/given-relations.js';
 
 /** Assigns the values and stores them, those of relations included. `saving` writes the row itself. */
@@ -9,12 +8,11 @@ export function updateWith(
   state: InstanceState,
   values: unknown,
   data: QueryData,
-  saving: () => unknown,
+  saving: () => Promise<unknown>,
 ): Promise<unknown> {
   assignAll(state, values);
-  const operation = state.status === 'new' ? Operation.CREATE : Operation.UPDATE;
-  return withGivenRelations(data, operation, [values], async () => {
-    await saving();
-    return [state];
-  });
+  const given = state.notes?.hasGiven ? state.notes.given : undefined;
+  for (const relation of given?.keys() ?? NONE)
+    if ((values as Record<string, unknown>)[relation.name] !== undefined) given!.set(relation, 'input');
+  return withGivenRelations(data, [state], saving);
 }

@@ -5,6 +5,7 @@ import { checkValues, rowToInsert, takeAssignedKeys } from '../../model/instance
 import type { InstanceState, Snapshot } from '../../model/instance/state.js';
 import { markWritten } from '../../model/instance/written.js';
 import { equalsStored, keyIdentity } from '../build/key-conditions.js';
+import { checkAssigned } from '../origins.js';
 import { selectRequest } from '../plan/selection.js';
 import { everyRow, NONE } from '../query-data.js';
 import { toStoredValue } from './changes.js';
@@ -30,6 +31,7 @@ export async function upsertAll(write: Write, plan: UpsertPlan, candidates: read
   const { stored } = meta.structure;
   const back = new ReadBack(meta, stored);
   const entries = candidates.map(({ state, given }) => {
+    checkAssigned(state, write.data, write.runtime);
     checkValues(state);
     takeAssignedKeys(state);
     const row = rowToInsert(state);
