@@ -3,11 +3,15 @@ import ts from 'typescript';
 
 const printer = ts.createPrinter({ removeComments: true });
 
-/** Each import name of a package, with its declaration file. */
+/** Each import name of a package, with its declaration file and its modules. */
 export function entriesOf({ dir, manifest }) {
   return Object.entries(manifest.exports)
     .filter(([, target]) => target.types)
-    .map(([path, target]) => ({ name: manifest.name + path.slice(1), file: join(dir, target.types.require) }));
+    .map(([path, target]) => ({
+      name: manifest.name + path.slice(1),
+      file: join(dir, target.types.require),
+      modules: [target.import, target.require].map((module) => join(dir, module)),
+    }));
 }
 
 /** The built declarations of a package as text: each entry's exports, and then the types that those mention. */
@@ -46,6 +50,14 @@ export function describePackage(program, entries) {
   if (rest.length > 0) sections.push(['# Mentioned above, but not exported', ...rest]);
 
   return `${sections.flat().join('\n\n')}\n`;
+}
+
+/** The names that an entry's declarations offer as values. */
+export function declaredValues(program, { file }) {
+  const checker = program.getTypeChecker();
+  const original = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
+  const exports = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)));
+  return exports.filter((symbol) => isValue(symbol, original(symbol))).map(({ name }) => name);
 }
 
 const byName = (a, b) => Number(a.name > b.name) - Number(a.name < b.name);

@@ -13,10 +13,13 @@ export interface ModelShape {
 }
 
 /** Carries a model's shape. It is a method of a class, so that `{ ...book }` drops it, and a child's overloads it. */
-export declare class Shaped<Shape> {
+declare class ShapeCarrier<Shape> {
   /** Exists only in types. */
   '~shape'(): Shape;
 }
+
+/** Something with a model's shape. It exists only in types. */
+export interface Shaped<Shape> extends ShapeCarrier<Shape> {}
 
 export type ShapeOf<M> = M extends Shaped<infer Shape> ? Shape : ModelShape;
 export type FactOf<M, Name> = M extends unknown ? Get<ShapeOf<M>, Name> : never;
