@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { mysqlClient } from '../clients/mysql-client.js';
 import { findBinary, requireBinary } from './binaries.js';
@@ -37,7 +38,11 @@ export class MysqlServer extends Server<MysqlServerOptions> {
       const installer = requireBinary(['mariadb-install-db', 'mysql_install_db'], this.options.binDir);
       await this.runAsOwner(installer, [...this.#storageFlags(), '--skip-test-db', '--skip-name-resolve']);
     } else {
-      this.#layout = [`--basedir=${dirname(dirname(this.#program))}`];
+      const base = dirname(dirname(this.#program));
+      const messages = join(base, 'share/mysql');
+      this.#layout = [`--basedir=${base}`];
+      // The 5.7 of conda-forge does not find its own error messages.
+      if (existsSync(join(messages, 'english'))) this.#layout.push(`--lc-messages-dir=${messages}`);
       await this.runAsOwner(this.#program, [...this.#storageFlags(), '--initialize']);
     }
     const password = this.password.replace(/['\\]/g, '\\$&');

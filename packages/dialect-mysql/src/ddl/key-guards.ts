@@ -206,7 +206,8 @@ function asStored(writer: MysqlWriter, column: Column, value: string, collation:
   if (type.kind === 'float') return `((${value}) + 0e0)`;
   if (isNumber(type)) return `CAST(${value} AS DECIMAL(65, ${scaleOf(type)}))`;
   if (!isText(type)) return `CAST(${value} AS ${CASTS[type.kind]})`;
-  const charset = writer.name(collation?.split('_')[0] ?? writer.charset);
+  // MariaDB's `uca1400_ai_ci` and its kin name no character set.
+  const charset = writer.name(/^(?!uca)[^_]+/.exec(collation ?? '')?.[0] ?? writer.charset);
   const text = `CONVERT(${isPadded(writer, column) ? `RTRIM(${value})` : value} USING ${charset})`;
   return collation === undefined ? text : `(${text} COLLATE ${writer.name(collation)})`;
 }
