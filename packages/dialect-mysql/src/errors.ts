@@ -18,7 +18,7 @@ const NUMBERS: Readonly<Partial<Record<Failure['kind'], readonly number[]>>> = {
   lockTimeout: [1205, 3572],
   cancelled: [1317, 1969, 3024],
   connection: [1040, 1044, 1045, 1047, 1049, 1053, 1129, 1130, 1152, 1158, 1159, 1160, 1161, 1203, 1698, 3159],
-  unsupported: [1235],
+  unsupported: [1116, 1235, 1473],
 };
 
 const MIGRATE = 'If the models have changed, run rerio make and rerio migrate.';
@@ -30,8 +30,10 @@ const REMEDIES: Readonly<Record<number, string>> = {
   1046: 'Add its name to the URL: mysql://user:password@host:port/database.',
   1049: 'Create it, or correct its name.',
   1054: MIGRATE,
+  1116: 'Follow fewer paths in one query.',
   1146: MIGRATE,
   1153: "Send less at once, or raise the server's max_allowed_packet.",
+  1473: 'MySQL takes 63 levels of has() or subqueries. Split the query.',
   1698: CREDENTIALS,
   3159: 'Add ssl-mode=VERIFY_IDENTITY to the URL, or set the option ssl.',
 };

@@ -13,6 +13,9 @@ const CODE_NAMES: Readonly<Record<number, string>> = {
   26: 'NOTADB',
 };
 
+const TOO_COMPLEX = /^(?:Expression tree is too large|parser stack overflow|Recursion limit|at most \d+ tables)/;
+const SIMPLIFY = 'It takes about 20 levels of has() or subqueries, and 64 tables in a join. Split the query.';
+
 /** sqlite3 and better-sqlite3 name the result code; node:sqlite gives its number. */
 function resultCode(error: unknown): string | undefined {
   const { code, errcode } = (error ?? {}) as { code?: unknown; errcode?: number };
@@ -66,6 +69,9 @@ export function classify(error: unknown): Failure {
   }
   if (/connection is not open|database is (?:not open|closed)|handle is closed/i.test(message)) {
     return { kind: 'connection', message: 'The connection is closed.' };
+  }
+  if (TOO_COMPLEX.test(message)) {
+    return { kind: 'unsupported', message: `The query is past a limit of SQLite: ${message}. ${SIMPLIFY}` };
   }
   if (message === 'integer overflow') {
     return { kind: 'unsupported', message: 'The result is beyond the 64 bits in which SQLite computes exactly.' };
