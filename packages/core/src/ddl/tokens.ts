@@ -24,7 +24,7 @@ const SPACE = /\s+/y;
 const LINE = /[^\n]*\n?/y;
 const NUMBER = /0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?/iy;
 const WORD = /[a-z_\u0080-\uffff][\w$\u0080-\uffff]*/iy;
-const DOLLAR_TAG = /\$(?:[a-z_]\w*)?\$/iy;
+const DOLLAR_TAG = /\$(?:[a-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$/iy;
 const ESCAPES: Record<string, string> = { 0: '\0', b: '\b', n: '\n', r: '\r', t: '\t', Z: '\x1a' };
 
 /** Cuts SQL into tokens. It never fails: an open quote or comment runs to the end. */
