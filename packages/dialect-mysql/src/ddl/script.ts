@@ -1,4 +1,4 @@
-import { type ScriptSection, writeScript } from '@rerio/core/dialect';
+import { isSymbol, type ScriptSection, tokenize, writeScript } from '@rerio/core/dialect';
 import type { MysqlWriter } from './writer.js';
 
 export function mysqlScript(writer: MysqlWriter, sections: readonly ScriptSection[]): string {
@@ -11,7 +11,16 @@ export function mysqlScript(writer: MysqlWriter, sections: readonly ScriptSectio
     guard: ({ query, message }) => [
       `SET sql_mode = IF(EXISTS (${query}), ${writer.text(message.replaceAll(',', ''))}, @@sql_mode);`,
     ],
-    // The client would end the statement at the first semicolon in a trigger's body.
-    statement: (text) => (/;[^']*$/.test(text) ? `DELIMITER //;//\n${text}\n//;//\nDELIMITER ;` : `${text};`),
+    statement: (text) => clientStatement(writer, text),
   });
+}
+
+function clientStatement(writer: MysqlWriter, sql: string): string {
+  const tokens = tokenize(sql, writer.syntax);
+  // The client drops a CR at the end of a line, in a string too.
+  const escaped = (text: string) => text.replace(/\\?\r|\\./gs, (found) => (found.endsWith('\r') ? '\\r' : found));
+  const text = tokens.map((token) => (token.kind === 'string' ? escaped(token.text) : token.text)).join('');
+  // It would end the statement at the first semicolon in a trigger's body, which a dump puts in /*! … */.
+  const hasBody = tokens.some((token) => isSymbol(token, ';') || /^\/\*M?!.*;/s.test(token.text));
+  return hasBody ? `DELIMITER //;//\n${text}\n//;//\nDELIMITER ;` : `${text};`;
 }

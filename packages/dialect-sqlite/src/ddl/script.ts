@@ -14,7 +14,7 @@ export function sqliteScript(writer: SqliteWriter, sections: readonly ScriptSect
     `INSERT INTO rerio_guard SELECT EXISTS (${query});`,
     'DROP TABLE rerio_guard;',
   ];
-  return writeScript(sections, {
+  const script = writeScript(sections, {
     preamble: ['.bail on', 'PRAGMA foreign_keys = ON;'],
     guard,
     transaction: (steps) =>
@@ -25,4 +25,6 @@ export function sqliteScript(writer: SqliteWriter, sections: readonly ScriptSect
           }
         : { begin: ['BEGIN IMMEDIATE;'], commit: ['COMMIT;'] },
   });
+  // The shell drops one CR from the end of each line, in a string or a name too.
+  return script.replaceAll('\r\n', '\r\r\n');
 }
