@@ -1,3 +1,5 @@
+import { readDate, readInstant, readTime } from '../dialect/codecs/temporal.js';
+import { UnsupportedError } from '../errors.js';
 import type { ColumnType } from '../schema/column-type.js';
 import type { Literal } from '../schema/table.js';
 
@@ -10,7 +12,13 @@ export function literalValue(literal: Literal, type: ColumnType): unknown {
     case 'decimal':
       return String(literal);
     case 'dateTime':
-      return new Date(literal as string);
+      return temporal(literal, 'an instant', (value) =>
+        readInstant(typeof value === 'number' ? new Date(value) : value),
+      );
+    case 'date':
+      return temporal(literal, 'a date', readDate);
+    case 'time':
+      return temporal(literal, 'a time of day', (value) => readTime(value) && value);
     case 'json':
       return JSON.stringify(literal);
     case 'binary':
@@ -19,6 +27,15 @@ export function literalValue(literal: Literal, type: ColumnType): unknown {
       return (literal as Literal[]).map((element) => literalValue(element, type.of));
     default:
       return literal;
+  }
+}
+
+/** A migration may be written by hand, and SQLite stores whatever it is given. */
+function temporal(literal: Literal, noun: string, read: (value: Literal) => unknown): unknown {
+  try {
+    return read(literal);
+  } catch (cause) {
+    throw new UnsupportedError(`${JSON.stringify(literal)} is not ${noun}`, { cause });
   }
 }
 

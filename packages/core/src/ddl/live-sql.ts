@@ -1,3 +1,4 @@
+import { parseInstant } from '../dialect/codecs/temporal.js';
 import { type ColumnType, isIntegerType } from '../schema/column-type.js';
 import type { Literal, ReferentialAction, SchemaSql, SchemaSqlPart } from '../schema/table.js';
 import { isSymbol, isWord, type Syntax, significant, type Token, tokenize, unwrap } from './tokens.js';
@@ -79,7 +80,7 @@ export function readLiteral(text: string, type: ColumnType): Literal | undefined
     case 'date':
       return readInstant(`${text} 00:00:00`) && text;
     case 'time':
-      return /^([01]\d|2[0-3]):\d\d:\d\d(\.\d{1,6})?$/.test(text)
+      return /^([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?$/.test(text)
         ? text.replace(/\.0*$|(?<=\.\d+?)0+$/, '')
         : undefined;
     case 'dateTime':
@@ -98,10 +99,9 @@ function readDecimal(text: string, scale: number): string | undefined {
 }
 
 function readInstant(text: string): string | undefined {
-  const [, date, time, zone] =
-    /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d(?:\.\d{1,3})?)0*(Z|[+-]\d\d(?::\d\d)?)?$/.exec(text) ?? [];
-  const instant = new Date(`${date}T${time}${zone?.length === 3 ? `${zone}:00` : (zone ?? 'Z')}`);
-  return Number.isNaN(instant.getTime()) ? undefined : instant.toISOString();
+  const isExact = /^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:[0-5]\d(\.\d{1,3}0*)?(Z|[+-]\d\d(:\d\d)?)?$/.test(text);
+  const time = isExact ? parseInstant(text) : Number.NaN;
+  return Number.isNaN(time) ? undefined : new Date(time).toISOString();
 }
 
 function readJson(text: string): Literal | undefined {

@@ -100,8 +100,11 @@ class SqliteConverter extends ValueConverter {
       case 'dateTime': {
         const instant = `strftime(${INSTANT_FORMAT}, ${value})`;
         const finer = `substr(${value}, 20) GLOB '.[0-9][0-9][0-9][0-9]*' AND ltrim(substr(${value}, 24), '0') GLOB '[1-9]*'`;
-        // SQLite also reads 24:00, and ignores space at the end.
-        const lax = `substr(${value}, 12, 2) > '23' OR ${value} GLOB '*[^0-9Z]'`;
+        // SQLite also reads 24:00, any run of spaces and Ts before the clock, and spaces around the zone.
+        const clock = `substr(${value}, 11)`;
+        const lax =
+          `(${clock} <> '' AND ${clock} NOT GLOB '[ T][0-9]*') OR substr(${value}, 12, 2) > '23' ` +
+          `OR substr(${value}, 12) GLOB '*[^0-9:.Z+-]*'`;
         const misfit = [`${instant} IS NULL`, isNotDate(`substr(${value}, 1, 10)`), finer, lax].join(' OR ');
         return { value: instant, misfit };
       }
@@ -117,7 +120,7 @@ class SqliteConverter extends ValueConverter {
   protected betweenDates(to: 'date' | 'dateTime', value: string): Conversion {
     const instant = `strftime(${INSTANT_FORMAT}, ${value})`;
     // Other programs' numbers (Unix times, Julian days) cannot be told apart here.
-    const unreadable = `typeof(${value}) <> 'text' OR ${instant} IS NULL`;
+    const unreadable = `typeof(${value}) <> 'text' OR ${instant} IS NULL OR ${isNotDate(`substr(${value}, 1, 10)`)}`;
     if (to === 'dateTime') return { value: instant, misfit: unreadable };
     const finer = `substr(${value}, 20) GLOB '.*' AND ltrim(substr(${value}, 21), '0') GLOB '[1-9]*'`;
     return { value: `date(${value})`, misfit: `${unreadable} OR ${instant} NOT LIKE '% 00:00:00.000' OR ${finer}` };

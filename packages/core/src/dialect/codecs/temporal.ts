@@ -5,9 +5,10 @@ const SPACE = 32;
 const DASH = 45;
 const POINT = 46;
 const COLON = 58;
+const LETTER_T = 84;
 const TIMESTAMP =
   /^(\d{4,6})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)? ?(?:Z|UTC|([+-])(\d\d)(?::?(\d\d))?(?::(\d\d))?)?( BC)?$/i;
-const TIME = /^(?:\d{4}-\d\d-\d\d[ T])?(\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,6})\d*)?)?(?: ?(?:Z|[+-]00(?::?00)?))?$/;
+const TIME = /^(?:(\d{4}-\d\d-\d\d)[ T])?(\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,6})\d*)?)?(?: ?(?:Z|[+-]00(?::?00)?))?$/;
 const MONTH_DAYS = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
 /** Days since 1970, or NaN for a day that the calendar lacks. `Date.UTC` is slower, and misreads years below 100. */
@@ -31,7 +32,9 @@ function twoDigitsAt(text: string, at: number): number {
 /** The forms that engines give all the time: seconds, any fraction, and no zone, `Z` or `+00`. NaN for the rest. */
 function parseUsualForm(text: string): number {
   const length = text.length;
-  if (length < 19 || text.charCodeAt(4) !== DASH || text.charCodeAt(16) !== COLON) return Number.NaN;
+  if (length < 19 || text.charCodeAt(4) !== DASH || text.charCodeAt(7) !== DASH) return Number.NaN;
+  if (text.charCodeAt(10) !== SPACE && text.charCodeAt(10) !== LETTER_T) return Number.NaN;
+  if (text.charCodeAt(13) !== COLON || text.charCodeAt(16) !== COLON) return Number.NaN;
   let at = 19;
   let milliseconds = 0;
   if (at < length && text.charCodeAt(at) === POINT) {
@@ -40,6 +43,7 @@ function parseUsualForm(text: string): number {
       if (digit < 0 || digit > 9) break;
       if (at < 23) milliseconds += digit * (at === 20 ? 100 : at === 21 ? 10 : 1);
     }
+    if (at === 20) return Number.NaN;
   }
   const rest = length - at;
   const isUtc =
@@ -48,11 +52,13 @@ function parseUsualForm(text: string): number {
     (rest === 1 && text.charCodeAt(at) === 90);
   if (!isUtc) return Number.NaN;
   const day = epochDay(twoDigitsAt(text, 0) * 100 + twoDigitsAt(text, 2), twoDigitsAt(text, 5), twoDigitsAt(text, 8));
-  return day * DAY_MS + clockMs(twoDigitsAt(text, 11), twoDigitsAt(text, 14), twoDigitsAt(text, 17)) + milliseconds;
+  return day * DAY_MS + clockMs(twoDigitsAt(text, 11), twoDigitsAt(text, 14), twoDigitsAt(text, 17), milliseconds);
 }
 
-function clockMs(hours: number, minutes: number, seconds: number): number {
-  return hours <= 24 && minutes < 60 && seconds <= 60 ? ((hours * 60 + minutes) * 60 + seconds) * 1000 : Number.NaN;
+/** A leap second passes, and so does 24:00 as the end of the day. */
+function clockMs(hours: number, minutes: number, seconds: number, milliseconds = 0): number {
+  const time = ((hours * 60 + minutes) * 60 + seconds) * 1000 + milliseconds;
+  return (hours < 24 || time === DAY_MS) && minutes < 60 && seconds <= 60 ? time : Number.NaN;
 }
 
 function parseAnyForm(text: string): number {
@@ -62,7 +68,7 @@ function parseAnyForm(text: string): number {
   const day = epochDay(parts[12] ? 1 - part(1) : part(1), part(2), part(3));
   const milliseconds = Number((parts[7] ?? '').slice(0, 3).padEnd(3, '0'));
   const offset = clockMs(part(9), part(10), part(11)) * (parts[8] === '-' ? -1 : 1);
-  return day * DAY_MS + clockMs(part(4), part(5), part(6)) + milliseconds - offset;
+  return day * DAY_MS + clockMs(part(4), part(5), part(6), milliseconds) - offset;
 }
 
 /** Milliseconds since 1970, or NaN. Text without a zone is in UTC; digits past the millisecond are dropped. */
@@ -120,7 +126,7 @@ export function readDate(value: unknown): string {
     const year = twoDigitsAt(value, 0) * 100 + twoDigitsAt(value, 2);
     if (!Number.isNaN(epochDay(year, twoDigitsAt(value, 5), twoDigitsAt(value, 8)))) {
       if (value.length === 10) return value;
-      if (TIMESTAMP.test(value) && !value.endsWith('BC')) return value.slice(0, 10);
+      if (!Number.isNaN(parseInstant(value)) && !/BC$/i.test(value)) return value.slice(0, 10);
     }
   }
   throw unreadable('a date');
@@ -128,10 +134,12 @@ export function readDate(value: unknown): string {
 
 /** A time of day, with no trailing zeros in its fraction. */
 export function readTime(value: unknown): string {
-  const [, hours, minutes, seconds = '00', digits = ''] = (typeof value === 'string' && TIME.exec(value)) || [];
+  const [, day, hours, minutes, seconds = '00', digits = ''] = (typeof value === 'string' && TIME.exec(value)) || [];
   const fraction = digits.replace(/0+$/, '');
   // PostgreSQL and MySQL both store the end of the day.
   const isClock = clockMs(Number(hours), Number(minutes), Number(seconds)) + (fraction ? 1 : 0) <= DAY_MS;
-  if (!isClock) throw unreadable('a time of day');
+  // MySQL's zero date says that there is no day.
+  const isDay = day === undefined || day === '0000-00-00' || !Number.isNaN(parseAnyForm(day));
+  if (!isClock || !isDay) throw unreadable('a time of day');
   return `${hours}:${minutes}:${seconds}${fraction && `.${fraction}`}`;
 }
