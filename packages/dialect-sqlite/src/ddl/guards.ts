@@ -29,7 +29,27 @@ export function nothingUnknownGuard(writer: SqliteWriter, table: Table): Guard {
       `AND sql IS NOT NULL AND name NOT IN (${list(table.indexes)})`,
       `UNION ALL SELECT name FROM pragma_index_list(${name}) WHERE origin = 'u'`,
       `UNION ALL SELECT name FROM pragma_table_xinfo(${name}) WHERE name NOT IN (${list(table.columns)})`,
+      `UNION ALL SELECT name FROM pragma_table_list(${name}) WHERE strict OR wr`,
     ].join(' '),
-    message: `${table.name} has columns, indexes or triggers that this script would lose. Use rerio migrate, which keeps them`,
+    message: `${table.name} has columns, indexes, triggers or options that this script would lose. Use rerio migrate, which keeps them`,
+  };
+}
+
+/** SQLite may take a name in double quotes for a string where no column has it, and would copy or index that string. */
+export function columnsGuard(writer: SqliteWriter, table: Table, columns: readonly string[]): Guard {
+  const names = columns.map((name) => `(${writer.text(name)})`).join(', ');
+  const live = `SELECT name FROM pragma_table_xinfo(${writer.text(table.name)})`;
+  return {
+    query: `SELECT column1 FROM (VALUES ${names}) WHERE column1 COLLATE NOCASE NOT IN (${live})`,
+    message: `The database lacks columns of ${table.name}, which rerio check reports`,
+    namesObjects: true,
+  };
+}
+
+/** A script cannot choose a column's type by the table that it finds. */
+export function notStrictGuard(writer: SqliteWriter, table: Table): Guard {
+  return {
+    query: `SELECT 1 FROM pragma_table_list(${writer.text(table.name)}) WHERE strict`,
+    message: `${table.name} is STRICT, and needs another type than this script has. Use rerio migrate, which finds it`,
   };
 }

@@ -12,6 +12,8 @@ import { affinityOf, type SqliteWriter } from './writer.js';
 export interface SqliteColumn extends LiveColumn {
   /** It is declared AUTOINCREMENT, and is not just the row id. */
   readonly hasCounter?: boolean;
+  /** Its table is STRICT. */
+  readonly strict?: boolean;
 }
 
 const KINDS: readonly (readonly [RegExp, Exclude<ColumnType, { kind: 'decimal' | 'string' | 'array' }>['kind']])[] = [

@@ -18,6 +18,7 @@ import {
 } from '@rerio/core/dialect';
 import { constraintsOf, type DeclaredConstraint, sameName } from './constraints.js';
 import { readDefault, readType, type SqliteColumn } from './introspect-column.js';
+import { isStrictTable } from './strict-types.js';
 import type { SqliteWriter } from './writer.js';
 
 type Columns = readonly SqliteColumn[];
@@ -123,6 +124,7 @@ class TableReader {
     const generated = findClause(column, 'GENERATED')?.tokens.find((token) => token.kind === 'group')?.value;
     return {
       ...(collation !== undefined && !sameName(collation, 'binary') && { collation }),
+      ...(isStrictTable(table.options) && { strict: true }),
       ...(generated !== undefined && { generated: this.#expression(generated, table.columns) }),
     };
   }

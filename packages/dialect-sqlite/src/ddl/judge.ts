@@ -4,9 +4,9 @@ import type { SqliteWriter } from './writer.js';
 
 /** SQLite keeps definitions as they were written, so there is no server to ask how it would print them. */
 export function sqliteJudge(writer: SqliteWriter): Judge {
-  const spelling = (column: Column) => {
+  const spelling = (column: Column, strict: boolean | undefined) => {
     // A column with no type keeps values as they are given, just as a blob does.
-    const type = writer.sqlType(column).toLowerCase().replace(/\s+/g, '') || 'blob';
+    const type = (strict ? writer.strict : writer).sqlType(column).toLowerCase().replace(/\s+/g, '') || 'blob';
     return `${type.replace(/^(int|bigint)$/, 'integer')} ${writer.collation(column)?.toLowerCase() ?? 'binary'}`;
   };
   return {
@@ -15,7 +15,8 @@ export function sqliteJudge(writer: SqliteWriter): Judge {
       comment: undefined,
       columns: table.columns.map((column) => ({ ...column, comment: undefined })),
     }),
-    sameType: async (_, expected, found) => spelling(expected) === spelling(found),
+    sameType: async (_, expected, found: SqliteColumn) =>
+      spelling(expected, found.strict) === spelling(found, found.strict),
     async sameDefault(_, expected, found) {
       if (found.declaredDefault === undefined) return false;
       const written = writer.defaultOf(expected)!;

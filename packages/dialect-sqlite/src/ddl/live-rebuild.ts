@@ -15,19 +15,21 @@ import {
 } from '@rerio/core/dialect';
 import { constraintsOf, type DeclaredConstraint, sameName } from './constraints.js';
 import type { Rebuild, RebuildTarget } from './rebuild.js';
+import { isStrictTable } from './strict-types.js';
 import { countingKey, type SqliteWriter } from './writer.js';
 
 const CONSTRAINT_ORDER = ['PRIMARY', 'UNIQUE', 'FOREIGN', 'CHECK'];
 
 /** Edits the live table's own text, so that all that the change is not about stays as it was written. */
-export async function targetFromDatabase(query: Query, writer: SqliteWriter, rebuild: Rebuild): Promise<RebuildTarget> {
+export async function targetFromDatabase(query: Query, usual: SqliteWriter, rebuild: Rebuild): Promise<RebuildTarget> {
   const { before, after } = rebuild;
   const objects = await query(
-    `SELECT type, sql FROM sqlite_master WHERE tbl_name = ${writer.text(before.name)} COLLATE NOCASE AND sql IS NOT NULL ORDER BY rowid`,
+    `SELECT type, sql FROM sqlite_master WHERE tbl_name = ${usual.text(before.name)} COLLATE NOCASE AND sql IS NOT NULL ORDER BY rowid`,
   );
   const sql = objects.find(([type]) => type === 'table')?.[1] as string | undefined;
   if (!sql?.startsWith('CREATE TABLE')) throw new MigrationError(`The database has no plain table ${before.name}.`);
-  const live = parseTableDefinition(sql, writer.syntax);
+  const live = parseTableDefinition(sql, usual.syntax);
+  const writer = isStrictTable(live.options) ? usual.strict : usual;
   const missing = before.columns.find(({ name }) => !live.columns.some((column) => sameName(column.name, name)));
   if (missing) throw new MigrationError(`The database has no column ${before.name}.${missing.name}. Run rerio check.`);
 

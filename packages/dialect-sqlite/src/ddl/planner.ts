@@ -16,10 +16,11 @@ import {
   UnsupportedError,
 } from '@rerio/core/dialect';
 import { convertColumn } from './converter.js';
-import { FOREIGN_KEYS_OFF, nothingUnknownGuard, referenceGuard } from './guards.js';
+import { columnsGuard, FOREIGN_KEYS_OFF, nothingUnknownGuard, notStrictGuard, referenceGuard } from './guards.js';
 import type { Live } from './live.js';
 import { type Rebuild, rebuildStatements, targetFromHistory } from './rebuild.js';
 import { sqliteScript } from './script.js';
+import { isStrictType } from './strict-types.js';
 import type { SqliteWriter } from './writer.js';
 
 const REWRITES = 'SQLite copies the whole table, and nothing else can write to the database meanwhile';
@@ -85,7 +86,10 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
     // ADD COLUMN takes only a constant default, needs one for NOT NULL, and cannot store a generated column.
     const isConstant = value === undefined ? column.nullable : !/^(\(|CURRENT_)/.test(value);
     if (isConstant && fill === null && !column.generated && !column.autoIncrement) {
-      return [this.#alter(context.after, `ADD COLUMN ${this.writer.column(context.after, column)}`)];
+      const statements = [this.writer.addColumn(context.after, column)];
+      if (isStrictType(this.writer.sqlType(column))) return [{ statements }];
+      const live: Live = { kind: 'addColumn', table: context.after, column };
+      return [{ statements, guards: [notStrictGuard(this.writer, context.after)], live }];
     }
     const values: [string, string][] = [];
     if (column.autoIncrement) values.push([column.name, 'row_number() OVER ()']);
@@ -123,7 +127,9 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
     if (value !== name) return this.#rebuild(context, [[column.name, value]], guards);
     if (this.writer.column(before, old) !== this.writer.column(after, column))
       return this.#rebuild(context, [], guards);
-    return guards.length > 0 ? [{ statements: [], guards }] : [];
+    return guards.length > 0
+      ? [{ statements: [], guards: [columnsGuard(this.writer, before, [old.name]), ...guards] }]
+      : [];
   }
 
   protected setPrimaryKey(_: unknown, context: ChangeContext): StepDraft[] {
@@ -132,7 +138,11 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
 
   protected addIndex({ index }: ChangeOf<'addIndex'>, { after }: ChangeContext): StepDraft[] {
     const blocksWrites = 'nothing else can write to the database while SQLite builds the index';
-    return [{ statements: [this.writer.createIndex(after, index)], blocksWrites }];
+    const filtered = after.columns.filter(({ name }) => this.writer.mentions(index.where, name));
+    const guards = [
+      columnsGuard(this.writer, after, [...new Set([...index.columns, ...filtered.map(({ name }) => name)])]),
+    ];
+    return [{ statements: [this.writer.createIndex(after, index)], guards, blocksWrites }];
   }
 
   protected dropIndex({ name }: { readonly name: string }, { before }: ChangeContext): StepDraft[] {
@@ -182,9 +192,15 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
   }
 
   #rebuildStep(rebuild: Rebuild, guards: readonly Guard[]): StepDraft {
+    const { before } = rebuild;
+    const isWhole = columnsGuard(
+      this.writer,
+      before,
+      before.columns.map(({ name }) => name),
+    );
     return {
       statements: rebuildStatements(this.writer, rebuild, targetFromHistory(this.writer, rebuild)),
-      guards: [FOREIGN_KEYS_OFF, nothingUnknownGuard(this.writer, rebuild.before), ...guards],
+      guards: [FOREIGN_KEYS_OFF, nothingUnknownGuard(this.writer, before), isWhole, ...guards],
       live: { kind: 'rebuild', ...rebuild, guards } satisfies Live,
     };
   }

@@ -8,7 +8,7 @@ import {
   type TableFilter,
   tokenize,
 } from '@rerio/core/dialect';
-import { FOREIGN_KEYS_OFF } from './guards.js';
+import { FOREIGN_KEYS_OFF, notStrictGuard } from './guards.js';
 import { readTables } from './introspect.js';
 import { sqliteJudge } from './judge.js';
 import { dropsTable, type Live } from './live.js';
@@ -54,6 +54,15 @@ export class SqliteSession extends DdlSession<SqlitePlanner> {
     switch (live.kind) {
       case 'rebuild':
         return this.#rebuild(step, live, live.guards);
+      case 'addColumn': {
+        const { writer } = this.planner;
+        const isStrict = (await this.query(notStrictGuard(writer, live.table).query)).length > 0;
+        return {
+          ...step,
+          guards: [],
+          statements: [(isStrict ? writer.strict : writer).addColumn(live.table, live.column)],
+        };
+      }
       case 'dropIndex': {
         if (!(await this.#isClause(live))) return step;
         const after = { ...live.table, indexes: live.table.indexes.filter(({ name }) => name !== live.name) };

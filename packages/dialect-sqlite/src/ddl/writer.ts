@@ -3,12 +3,15 @@ import {
   type ColumnClauses,
   DdlWriter,
   type DefinitionSyntax,
+  type SchemaSql,
   splitTableName,
   type Table,
   type TableName,
   UnsupportedError,
   words,
 } from '@rerio/core/dialect';
+import { certainName } from '../names.js';
+import { isStrictType, strictType } from './strict-types.js';
 
 export const INSTANT_FORMAT = "'%Y-%m-%d %H:%M:%f'";
 
@@ -31,6 +34,15 @@ export class SqliteWriter extends DdlWriter {
     return column.autoIncrement ? 'integer' : super.sqlType(column);
   }
 
+  /** The writer for the columns of a STRICT table. */
+  get strict(): SqliteWriter {
+    return new StrictWriter(this.parts);
+  }
+
+  override expression(sql: SchemaSql): string {
+    return super.expression(withCertainNames(sql));
+  }
+
   clauses(table: Table, column: Column): ColumnClauses {
     const collation = this.collation(column);
     const value = this.defaultOf(column);
@@ -49,6 +61,10 @@ export class SqliteWriter extends DdlWriter {
     return words(this.name(column.name), ...Object.values(this.clauses(table, column)));
   }
 
+  addColumn(table: Table, column: Column): string {
+    return `ALTER TABLE ${this.table(table)} ADD COLUMN ${this.column(table, column)}`;
+  }
+
   protected override constraints(table: Table): string[] {
     return super.constraints(countingKey(table) === undefined ? table : { ...table, primaryKey: [] });
   }
@@ -57,6 +73,24 @@ export class SqliteWriter extends DdlWriter {
     if (type.kind === 'date') return 'CURRENT_DATE';
     return type.kind === 'time' ? 'CURRENT_TIME' : `(strftime(${INSTANT_FORMAT}, 'now'))`;
   }
+}
+
+class StrictWriter extends SqliteWriter {
+  override sqlType(column: Column): string {
+    const declared = super.sqlType(column);
+    return isStrictType(declared) ? declared : strictType(affinityOf(declared), column.type);
+  }
+}
+
+/** An `id` is no column of the table, such as one that has been renamed since. */
+function withCertainNames(sql: SchemaSql): SchemaSql {
+  return sql.map((part) => {
+    if (typeof part === 'string') return part;
+    if ('id' in part) return certainName(part.id);
+    if (!('dialects' in part)) return part;
+    const variants = Object.entries(part.dialects).map(([name, own]) => [name, withCertainNames(own)]);
+    return { dialects: Object.fromEntries(variants) };
+  });
 }
 
 /** SQLite counts only in a key of one column. */
