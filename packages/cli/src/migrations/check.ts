@@ -38,7 +38,7 @@ export interface CheckResult {
 export async function check(options: CheckOptions = {}): Promise<CheckResult> {
   const config = await resolveConfig(options, { offline: 'true or false' });
   const files = await readMigrations(config.migrations);
-  const models = (await findChanges(config, verifyHistory(files))).map((change) => {
+  const models = (await findChanges(config, files, verifyHistory(files))).map((change) => {
     return { code: change.op, subject: tableLabel(change.table), message: describeChange(change) };
   });
   if (options.offline) return { ok: models.length === 0, models };

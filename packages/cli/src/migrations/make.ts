@@ -6,12 +6,14 @@ import { UsageError } from '../errors.js';
 import { bulleted } from '../wording.js';
 import { diffModels } from './diff/diff-models.js';
 import { type AskRename, findRenames, type RenameQuestion } from './diff/find-renames.js';
+import { FormerNames } from './diff/former-names.js';
+import { refuseStaleNames } from './diff/stale-names.js';
 import { FILE_FORMAT, parseMigration } from './format/parse-migration.js';
 import { renderMigration, slug, writeMigration } from './format/write-migration.js';
 import { History } from './history/history.js';
 import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
-import { describeOperation, isChange, type Operation } from './migration.js';
+import { describeOperation, isChange, type LoadedMigration, type Operation } from './migration.js';
 import { consents, type DataLossConsent } from './plan/consent.js';
 import { blockingHazards, destroysData, findHazards, type Hazard } from './plan/hazards.js';
 import { place, planSteps } from './plan/plan.js';
@@ -58,7 +60,7 @@ export async function make(options: MakeOptions = {}): Promise<MakeResult> {
 
   const unanswered: RenameQuestion[] = [];
   const ask = options.askRename ?? ((question) => void unanswered.push(question));
-  const changes = empty ? [] : await findChanges(config, schema, renames, ask);
+  const changes = empty ? [] : await findChanges(config, files, schema, renames, ask);
   if (changes.length === 0 && !empty) return { operations: [], hazards: [] };
 
   const hazards = await hazardsOn(config, schema, changes, online);
@@ -82,16 +84,19 @@ export async function make(options: MakeOptions = {}): Promise<MakeResult> {
   };
 }
 
-/** The changes that take `schema` to the config's models. */
+/** The changes that take `schema`, which `files` lead to, to the config's models. */
 export async function findChanges(
   { database }: LoadedConfig,
+  files: readonly LoadedMigration[],
   schema: Schema,
   renames?: readonly string[],
   ask?: AskRename,
 ): Promise<SchemaChange[]> {
   const models = describeModels(database.models);
-  const renaming = await findRenames(schema, models, renames, ask);
-  return [...renaming, ...diffModels(applyChanges(schema, renaming), models)];
+  const renaming = await findRenames(schema, new FormerNames(files), models, renames, ask);
+  const renamed = applyChanges(schema, renaming);
+  refuseStaleNames(renamed, renaming, models);
+  return [...renaming, ...diffModels(renamed, models)];
 }
 
 /** Planning for the project's own dialect also refuses what that cannot do. */

@@ -6,6 +6,7 @@ import { type Schema, tableKey, tableLabel } from '../schema/schema.js';
 import type { Column, Table } from '../schema/table.js';
 import { arrange, type Move } from './arrangement.js';
 import type { DdlWriter } from './ddl-writer.js';
+import { followRenames } from './follow-renames.js';
 import { splitStatements } from './split-statements.js';
 import { type Conversion, describeType } from './value-converter.js';
 
@@ -58,7 +59,7 @@ export abstract class DdlPlanner<Writer extends DdlWriter = DdlWriter> implement
   abstract script(sections: readonly ScriptSection[]): string;
 
   plan(schema: Schema, changes: readonly SchemaChange[], options: PlanOptions = {}): Step[] {
-    const moves = arrange(schema, changes, {
+    const moves = arrange(schema, followRenames(schema, changes, this.writer), {
       writer: this.writer,
       strictForeignKeys: this.strictForeignKeys,
       obstacles: (change, current) => explained(change, () => this.obstacles(change, current)),

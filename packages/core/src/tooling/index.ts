@@ -1,6 +1,7 @@
 export { failureOf } from '../database/failures.js';
 export { type PinOptions, pinConnection } from '../database/pin-connection.js';
 export { literalValue } from '../ddl/literal-value.js';
+export { readExpression } from '../ddl/live-sql.js';
 export type * from '../dialect/catalog.js';
 export type * from '../dialect/schema-tools.js';
 export { constantName, implicitReverseName, RESERVED_NAMES } from '../model/definition/names.js';

@@ -17,7 +17,9 @@ import {
   tableLabel,
 } from '@rerio/core/tooling';
 import { sameTargets } from './diff-models.js';
-import { orderMemberRenames, orderRenames, type Rename, spareName } from './order-renames.js';
+import type { FormerNames } from './former-names.js';
+import { orderMemberRenames, orderRenames, spareName } from './order-renames.js';
+import { type Claim, settleClaims } from './rename-claims.js';
 import { badRename, findFormerTable, type RenameFlag, readRenameFlags, spellingOf } from './rename-flags.js';
 
 /** Something that is gone from the models, while others have appeared. Only a person knows whether it is one of them. */
@@ -41,23 +43,17 @@ export type AskRename = (question: RenameQuestion) => Promise<number | undefined
 /** The renames that `renamedFrom`, the flags and the answers state, and those of link tables that follow from them. */
 export async function findRenames(
   schema: Schema,
+  formerNames: FormerNames,
   models: readonly ModelDescription[],
   texts: readonly string[] = [],
   ask?: AskRename,
 ): Promise<SchemaChange[]> {
-  const finder = new RenameFinder(schema, models, readRenameFlags(texts, models), ask);
+  const finder = new RenameFinder(schema, formerNames, models, readRenameFlags(texts, models), ask);
   const managed = models.filter((model) => model.managed);
   await finder.renameTables(managed.filter((model) => !model.linkOf));
   await finder.renameTables(managed.filter((model) => model.linkOf));
   for (const model of managed) await finder.renameColumns(model);
   return finder.changes;
-}
-
-interface Claim<Name> {
-  readonly rename: Rename<Name>;
-  readonly flag?: RenameFlag;
-  /** It follows from another rename in this migration, so it cannot be a leftover. */
-  readonly follows?: boolean;
 }
 
 class RenameFinder {
@@ -67,6 +63,7 @@ class RenameFinder {
 
   constructor(
     private schema: Schema,
+    private readonly formerNames: FormerNames,
     private readonly models: readonly ModelDescription[],
     private readonly flags: readonly RenameFlag[],
     private readonly ask: AskRename | undefined,
@@ -76,12 +73,9 @@ class RenameFinder {
     const tables = [...this.schema.values()].map(({ name }) => name);
     const claims = models.flatMap((model): Claim<TableName>[] => {
       const flag = this.flags.find((each) => each.model === model && each.column === undefined);
+      const formerTable = this.#formerTable(model);
       const stated =
-        flag && flag.column === undefined
-          ? flag.formerTables
-          : model.formerTable
-            ? [spellingOf(model.formerTable, tables)]
-            : [];
+        flag && flag.column === undefined ? flag.formerTables : formerTable ? [spellingOf(formerTable, tables)] : [];
       const followed = this.#underFormerOwner(model, flag ? stated : [...stated, model.table.name]);
       const former = findFormerTable(this.schema, [...followed, ...stated], model.table);
       if (flag && !former)
@@ -93,11 +87,21 @@ class RenameFinder {
           ),
         );
       const follows = followed.length > 0;
-      return former ? [{ rename: [nameOfTable(former), nameOfTable(model.table)], flag, follows }] : [];
+      if (!former) return [];
+      const rename = [nameOfTable(former), nameOfTable(model.table)] as const;
+      if (flag || follows) return [{ rename, flag, follows }];
+      const owner = model.linkOf ? `${model.linkOf.model}.${model.linkOf.field}` : model.name;
+      const asFlag = rename.map(tableLabel).join('=');
+      return [{ rename, option: { owner, asFlag, past: this.formerNames.ofTable(model.table) } }];
     });
     const spare = (table: TableName, serial: number) =>
       nameOfTable({ ...splitTableName(table), name: spareName(serial) });
-    const renames = possible(claims, tableKey, (table) => this.schema.has(tableKey(table)));
+    const renames = settleClaims<TableName>(claims, {
+      keyOf: tableKey,
+      labelOf: (table) => `table ${tableLabel(table)}`,
+      inHistory: (table) => this.schema.has(tableKey(table)),
+      inModels: (table) => this.models.some((model) => tableKey(model.table) === tableKey(table)),
+    });
     for (const [table, to] of orderRenames(renames, tableKey, spare)) this.#make({ op: 'renameTable', table, to });
 
     for (const gone of [...this.schema.values()]) {
@@ -125,9 +129,10 @@ class RenameFinder {
     const columns = current().map(({ name }) => name);
     const formerKeys = this.#formerLinkColumns(model);
 
-    const claims = model.table.columns.flatMap(({ name }): Claim<string>[] => {
+    const claims = model.table.columns.flatMap(({ name, type }): Claim<string>[] => {
       const flag = this.flags.find((each) => each.model === model && each.column === name);
-      const stated = formerKeys.get(name) ?? model.fields.find((field) => field.column === name)?.formerColumn;
+      const field = model.fields.find((each) => each.column === name);
+      const stated = formerKeys.get(name) ?? field?.formerColumn;
       const names =
         flag && flag.column !== undefined
           ? flag.formerColumns
@@ -135,11 +140,25 @@ class RenameFinder {
       const former = names.find((each) => each !== name && exists(each));
       if (flag && !former)
         throw badRename(flag.text, notFound(`column ${tableLabel(table)}.${names[0]}`, exists(name) && name));
-      return former ? [{ rename: [former, name], flag, follows: formerKeys.has(name) }] : [];
+      if (!former) return [];
+      const rename = [former, name] as const;
+      if (flag || model.linkOf) return [{ rename, flag, follows: formerKeys.has(name) }];
+      const hasType = (column: string) => sameData(current().find((each) => each.name === column)?.type, type);
+      const option = {
+        owner: `${model.name}.${field!.name}`,
+        asFlag: `${model.name}.${former}=${field!.name}`,
+        past: this.formerNames.ofColumn(table, name),
+        typeFollows: hasType(former) && !hasType(name),
+      };
+      return [{ rename, option }];
     });
-    for (const [name, to] of orderMemberRenames(possible(claims, String, exists))) {
-      this.#make({ op: 'renameColumn', table, name, to });
-    }
+    const renames = settleClaims(claims, {
+      keyOf: String,
+      labelOf: (name) => `column ${name}`,
+      inHistory: exists,
+      inModels: (name) => model.table.columns.some((column) => column.name === name),
+    });
+    for (const [name, to] of orderMemberRenames(renames)) this.#make({ op: 'renameColumn', table, name, to });
 
     if (model.linkOf) return;
     for (const gone of current()) {
@@ -154,6 +173,19 @@ class RenameFinder {
       const chosen = await this.#choose('column', `${tableLabel(table)}.${gone.name}`, candidates);
       if (chosen) this.#make({ op: 'renameColumn', table, name: gone.name, to: chosen.name });
     }
+  }
+
+  /** A link table's former name starts with that of its owner, which counts only while the owner is being renamed. */
+  #formerTable({ formerTable, linkOf }: ModelDescription): string | undefined {
+    const owner = this.models.find((model) => model.name === linkOf?.model);
+    if (!formerTable || !owner?.managed || !owner.formerTable || this.#origins.has(tableKey(owner.table))) {
+      return formerTable;
+    }
+    if (formerTable === linkTableName(owner.formerTable, linkOf!.field)) return undefined;
+    const prefix = `${owner.formerTable}_`;
+    return formerTable.startsWith(prefix)
+      ? linkTableName(owner.table.name, formerTable.slice(prefix.length))
+      : formerTable;
   }
 
   /** A link table is named after its owner's table and lies in its schema, so it follows a rename of that. */
@@ -203,51 +235,12 @@ class RenameFinder {
   #make(change: SchemaChange): void {
     this.schema = applyChanges(this.schema, [change]);
     this.changes.push(change);
+    this.formerNames.follow(change);
     if (change.op !== 'renameTable') return;
     const origin = this.#origins.get(tableKey(change.table)) ?? change.table;
     this.#origins.delete(tableKey(change.table));
     this.#origins.set(tableKey(change.to), origin);
   }
-}
-
-/**
- * The claims whose new name is free, or is freed by another. `renamedFrom` may stay in a model long after its
- * migration, so one that does not fit is passed over; a flag that does not fit is an error.
- */
-function possible<Name>(
-  claims: readonly Claim<Name>[],
-  keyOf: (name: Name) => string,
-  exists: (name: Name) => boolean,
-) {
-  const frees = (claim: Claim<Name>, name: Name) => keyOf(claim.rename[0]) === keyOf(name);
-  const flagged = claims.filter((claim) => claim.flag);
-  const isFree = (name: Name): boolean => !exists(name) || accepted.some((other) => frees(other, name));
-  // These may form a circle, so they start as accepted, and those whose new name stays taken drop out.
-  let accepted = claims.filter(
-    ({ flag, follows, rename: [from] }) => flag || (follows && !flagged.some((other) => frees(other, from))),
-  );
-  for (let size = -1; size !== accepted.length; ) {
-    size = accepted.length;
-    accepted = accepted.filter(({ flag, rename: [, to] }) => flag || isFree(to));
-  }
-  for (let size = -1; size !== accepted.length; ) {
-    size = accepted.length;
-    for (const claim of claims) {
-      const [from, to] = claim.rename;
-      if (isFree(to) && !accepted.some((other) => frees(other, from))) accepted.push(claim);
-    }
-  }
-  for (const claim of accepted) {
-    const [from, to] = claim.rename;
-    if (!claim.flag) continue;
-    if (accepted.some((other) => other !== claim && frees(other, from))) {
-      throw badRename(claim.flag.text, 'another --rename has the same old name');
-    }
-    if (!isFree(to)) {
-      throw badRename(claim.flag.text, 'the new name is taken. Drop what has it in a migration of its own first');
-    }
-  }
-  return accepted.map((claim) => claim.rename);
 }
 
 function notFound(former: string, present: string | false): string {

@@ -1,0 +1,122 @@
+import { MigrationError } from '@rerio/core';
+import { bulleted } from '../../wording.js';
+import type { Past } from './former-names.js';
+import type { Rename } from './order-renames.js';
+import { badRename, type RenameFlag } from './rename-flags.js';
+
+/** A rename that a flag or `renamedFrom` states, or that follows from one. */
+export interface Claim<Name> {
+  readonly rename: Rename<Name>;
+  readonly flag?: RenameFlag;
+  /** It follows from another rename in this migration, so it cannot be a leftover. */
+  readonly follows?: boolean;
+  /** Present where `renamedFrom` alone states it. */
+  readonly option?: {
+    /** The model or field that has the option. */
+    readonly owner: string;
+    /** The `--rename` that says the same. */
+    readonly asFlag: string;
+    /** That of the table or column which has the new name in the history. */
+    readonly past: Past;
+    /** The model's column has the type of the one with the old name, and not that of its namesake. */
+    readonly typeFollows?: boolean;
+  };
+}
+
+/** The tables of a schema, or the columns of a table. */
+export interface Names<Name> {
+  keyOf(name: Name): string;
+  labelOf(name: Name): string;
+  inHistory(name: Name): boolean;
+  inModels(name: Name): boolean;
+}
+
+/** The renames to make. `renamedFrom` may stay in a model long after its migration, and is passed over then. */
+export function settleClaims<Name>(claims: readonly Claim<Name>[], names: Names<Name>): Rename<Name>[] {
+  const accepted = possible(claims, names);
+  const doubtful = claims.filter((claim) => isDoubtful(claim, claims, accepted, names));
+  if (doubtful.length > 0) throw refusal(doubtful, claims, names);
+  return accepted.map((claim) => claim.rename);
+}
+
+/** The claims whose new name is free, or is freed by another. A flag that does not fit is an error. */
+function possible<Name>(claims: readonly Claim<Name>[], { keyOf, inHistory }: Names<Name>): Claim<Name>[] {
+  const frees = (claim: Claim<Name>, name: Name) => keyOf(claim.rename[0]) === keyOf(name);
+  const flagged = claims.filter((claim) => claim.flag);
+  const isFree = (name: Name): boolean => !inHistory(name) || accepted.some((other) => frees(other, name));
+  // These may form a circle, so they start as accepted, and those whose new name stays taken drop out.
+  let accepted = claims.filter(
+    ({ flag, follows, rename: [from] }) => flag || (follows && !flagged.some((other) => frees(other, from))),
+  );
+  for (let size = -1; size !== accepted.length; ) {
+    size = accepted.length;
+    accepted = accepted.filter(({ flag, rename: [, to] }) => flag || isFree(to));
+  }
+  for (let size = -1; size !== accepted.length; ) {
+    size = accepted.length;
+    for (const claim of claims) {
+      const [from, to] = claim.rename;
+      if (isFree(to) && !accepted.some((other) => frees(other, from))) accepted.push(claim);
+    }
+  }
+  for (const claim of accepted) {
+    const [from, to] = claim.rename;
+    if (!claim.flag) continue;
+    if (accepted.some((other) => other !== claim && frees(other, from))) {
+      throw badRename(claim.flag.text, 'another --rename has the same old name');
+    }
+    if (!isFree(to)) {
+      throw badRename(claim.flag.text, 'the new name is taken. Drop what has it in a migration of its own first');
+    }
+  }
+  return accepted;
+}
+
+/** Whether `renamedFrom` would be passed over although it is new, or would take effect although it is left over. */
+function isDoubtful<Name>(
+  claim: Claim<Name>,
+  all: readonly Claim<Name>[],
+  accepted: readonly Claim<Name>[],
+  names: Names<Name>,
+): boolean {
+  const {
+    rename: [from, to],
+    option,
+  } = claim;
+  if (!option) return false;
+  const isMade = names.inHistory(to) && option.past.names.includes(names.keyOf(from));
+  if (accepted.includes(claim)) return isMade && names.inModels(from);
+  const inCircle = all.some(
+    ({ rename }) => names.keyOf(rename[0]) === names.keyOf(to) && names.keyOf(rename[1]) === names.keyOf(from),
+  );
+  // A second swap looks like the first, unless the types differ.
+  if (isMade) return inCircle && option.typeFollows === true;
+  // A squash forgets renames. Most likely this one was made, and then a newcomer took the old name.
+  const isReused = names.inModels(from) && !all.some(({ rename }) => names.keyOf(rename[1]) === names.keyOf(from));
+  return !(option.past.squashed && isReused && !option.typeFollows);
+}
+
+function refusal<Name>(doubtful: readonly Claim<Name>[], all: readonly Claim<Name>[], names: Names<Name>) {
+  const { keyOf, labelOf } = names;
+  const taking = (name: Name) => all.filter(({ rename: [from] }) => keyOf(from) === keyOf(name));
+  // A set's loop also visits what is added on the way, so this takes in whole chains and circles.
+  const involved = new Set(doubtful);
+  for (const { rename } of involved) for (const next of taking(rename[1])) involved.add(next);
+
+  const stated = [...involved].filter(({ option }) => option);
+  const rivals = doubtful.map(({ rename: [from] }) => taking(from)).find((claims) => claims.length > 1);
+  const taken = stated.map(({ rename: [, to] }) => to).find((to) => names.inHistory(to) && taking(to).length === 0);
+  const flags = [...involved].flatMap(({ flag, option }) => flag?.text ?? option?.asFlag ?? []);
+  const ifNew = rivals
+    ? `Only one can take the place of ${labelOf(rivals[0]!.rename[0])}: keep \`renamedFrom\` on that one alone.`
+    : taken === undefined
+      ? `To move the data now, run \`rerio make ${flags.map((flag) => `--rename ${flag}`).join(' ')}\`.`
+      : `To move the data now, first drop or rename the present ${labelOf(taken)}, in a migration of its own.`;
+  const lines = [
+    '`renamedFrom` reuses a name, and may be new or left over from an earlier migration:',
+    bulleted(stated.map(({ rename, option }) => `${option!.owner}: ${rename.map(labelOf).join(' to ')}`)),
+    ifNew,
+    'If the data is where it belongs already, remove `renamedFrom` there.',
+  ];
+  return new MigrationError(lines.join('\n'));
+}
