@@ -1,4 +1,4 @@
-import { Database, field, has, Model, Operation, QueryDefinitionError, sql } from '@rerio/core';
+import { count, Database, field, has, Model, Operation, QueryDefinitionError, sql } from '@rerio/core';
 import { postgres } from '@rerio/dialect-postgres';
 import { describe, expect, test } from 'vitest';
 import { engineKinds, enginesOf, openDatabase, useDatabase } from '../harness/index.js';
@@ -66,6 +66,18 @@ describe.each(engineKinds)('$name', (engine) => {
         upsert: (_, other) => Book.upsert({ id: 1, author: other.author }),
         'upsert with links': (_, other) => Book.upsert({ id: 1, tags: [other.tag] }),
         update: (own, other) => own.book.update({ title: 'x', author: other.author }),
+        'update of a query': (_, other) => Book.where({ id: 1 }).update({ author: other.author }),
+        "upsert's update": (_, other) => Book.upsert({ id: 1 }, { update: { author: other.author } }),
+        'delete by one': (_, other) => Book.where({ author: other.author }).using(acme.db).delete(),
+        'read by one': (_, other) => Book.where({ tags: other.tag }).all(),
+        'stream by one': (_, other) => Book.query().exclude({ author: other.author }).stream().next(),
+        'filter under has': (_, other) => Tag.where({ books: has({ author: other.author }) }).count(),
+        'filter in a subquery': (_, other) => Book.where(Book.ID.in(Book.where({ author: other.author }))).delete(),
+        'filter in a column': (_, other) => Tag.query().pluck(Book.where({ author: other.author }).select(count())),
+        'filter in an include': (_, other) =>
+          Tag.query()
+            .include('books', (books) => books.where({ author: other.author }))
+            .all(),
         getOrCreate: (_, other) => Book.getOrCreate({ author: other.author }),
         updateOrCreate: (_, other) => Book.updateOrCreate({ id: 1 }, { title: 'x', author: other.author }),
         'saveRelated of a parent': (own, other) => assigned(own.book, { author: other.author }).saveRelated(),

@@ -1,3 +1,9 @@
+import type { PerDialect } from '../schema/column-type.js';
+import type { ColumnNode, SqlNode } from '../sql/nodes.js';
+
+/** A column on one side of a foreign key, as its model declares it. */
+type KeyColumn = ColumnNode & { readonly collation: PerDialect<string> | undefined };
+
 /** What an engine can do, where that changes the statements that core plans. */
 export interface Capabilities {
   /** The most placeholders in one statement. */
@@ -14,4 +20,9 @@ export interface Capabilities {
   readonly windowFunctions: boolean;
   /** Where NULL sorts in ascending order when nothing else is said. */
   readonly nullsSort: 'first' | 'last';
+  /**
+   * For an engine that lets a foreign key's column differ in type or collation from the one that it refers to. It gives
+   * the right side of `referenced = key`, so that the comparison holds exactly where the constraint does.
+   */
+  readonly referringKey?: (key: KeyColumn, referenced: KeyColumn) => SqlNode;
 }

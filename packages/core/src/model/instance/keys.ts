@@ -36,3 +36,9 @@ export function sameRow(one: InstanceState, other: InstanceState): boolean {
       one.target[field.name] !== undefined && sameValue(field, one.target[field.name], other.target[field.name]),
   );
 }
+
+/** Whether an instance has a row, and these fields as that has them. */
+export function isAsStored({ status, target, baseline }: InstanceState, fields: readonly ValueField[]): boolean {
+  if (status === 'new' || status === 'deleted') return false;
+  return fields.every((field) => sameValue(field, target[field.name], field.restore(baseline![field.index])));
+}

@@ -12,6 +12,10 @@ export interface Hop extends PathStep {
   readonly targetFields: readonly ValueField[];
   /** The link model's relations to the two sides. */
   readonly link?: { readonly toOwner: Relation; readonly toTarget: Relation };
+  /** The row at the near end holds the key. */
+  readonly holdsKey: boolean;
+  /** Its conditions are on the referenced key alone: first as the target has it, and then as the owner does. */
+  readonly byKey?: boolean;
   /** Rows with nothing at the other end are left out. */
   readonly inner?: boolean;
   readonly withDeleted?: boolean;
@@ -26,8 +30,6 @@ export interface Relation extends Hop {
   readonly owner: ModelMeta;
   /** It holds a list. */
   readonly many: boolean;
-  /** The owner's row holds the key. */
-  readonly holdsKey: boolean;
   /** The side that was declared, where this is the reverse one. */
   readonly reverseOf?: Relation;
   /** Empty on a reverse side. */
@@ -58,7 +60,8 @@ export function mayBeEmpty(relation: Relation): boolean {
 }
 
 /** An inner join from a foreign key's target back to the rows that hold it, or the other way. */
-export function hopBack({ name, tag, owner, ownerFields, targetFields }: Relation, withDeleted = false): Hop {
-  const fields = { ownerFields: targetFields, targetFields: ownerFields };
+export function hopBack(relation: Relation, withDeleted = false): Hop {
+  const { name, tag, owner, ownerFields, targetFields, holdsKey } = relation;
+  const fields = { ownerFields: targetFields, targetFields: ownerFields, holdsKey: !holdsKey };
   return { name, tag: `${tag}^${+withDeleted}`, target: owner, ...fields, inner: true, withDeleted };
 }

@@ -1,13 +1,15 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { isPlainObject, sortOf } from '../../field/fault.js';
 import { keyFieldsOf } from '../../model/instance/keys.js';
+import { isJoinable, isLoose, isPadded } from '../../model/relations/key-equality.js';
 import type { Hop, Relation } from '../../model/relations/relation.js';
 import { asCondition, compare, junction, NEVER } from '../../sql/conditions.js';
 import { refuseUndefined } from '../../sql/operands.js';
 import { asTerm, BOOLEAN, condition, MAX_DEPTH, makeTerm, type Term } from '../../sql/term.js';
+import { sourcedFrom } from '../origins.js';
 import { refuseSelfComparison } from '../outer.js';
 import { everyRow, type QueryData } from '../query-data.js';
-import { amongKeys, keyFrom } from './key-conditions.js';
+import { amongKeys, type Key, keyFrom } from './key-conditions.js';
 import { settled } from './paths.js';
 
 /** Filters as conditions that must all hold. One that says nothing gives none. */
@@ -79,5 +81,14 @@ function relationFilter(relation: Relation, value: unknown, depth: number): Term
   const fields = relation.holdsKey ? relation.targetFields : keyFieldsOf(target);
   const key = keyFrom(target, value, fields);
   if (key.includes(null)) return NEVER;
-  return keyTells ? amongKeys(ownerFields, [key]) : some([amongKeys(fields, [key])]);
+  return sourcedFrom(value, keyTells ? refersTo(relation, [key]) : some([amongKeys(fields, [key])]));
+}
+
+/** Holds for the rows whose foreign key leads to a row with one of these keys. */
+export function refersTo(foreignKey: Relation, keys: readonly Key[]): Term {
+  const { ownerFields, targetFields, tag } = foreignKey;
+  const direct = amongKeys(ownerFields, keys);
+  if (!isLoose(foreignKey) && !(keys.some(isPadded) && isJoinable(foreignKey))) return direct;
+  const hop = { ...foreignKey, tag: `${tag}#`, withDeleted: true, byKey: true };
+  return relatedTerm('related', hop, [amongKeys(targetFields, keys), direct]);
 }

@@ -2,7 +2,8 @@ import { QueryDefinitionError } from '../../errors.js';
 import type { Definition } from '../../model/definition/definition.js';
 import type { ValueField } from '../../model/definition/value-field.js';
 import type { ModelMeta } from '../../model/model-meta.js';
-import { type Hop, hopBack } from '../../model/relations/relation.js';
+import { type Hop, hopBack, type Relation } from '../../model/relations/relation.js';
+import { isIntegerType, type PerDialect } from '../../schema/column-type.js';
 import { sameData } from '../../schema/same-data.js';
 import { lower, type Surroundings } from '../../sql/lower.js';
 import type { ColumnNode, JoinNode, SelectNode, SqlNode } from '../../sql/nodes.js';
@@ -31,23 +32,6 @@ export function allOf(items: readonly SqlNode[]): SqlNode | undefined {
 
 function columnAt(table: string, field: ValueField): ColumnNode {
   return { ...field.node, table };
-}
-
-function equalities(
-  table: string,
-  fields: readonly ValueField[],
-  otherTable: string,
-  others: readonly ValueField[],
-): SqlNode[] {
-  return fields.map((field, index) => {
-    return {
-      kind: 'compare',
-      operator: '=',
-      left: columnAt(table, field),
-      right: columnAt(otherTable, others[index]!),
-      type: BOOLEAN,
-    };
-  });
 }
 
 /** What keeps soft-deleted rows out. */
@@ -113,6 +97,7 @@ export class Scope implements Surroundings {
 
   related(term: Term<'related' | 'relatedCount'>): SqlNode {
     const hop = term.detail as Hop;
+    if (hop.byKey) return this.#refersTo(hop as Relation, term.args);
     const inner = new Scope(this.shape, hop.target, this);
     const counting = term.op === 'relatedCount';
     const where = allOf([
@@ -124,15 +109,56 @@ export class Scope implements Surroundings {
     return { kind: counting ? 'subquery' : 'exists', query, type: term.type };
   }
 
+  /** The equalities of one step, as its foreign key has them. */
+  #tie({ ownerFields, targetFields, holdsKey }: Hop, from: string, to: string): SqlNode[] {
+    const { referringKey } = this.shape.compiler.capabilities;
+    const keyAt = (table: string, field: ValueField) => ({
+      ...columnAt(table, field),
+      collation: field.options.collation as PerDialect<string> | undefined,
+    });
+    return targetFields.map((field, index) => {
+      const [far, near] = [keyAt(to, field), keyAt(from, ownerFields[index]!)];
+      const [referenced, key] = holdsKey ? [far, near] : [near, far];
+      const right = referringKey?.(key, referenced) ?? key;
+      const eitherWay = !referringKey || (right === key && isIntegerType(referenced.type));
+      const sides = eitherWay ? { left: far, right: near } : { left: referenced, right };
+      return { kind: 'compare', operator: '=', ...sides, type: BOOLEAN };
+    });
+  }
+
+  /** The rows whose foreign key leads to certain keys. Like EXISTS, it is never NULL. */
+  #refersTo(foreignKey: Relation, [atTarget, atOwner]: readonly Term[]): SqlNode {
+    const own = foreignKey.ownerFields.map((field) => columnAt(this.alias, field));
+    if (!this.shape.compiler.capabilities.referringKey) {
+      const present = own.map((item): SqlNode => ({ kind: 'isNotNull', item, type: BOOLEAN }));
+      return allOf([...present, this.lower(atOwner!)])!;
+    }
+    // EXISTS alone would be tried for each row. The spellings that lead there are found first, by the key's index.
+    const spellings = foreignKey.ownerFields.map((field, index): SqlNode => {
+      const inner = new Scope(this.shape, foreignKey.target, this);
+      const column = columnAt(inner.#join([hopBack(foreignKey, true)]), field);
+      return {
+        kind: 'inQuery',
+        item: own[index]!,
+        query: inner.#select(column, inner.lower(atTarget!)),
+        type: BOOLEAN,
+      };
+    });
+    const inner = new Scope(this.shape, foreignKey.target, this);
+    const where = allOf([...this.#tie(foreignKey, this.alias, inner.alias), inner.lower(atTarget!)]);
+    return allOf([...spellings, { kind: 'exists', query: inner.#select(ONE, where), type: BOOLEAN }])!;
+  }
+
   /** What makes this scope's rows those of an owner. With `once`, a row with several links is still one row. */
-  #tiedTo(owner: string, { link, ownerFields, targetFields }: Hop, once: boolean): SqlNode[] {
-    if (!link) return equalities(this.alias, targetFields, owner, ownerFields);
+  #tiedTo(owner: string, hop: Hop, once: boolean): SqlNode[] {
+    const { link } = hop;
+    if (!link) return this.#tie(hop, owner, this.alias);
     const { toOwner, toTarget } = link;
-    if (!once) return equalities(this.#join([hopBack(toTarget)]), toOwner.ownerFields, owner, ownerFields);
+    if (!once) return this.#tie(hopBack(toOwner), owner, this.#join([hopBack(toTarget)]));
     const links = new Scope(this.shape, toOwner.owner, this);
     const where = allOf([
-      ...equalities(links.alias, toOwner.ownerFields, owner, ownerFields),
-      ...equalities(links.alias, toTarget.ownerFields, this.alias, targetFields),
+      ...this.#tie(hopBack(toOwner), owner, links.alias),
+      ...this.#tie(hopBack(toTarget), this.alias, links.alias),
       ...liveRows(links.meta, links.alias),
     ]);
     return [{ kind: 'exists', query: links.#select(ONE, where), type: BOOLEAN }];
@@ -167,7 +193,7 @@ export class Scope implements Surroundings {
   }
 
   #column(via: readonly Hop[], column: ColumnNode, { type }: Term): ColumnNode {
-    const certain = (hop: Hop & { holdsKey?: boolean }) =>
+    const certain = (hop: Hop) =>
       hop.inner ||
       (hop.holdsKey && !hop.target.structure.softDelete && !hop.ownerFields.some((field) => field.rules.nullable));
     return { ...column, type, table: this.#join(via), nullable: column.nullable || !via.every(certain) };
@@ -181,10 +207,7 @@ export class Scope implements Surroundings {
       let alias = this.#joined.get(key);
       if (alias === undefined) {
         alias = this.#aliasFor(hop.target);
-        const on = allOf([
-          ...equalities(alias, hop.targetFields, from, hop.ownerFields),
-          ...liveRows(hop.target, alias, hop.withDeleted),
-        ])!;
+        const on = allOf([...this.#tie(hop, from, alias), ...liveRows(hop.target, alias, hop.withDeleted)])!;
         this.joins.push({ type: hop.inner ? 'inner' : 'left', table: hop.target.tableNode, alias, on });
         this.#joined.set(key, alias);
       }

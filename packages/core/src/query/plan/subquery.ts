@@ -2,6 +2,7 @@ import { QueryDefinitionError } from '../../errors.js';
 import { aggregates } from '../../sql/aggregation.js';
 import { isIn } from '../../sql/conditions.js';
 import { makeTerm, NO_ARGS, type Term } from '../../sql/term.js';
+import { sourcedFromParts } from '../origins.js';
 import { refuseSelfComparison } from '../outer.js';
 import { isSliced, NONE, type QueryData } from '../query-data.js';
 import { type NestedQuery, Scope } from './scope.js';
@@ -52,5 +53,5 @@ function nested(given: Selection, surroundings: (place: Scope) => Scope | undefi
     lowerAlone: (shape) => lowerSelection(selection, new Scope(shape, data.meta)),
     lowerIn: (place) => lowerSelection(selection, new Scope(place.shape, data.meta, surroundings(place))),
   };
-  return makeTerm('subquery', query, NO_ARGS, columns[0]!.type, columns[0]!.domain);
+  return sourcedFromParts(parts, makeTerm('subquery', query, NO_ARGS, columns[0]!.type, columns[0]!.domain));
 }

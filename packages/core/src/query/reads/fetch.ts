@@ -1,7 +1,7 @@
 import { routeRead } from '../../database/routing.js';
 import type { Runtime } from '../../database/runtime.js';
 import type { MaybePromise, Result } from '../../dialect/driver.js';
-import { checkOrigin } from '../origins.js';
+import { checkQuery, checkSources } from '../origins.js';
 import { type Request, type Selection, selectRequest, type Wrapper } from '../plan/selection.js';
 import type { QueryData } from '../query-data.js';
 
@@ -14,7 +14,7 @@ export function needsPrimary(data: QueryData): boolean {
 export function runtimeToRead(data: QueryData): Runtime {
   const runtime = routeRead(data.meta, data.using, data.origin, needsPrimary(data), data.begunOn);
   // With using(), the caller may be reading a copy.
-  if (data.parent && !data.using) checkOrigin(data.parent.state, data, runtime);
+  if (!data.using) checkQuery(data, runtime);
   return runtime;
 }
 
@@ -25,6 +25,7 @@ export function send(runtime: Runtime, data: QueryData, { statement, values }: R
 export function fetchRows(runtime: Runtime, selection: Selection, wrapper?: Wrapper): MaybePromise<Result> {
   const pending = runtime.ready();
   if (pending) return pending.then(() => fetchRows(runtime, selection, wrapper));
+  if (!selection.data.using) checkSources(selection.columns, selection.data, runtime);
   // Planned all the same, so that a fault in the query does not depend on its limit.
   const request = selectRequest(runtime.compiler, selection, wrapper);
   return selection.data.limit === 0 && !wrapper ? NO_ROWS : send(runtime, selection.data, request);

@@ -1,13 +1,13 @@
 import type { Runtime } from '../../database/runtime.js';
 import { exactly, type ValueField } from '../../model/definition/value-field.js';
+import { isAsStored } from '../../model/instance/keys.js';
 import type { InstanceState } from '../../model/instance/state.js';
+import { hasSpellings, isLoose, isPadded, isPlain } from '../../model/relations/key-equality.js';
 import { type Hop, hopBack, type Relation } from '../../model/relations/relation.js';
 import type { Term } from '../../sql/term.js';
 import type { Key } from '../build/key-conditions.js';
 import { fieldVia } from '../build/paths.js';
-
-/** Kinds whose values are equal on the server exactly where they are equal here. */
-const PLAIN_KINDS = new Set('tinyInt smallInt int bigInt boolean uuid date binary'.split(' '));
+import type { QueryData } from '../query-data.js';
 
 /** How an include tells whose each row is. */
 export interface Match {
@@ -17,22 +17,26 @@ export interface Match {
   keyOf(owner: InstanceState): Key;
 }
 
-export function matchOf(relation: Relation, owners: readonly InstanceState[], runtime: Runtime): Match {
+export function matchOf(
+  relation: Relation,
+  owners: readonly InstanceState[],
+  data: QueryData,
+  runtime: Runtime,
+): Match {
   const { owner, target, link, ownerFields } = relation;
   const via: Hop[] = link ? [hopBack(link.toTarget)] : [];
   const fields = link ? link.toOwner.ownerFields : relation.targetFields;
-  const plain = ownerFields.every(
-    ({ type }, index) => PLAIN_KINDS.has(type.kind) && PLAIN_KINDS.has(fields[index]!.type.kind),
-  );
-  const unique = relation.holdsKey ? owner.structure.key : ownerFields;
   const [first] = owners;
+  const { key } = owner.structure;
+  const isLoaded = (some: readonly ValueField[]) => some.every(({ name }) => name in first!.target);
+  const unique = relation.holdsKey && key.length > 0 && isLoaded(key) ? key : ownerFields;
   // The server may hold 'A' and 'a' equal. Joined to the owner's table, it gives each owner's key as that was read.
-  const joinable =
-    owners.length > 1 &&
+  const joins =
+    !isPlain(foreignKeyOf(relation)) &&
     first!.origin === runtime &&
-    unique.length > 0 &&
-    unique.every(({ name }) => name in first!.target);
-  if (plain || !joinable) {
+    isLoaded(unique) &&
+    (owners.length > 1 || needsJoin(relation, first!, data, runtime));
+  if (!joins) {
     return {
       items: fields.map((field) => fieldVia(target, via, field)),
       keyOf: (state) => valuesIn(state, ownerFields),
@@ -50,6 +54,26 @@ export function matchOf(relation: Relation, owners: readonly InstanceState[], ru
       return unique.map((field) => state.baseline![field.needsExact ? exactAt + field.index : field.index]);
     },
   };
+}
+
+function foreignKeyOf(relation: Relation): Relation {
+  return relation.link?.toOwner ?? relation.reverseOf ?? relation;
+}
+
+/** One owner's key can be sent as it is, unless the column that it meets may compare in its own way. */
+function needsJoin(relation: Relation, owner: InstanceState, { where, order }: QueryData, runtime: Runtime): boolean {
+  if (!runtime.compiler.capabilities.referringKey || !isAsStored(owner, relation.ownerFields)) return false;
+  const padded = isPadded(valuesIn(owner, relation.ownerFields));
+  if (relation.holdsKey) return padded;
+  if (padded || isLoose(foreignKeyOf(relation))) return true;
+  // A second table could make the bare names in the user's own SQL ambiguous.
+  return (
+    relation.ownerFields.some(hasSpellings) && !where.some(hasOwnSql) && !order?.some(({ term }) => hasOwnSql(term))
+  );
+}
+
+function hasOwnSql({ op, args }: Term): boolean {
+  return op === 'template' || op === 'identifier' || args.some(hasOwnSql);
 }
 
 function valuesIn({ target }: InstanceState, fields: readonly ValueField[]): Key {

@@ -56,7 +56,7 @@ export async function loadIncludes(
 
 async function loadInclude(relation: Relation, read: InstanceRead, owners: readonly InstanceState[]): Promise<void> {
   const runtime = runtimeToRead(read.data);
-  const match = matchOf(relation, owners, runtime);
+  const match = matchOf(relation, owners, read.data, runtime);
   const wanted = new Map<unknown, { key: Key; related: InstanceState[] }>();
   const groups = owners.map((owner) => {
     const key = match.keyOf(owner);

@@ -1,6 +1,7 @@
 import { NoMatchError, QueryDefinitionError } from '../../errors.js';
 import { keyFieldsOf } from '../../model/instance/keys.js';
 import type { InstanceState } from '../../model/instance/state.js';
+import { refersTo } from '../build/filters.js';
 import { amongKeys, type Key, keyIdentity, keyIn } from '../build/key-conditions.js';
 import { alongside, NONE, type QueryData } from '../query-data.js';
 import { toStoredValue } from '../writes/changes.js';
@@ -28,7 +29,7 @@ function rowsOf({ relation, data }: Side, keys: readonly Key[]): QueryData {
 /** Those of the keys whose rows belong to the owner now. */
 async function ownedAmong(side: Side, keys: readonly Key[]): Promise<Key[]> {
   const { owner, relation } = side;
-  const owned = amongKeys(relation.targetFields, [keyIn(owner, relation.ownerFields)]);
+  const owned = refersTo(relation.reverseOf!, [keyIn(owner, relation.ownerFields)]);
   let found: Key[] = [];
   for (const part of inParts(keys)) {
     const rows = rowsOf(side, part);

@@ -1,9 +1,15 @@
 import type { ValueField } from '../../model/definition/value-field.js';
 import { emit } from '../../model/instance/hooks.js';
 import type { InstanceState } from '../../model/instance/state.js';
-import type { Relation } from '../../model/relations/relation.js';
+import { hasSpellings, isJoinable, isLoose } from '../../model/relations/key-equality.js';
+import { hopBack, type Relation } from '../../model/relations/relation.js';
+import { isIn } from '../../sql/conditions.js';
+import type { Term } from '../../sql/term.js';
+import { refersTo, relatedTerm } from '../build/filters.js';
 import { amongKeys, aroundKeys, type Key, keyIdentity, keyIn } from '../build/key-conditions.js';
-import { alongside, NONE, type QueryData } from '../query-data.js';
+import { fieldVia } from '../build/paths.js';
+import { subqueryTerm } from '../plan/subquery.js';
+import { alongside, NONE, narrowed, type QueryData } from '../query-data.js';
 import { readValues } from '../reads/values.js';
 import { deleteRows } from '../writes/set-writes.js';
 
@@ -42,49 +48,68 @@ export function linkRows({ owner, relation, data }: Side): QueryData {
   const { toOwner } = relation.link!;
   return {
     ...alongside(data, toOwner.owner),
-    where: [amongKeys(toOwner.ownerFields, [keyIn(owner, relation.ownerFields)])],
+    where: [refersTo(toOwner, [keyIn(owner, relation.ownerFields)])],
     order: NONE,
   };
 }
 
-/** Those of the keys that the owner is linked to. */
-export async function linkedAmong(side: Side, keys: readonly Key[], withDeleted = false): Promise<Key[]> {
+/** Holds for the rows of the target that these link rows lead to. */
+export function linkedBy({ relation }: Side, links: QueryData): Term {
+  const { toTarget } = relation.link!;
+  const [field, ...others] = relation.targetFields as [ValueField];
+  if (others.length > 0) return relatedTerm('related', hopBack(toTarget, links.withDeleted), links.where);
+  const via = [{ ...toTarget, tag: `${toTarget.tag}=`, inner: true, withDeleted: true }];
+  const expression = isLoose(toTarget) ? fieldVia(links.meta, via, field) : toTarget.ownerFields[0]!.term;
+  // Older servers run EXISTS once for each row of the table, and IN from the link's index.
+  return isIn(field.term, subqueryTerm({ ...links, expression }));
+}
+
+/** Those of the keys that the query's rows have in these fields. */
+async function foundAmong(data: QueryData, fields: readonly ValueField[], keys: readonly Key[]): Promise<Key[]> {
   if (keys.length === 0) return [];
-  const fields = side.relation.link!.toTarget.ownerFields;
-  const links = linkRows(side);
-  const where = [
-    ...links.where,
-    ...aroundKeys(
-      fields.map((field) => field.term),
-      keys,
-    ),
-  ];
-  const found = await keysOfRows({ ...links, where, withDeleted }, fields);
+  const terms = fields.map((field) => field.term);
+  const found = await keysOfRows(narrowed({ ...data, order: NONE }, aroundKeys(terms, keys)), fields);
   return fields.length === 1 ? distinctKeys(found) : distinctKeys(keys, distinctKeys(keys, found));
 }
 
-/** Those of the keys whose rows are not hidden as soft-deleted. */
-async function visibleAmong({ relation, data }: Side, keys: readonly Key[]): Promise<readonly Key[]> {
-  const { target, targetFields } = relation;
-  if (keys.length === 0 || data.withDeleted || !target.structure.softDelete) return keys;
-  const where = aroundKeys(
-    targetFields.map((field) => field.term),
-    keys,
-  );
-  const live = await keysOfRows({ ...alongside(data, target), where, order: NONE }, targetFields);
-  return distinctKeys(keys, distinctKeys(keys, live));
+/** Those of the keys that the owner is linked to. */
+export function linkedAmong(side: Side, keys: readonly Key[], withDeleted = false): Promise<Key[]> {
+  const { link, target, targetFields } = side.relation;
+  const links = { ...linkRows(side), withDeleted };
+  const { toTarget } = link!;
+  if (!isJoinable(toTarget) || (!isLoose(toTarget) && !targetFields.some(hasSpellings)))
+    return foundAmong(links, toTarget.ownerFields, keys);
+  // A link may spell the key in its own way.
+  const rows = { ...alongside(side.data, target), where: [linkedBy(side, links)], withDeleted: true };
+  return foundAmong(rows, targetFields, keys);
 }
 
+/** The keys as their rows spell them, so that they can be compared here. One with no row stays as it is. */
+export async function asStored(
+  side: Side,
+  fields: readonly ValueField[],
+  keys: readonly Key[],
+): Promise<readonly Key[]> {
+  if (keys.length === 0 || !fields.some(hasSpellings)) return keys;
+  const rows = { ...alongside(side.data, side.relation.target), order: NONE, withDeleted: true };
+  const read = (some: readonly Key[]) => keysOfRows({ ...rows, where: [amongKeys(fields, some)] }, fields);
+  let found: Key[] = [];
+  for (const part of inParts(keys)) found = found.concat(await read(part));
+  if (distinctKeys(found, keys).length === 0) return keys;
+  const respelled = new Map<unknown, Key | undefined>();
+  for (const key of distinctKeys(keys, found)) respelled.set(keyIdentity(key), (await read([key]))[0]);
+  return keys.map((key) => respelled.get(keyIdentity(key)) ?? key);
+}
+
+/** Rows that the side's query hides as soft-deleted keep their links. */
 export async function unlink(side: Side, keys: readonly Key[]): Promise<void> {
+  const { link, target, targetFields } = side.relation;
   const links = linkRows(side);
-  const linked = await visibleAmong(side, await linkedAmong(side, keys));
-  for (const part of inParts(linked)) {
-    await deleteRows(
-      { ...links, where: [...links.where, amongKeys(side.relation.link!.toTarget.ownerFields, part)] },
-      undefined,
-    );
-  }
-  await announce(side, 'relationRemove', linked, side.relation.targetFields);
+  let linked = await linkedAmong(side, keys);
+  if (target.structure.softDelete && !side.data.withDeleted)
+    linked = await foundAmong(alongside(side.data, target), targetFields, linked);
+  for (const part of inParts(linked)) await deleteRows(narrowed(links, [refersTo(link!.toTarget, part)]), undefined);
+  await announce(side, 'relationRemove', linked, targetFields);
 }
 
 export async function announce(

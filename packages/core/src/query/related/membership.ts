@@ -13,7 +13,7 @@ import { alongside, NONE } from '../query-data.js';
 import { createAll } from '../writes/instance-save.js';
 import { link } from './add-links.js';
 import { type Member, releaseChildren, takeChildren } from './children.js';
-import { distinctKeys, keysOfRows, type Side, unlink } from './links.js';
+import { asStored, distinctKeys, keysOfRows, type Side, unlink } from './links.js';
 
 // Which rows are at the other end of a relation whose key the owner does not hold.
 
@@ -44,11 +44,11 @@ function runtimeOfSide({ relation, data }: Side): Runtime {
   return routeWrite(relation.link?.toOwner.owner ?? relation.target, Operation.UPDATE, data.using, data.origin);
 }
 
-function membersOf({ relation }: Side, items: readonly unknown[]): Member[] {
-  return items.map((item) => ({
-    key: keyFrom(relation.target, item, memberFields(relation)),
-    state: instanceOf(relation.target, item),
-  }));
+async function membersOf(side: Side, items: readonly unknown[]): Promise<Member[]> {
+  const [{ target }, fields] = [side.relation, memberFields(side.relation)];
+  const given = items.map((item) => keyFrom(target, item, fields));
+  const keys = await asStored(side, fields, given);
+  return keys.map((key, index) => ({ key, state: instanceOf(target, items[index]) }));
 }
 
 /** Instances that are new are inserted first. */
@@ -61,7 +61,7 @@ export async function addMembers(
   const fresh = new Set(instancesAmong(side, items).filter(({ status }) => status === 'new'));
   if (!relation.link) for (const { proxy } of fresh) proxy[relation.reverseOf!.name] = owner.proxy;
   if (fresh.size > 0) await createAll(alongside(data, relation.target), [...fresh]);
-  const members = membersOf(side, items);
+  const members = await membersOf(side, items);
   if (relation.link)
     await link(
       side,
@@ -117,8 +117,8 @@ export function noteLoaded(side: Side, states: readonly InstanceState[] | undefi
   runtimeOfSide(side).onRollback(() => note(before));
 }
 
-export function removeMembers(side: Side, items: readonly unknown[]): Promise<void> {
-  return dropMembers(side, membersOf(side, items));
+export async function removeMembers(side: Side, items: readonly unknown[]): Promise<void> {
+  await dropMembers(side, await membersOf(side, items));
 }
 
 /** The rows of the side's query become exactly these. */
@@ -128,7 +128,7 @@ export async function setMembers(
   linkValues?: Record<string, unknown>,
 ): Promise<void> {
   const { relation, data } = side;
-  const kept = membersOf(
+  const kept = await membersOf(
     side,
     items.filter((item) => instanceOf(relation.target, item)?.status !== 'new'),
   );
@@ -157,8 +157,11 @@ export function updateLoaded(side: Side, added: readonly Member[], removed: read
     fields.some(({ name }) => state.target[name] === undefined) ? state : keyIdentity(keyIn(state, fields));
   const changed = (states: readonly InstanceState[]) => {
     const found = new Map<unknown, InstanceState | undefined>(states.map((state) => [identityOf(state), state]));
-    for (const { key } of removed) found.delete(keyIdentity(key));
-    for (const { key, state } of added) found.set(keyIdentity(key), found.get(keyIdentity(key)) ?? state);
+    // An instance that has not been read may spell its key otherwise than its row does.
+    const placeOf = ({ key, state }: Member) =>
+      state && found.has(identityOf(state)) ? identityOf(state) : keyIdentity(key);
+    for (const member of removed) found.delete(placeOf(member));
+    for (const member of added) found.set(placeOf(member), found.get(placeOf(member)) ?? member.state);
     return [...found.values()];
   };
   const known = (states: (InstanceState | undefined)[]) => states.filter((state) => state !== undefined);

@@ -1,25 +1,33 @@
+import { isAsStored } from '../../model/instance/keys.js';
 import type { InstanceState } from '../../model/instance/state.js';
+import { isJoinable, isPadded } from '../../model/relations/key-equality.js';
 import { hopBack, type Relation } from '../../model/relations/relation.js';
-import { isIn, NEVER } from '../../sql/conditions.js';
+import { NEVER } from '../../sql/conditions.js';
 import type { Term } from '../../sql/term.js';
-import { relatedTerm } from '../build/filters.js';
-import { amongKeys, keyIn } from '../build/key-conditions.js';
-import { subqueryTerm } from '../plan/subquery.js';
+import { refersTo, relatedTerm } from '../build/filters.js';
+import { amongKeys, keyIn, ownRow } from '../build/key-conditions.js';
 import { everyRow, NONE, type Parent } from '../query-data.js';
 import { save } from '../writes/instance-save.js';
 import { link } from './add-links.js';
-import { announce, linkRows, type Side } from './links.js';
+import { announce, linkedBy, linkRows, type Side } from './links.js';
 import { memberFields, updateLoaded } from './membership.js';
 
 function belongsTo(side: Side): Term {
-  const { link: through, ownerFields, targetFields } = side.relation;
-  const key = keyIn(side.owner, ownerFields);
+  const { owner, relation } = side;
+  const key = keyIn(owner, relation.ownerFields);
   if (key.includes(null)) return NEVER;
-  if (!through) return amongKeys(targetFields, [key]);
-  const links = linkRows(side);
-  if (targetFields.length > 1) return relatedTerm('related', hopBack(through.toTarget), links.where);
-  // Older servers run EXISTS once for each row of the table, and IN from the link's index.
-  return isIn(targetFields[0]!.term, subqueryTerm({ ...links, fields: through.toTarget.ownerFields }));
+  if (relation.link) return linkedBy(side, linkRows(side));
+  if (!relation.holdsKey) return refersTo(relation.reverseOf!, [key]);
+  // The padding may be the column's own, and no part of the key that it refers to.
+  const { key: ownKey } = owner.meta.structure;
+  if (
+    isPadded(key) &&
+    isJoinable(relation) &&
+    ownKey.length > 0 &&
+    isAsStored(owner, [...ownKey, ...relation.ownerFields])
+  )
+    return relatedTerm('related', hopBack(relation, true), ownRow(owner, 'related()'));
+  return amongKeys(relation.targetFields, [key]);
 }
 
 function parentFor(owner: InstanceState, relation: Relation): Parent {

@@ -17,6 +17,7 @@ import type { Shape } from '../../sql/shape.js';
 import { asTerm, NULL, type Term } from '../../sql/term.js';
 import { keyFrom } from '../build/key-conditions.js';
 import { settled } from '../build/paths.js';
+import { sourcedFrom } from '../origins.js';
 import type { Scope } from '../plan/scope.js';
 import { everyRow, type QueryData } from '../query-data.js';
 
@@ -90,9 +91,10 @@ function keyChanges(data: QueryData, { target, ownerFields, targetFields }: Rela
     return (nullable.length > 0 ? nullable : ownerFields).map((field) => changeOf(data, field, null));
   }
   if (asTerm(given) && ownerFields.length === 1) return [changeOf(data, ownerFields[0]!, given)];
-  return keyFrom(target, given, targetFields).map((part, index) =>
-    changeOf(data, ownerFields[index]!, targetFields[index]!.restore(part)),
-  );
+  return keyFrom(target, given, targetFields).map((part, index) => {
+    const { field, value } = changeOf(data, ownerFields[index]!, targetFields[index]!.restore(part));
+    return { field, value: sourcedFrom(given, value) };
+  });
 }
 
 /** What `onUpdate` adds to an update that sets these. */

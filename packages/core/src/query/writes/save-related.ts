@@ -9,7 +9,7 @@ import { checkAssigned, checkOrigin } from '../origins.js';
 import { alongside, type QueryData, queryBehind } from '../query-data.js';
 import { link } from '../related/add-links.js';
 import { storeGiven, takeGiven } from '../related/given-relations.js';
-import { announce, type Side } from '../related/links.js';
+import { announce, asStored, type Side } from '../related/links.js';
 import { leftOut, memberFields, noteLoaded, releaseLoaded } from '../related/membership.js';
 import { checkNotDeleted } from './instance-save.js';
 import { saveInOrder } from './save-order.js';
@@ -85,7 +85,7 @@ export async function saveRelated(
       const side = sideOf(difference);
       if (relation.link) {
         await releaseLoaded(side, leftOut(relation, removed, held));
-        await link(side, keysOf(relation, added));
+        await link(side, await asStored(side, relation.targetFields, keysOf(relation, added)));
       } else await announce(side, 'relationAdd', keysOf(relation, added), memberFields(relation));
       noteLoaded(side, held);
     }

@@ -5,6 +5,7 @@ import type { ModelMeta } from '../../model/model-meta.js';
 import { optionsOf } from '../build/arguments.js';
 import { complement } from '../build/filters.js';
 import { equalsStored } from '../build/key-conditions.js';
+import { checkSources } from '../origins.js';
 import { narrowed, type QueryData } from '../query-data.js';
 import { type Change, changesOf, deletionMark, withUpkeep } from './changes.js';
 import { advanceCounter } from './insert.js';
@@ -26,6 +27,11 @@ export async function setRows(
   operation: Operation = Operation.UPDATE,
 ): Promise<number> {
   const write = await startWrite(data, operation);
+  checkSources(
+    changes.map(({ value }) => value),
+    data,
+    write.runtime,
+  );
   const request = updateRequest(write.runtime.compiler, data, withUpkeep(data.meta, changes));
   const newKey = changes.find(({ field, value }) => field.auto && value.op === 'value');
   return write.whole(newKey !== undefined, async (whole) => {

@@ -5,7 +5,7 @@ import { checkValues, rowToInsert, takeAssignedKeys } from '../../model/instance
 import type { InstanceState, Snapshot } from '../../model/instance/state.js';
 import { markWritten } from '../../model/instance/written.js';
 import { equalsStored, keyIdentity } from '../build/key-conditions.js';
-import { checkAssigned } from '../origins.js';
+import { checkAssigned, checkSources } from '../origins.js';
 import { selectRequest } from '../plan/selection.js';
 import { everyRow, NONE } from '../query-data.js';
 import { toStoredValue } from './changes.js';
@@ -48,6 +48,11 @@ export async function upsertAll(write: Write, plan: UpsertPlan, candidates: read
     if (sort === 'new') return [(whole) => insertRows(whole, rows)];
     const form = formOf(meta, rows[0]!);
     const merge = plan.mergeFor(items[0]!.given);
+    checkSources(
+      merge.changes.map(({ value }) => value),
+      write.data,
+      write.runtime,
+    );
     const absent = merge.taken.find((field) => !form.given.includes(field));
     if (absent)
       throw new QueryDefinitionError(

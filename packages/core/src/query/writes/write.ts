@@ -3,7 +3,7 @@ import { routeWrite } from '../../database/routing.js';
 import type { Runtime, Session } from '../../database/runtime.js';
 import type { MaybePromise, Result } from '../../dialect/driver.js';
 import { QueryDefinitionError } from '../../errors.js';
-import { checkOrigin } from '../origins.js';
+import { checkQuery } from '../origins.js';
 import type { Request } from '../plan/selection.js';
 import type { QueryData } from '../query-data.js';
 
@@ -37,7 +37,7 @@ export function startWrite(data: QueryData, operation: Operation): MaybePromise<
   if (meta.definition.options.readOnly)
     throw new QueryDefinitionError(`${meta.name} is read-only, so its rows cannot be written.`);
   const write = new Write(data, routeWrite(meta, operation, data.using, data.origin, data.begunOn));
-  if (data.parent) checkOrigin(data.parent.state, data, write.runtime);
+  checkQuery(data, write.runtime);
   return write.runtime.ready()?.then(() => write) ?? write;
 }
 
