@@ -1,5 +1,6 @@
 import {
   ConnectionError,
+  durationOption,
   resolveServerSettings,
   resolveTls,
   type ServerOptions,
@@ -30,6 +31,7 @@ const KIND = {
   ],
 };
 const FLAG = { true: true, 1: true, false: false, 0: false };
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The codecs and the counts of rows depend on these, so `driverOptions` cannot change them. */
 const FIXED = {
@@ -88,9 +90,17 @@ export function resolveSettings(
     ...tableDefaults(options.charset ?? parameters.get('charset'), options.collation ?? parameters.get('collation')),
     host,
     pool: { ...settings.pool, max: (options.pool?.max ? undefined : number('connectionLimit')) ?? settings.pool.max },
-    connectTimeoutMs: (options.connectTimeoutMs ? undefined : number('connectTimeout')) ?? settings.connectTimeoutMs,
+    connectTimeoutMs: options.connectTimeoutMs
+      ? settings.connectTimeoutMs
+      : (connectTimeoutOf(parameters) ?? settings.connectTimeoutMs),
     connectionConfig: () => ({ ...config, ...driverOptions, ...FIXED, flags, ssl: (!ssl && profile) || tls() }),
   };
+}
+
+/** As in mysql2, it counts milliseconds, and 0 is no limit. */
+function connectTimeoutOf(parameters: ReadonlyMap<string, string>): number | undefined {
+  const text = parameters.get('connectTimeout');
+  return text === undefined ? undefined : durationOption('connectTimeout', text, 'ms') || LONGEST_TIMER_MS;
 }
 
 /** As in mysql2, `charset` may name a collation. */

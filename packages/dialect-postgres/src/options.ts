@@ -1,5 +1,6 @@
 import {
   ConnectionError,
+  durationOption,
   resolveServerSettings,
   resolveTls,
   type ServerOptions,
@@ -14,20 +15,13 @@ import {
 export interface PostgresOptions extends ServerOptions {}
 
 /** URL parameters that are options of `pg` under the same name. */
-const PASSED_ON = [
-  'application_name',
-  'fallback_application_name',
-  'options',
-  'statement_timeout',
-  'lock_timeout',
-  'idle_in_transaction_session_timeout',
-  'sslnegotiation',
-];
+const PASSED_ON = ['application_name', 'fallback_application_name', 'options'];
+const TIMEOUTS = ['statement_timeout', 'lock_timeout', 'idle_in_transaction_session_timeout'];
 const TLS = ['ssl', 'sslmode', 'sslrootcert', 'sslcert', 'sslkey', 'sslpassword', 'uselibpqcompat', 'channel_binding'];
 const KIND = {
   name: 'postgres',
   schemes: ['postgres', 'postgresql'],
-  parameters: [...TLS, ...PASSED_ON, 'dbname', 'schema', 'pgbouncer'],
+  parameters: [...TLS, ...PASSED_ON, ...TIMEOUTS, 'sslnegotiation', 'dbname', 'schema', 'pgbouncer'],
 };
 const FLAG = { true: true, 1: true, false: false, 0: false };
 
@@ -57,6 +51,7 @@ export function resolveSettings(
     database,
     keepAlive: true,
     keepAliveInitialDelayMillis: 60_000,
+    sslnegotiation: urlChoice(parameters, 'sslnegotiation', { postgres: 'postgres', direct: 'direct' }),
     enableChannelBinding: urlChoice(parameters, 'channel_binding', { require: true, prefer: true, disable: false }),
   };
   const schema = parameters.get('schema') ?? 'public';
@@ -64,6 +59,7 @@ export function resolveSettings(
     const quoted = `"${schema.replaceAll('"', '""')}"`.replace(/[\s\\]/g, '\\$&');
     config.options = `${config.options ?? ''} -c search_path=${quoted}`;
   }
+  const timeouts = timeoutsOf({ ...Object.fromEntries(parameters), ...driverOptions });
   return {
     ...settings,
     database,
@@ -72,11 +68,18 @@ export function resolveSettings(
     clientConfig: () => ({
       ...config,
       ...driverOptions,
+      ...timeouts,
       ssl: tls() ?? tlsOfEnvironment(),
       binary: false,
       pipeline: false,
     }),
   };
+}
+
+/** `pg` drops a unit, so it gets milliseconds. They go as text, since it would leave out the number 0. */
+function timeoutsOf(given: Readonly<Record<string, unknown>>): Record<string, string> {
+  const names = TIMEOUTS.filter((name) => typeof given[name] === 'string' && given[name] !== '');
+  return Object.fromEntries(names.map((name) => [name, String(durationOption(name, given[name], 'ms'))]));
 }
 
 function modes(hasAuthority: boolean, likeLibpq: boolean): Record<string, TlsOptions | false> {
@@ -100,8 +103,8 @@ function tlsOf(parameters: ReadonlyMap<string, string>): UrlTls {
   const passphrase = parameters.get('sslpassword');
   const needsTls =
     authority === 'system' ||
-    parameters.get('sslnegotiation') === 'direct' ||
-    parameters.get('channel_binding') === 'require';
+    parameters.get('sslnegotiation')?.toLowerCase() === 'direct' ||
+    parameters.get('channel_binding')?.toLowerCase() === 'require';
   const requests = [
     urlChoice<TlsOptions | false>(parameters, 'ssl', {
       true: {},

@@ -55,13 +55,21 @@ export function resolveSettings(target: string | URL | undefined, options: Sqlit
 
 function parseTarget(target: string): { path: string; mode?: string } {
   const [, scheme = '', location = target, query] = /^(sqlite3?|file):([^?]*)(?:\?(.*))?$/is.exec(target) ?? [];
-  if (scheme === '' && /^["']?[a-z][a-z\d+.-]+:\/\//i.test(target)) {
+  if (scheme === '' && /^["']?(?:jdbc:|[a-z][a-z\d+.-]+:\/\/)/i.test(target)) {
     throw new ConnectionError("sqlite() takes a path, sqlite:path, a file: URL or ':memory:', but got another URL.");
+  }
+  if (scheme && /[;&][a-z][\w ]*=[^/\\]*$/i.test(location)) {
+    throw new ConnectionError(
+      'The parameters of an SQLite URL come after a ?. If that is part of the name, give a plain path.',
+    );
   }
   const parameters = new URLSearchParams(query);
   const mode = parameters.get('mode') ?? 'rwc';
-  if ([...parameters.keys()].some((name) => name !== 'mode') || !['ro', 'rw', 'rwc', 'memory'].includes(mode)) {
-    throw new ConnectionError('The only parameter of an SQLite URL is mode, which is ro, rw, rwc or memory.');
+  if (
+    [...parameters].some(([name, value]) => name !== 'mode' || value !== mode) ||
+    !['ro', 'rw', 'rwc', 'memory'].includes(mode)
+  ) {
+    throw new ConnectionError('The only parameter of an SQLite URL is mode, which is one of ro, rw, rwc or memory.');
   }
   const path =
     scheme.toLowerCase() === 'file' ? pathOfFileUrl(location) : scheme ? location.replace(/^\/\//, '') : location;

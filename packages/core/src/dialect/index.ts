@@ -45,6 +45,7 @@ export {
 } from './codecs/scalars.js';
 export { readSingle } from './codecs/single.js';
 export { epochDay, formatInstant, parseInstant, readDate, readInstant, readTime } from './codecs/temporal.js';
+export { durationOption } from './connecting/duration.js';
 export { loadDriver } from './connecting/load-driver.js';
 export { networkFailure, tlsFailure } from './connecting/network-failure.js';
 export {

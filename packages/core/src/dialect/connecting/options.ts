@@ -30,7 +30,7 @@ export interface ServerOptions {
 }
 
 /** Timers cannot wait for longer. */
-const MAX_OPTION = 2 ** 31 - 1;
+export const MAX_OPTION = 2 ** 31 - 1;
 
 /** Refuses a misspelt option, which would otherwise leave a default in force without a word. */
 export function checkOptionNames(subject: string, options: unknown, known: readonly string[]): void {

@@ -1,6 +1,7 @@
 import { ConnectionError } from '../../errors.js';
 import type { Driver } from '../driver.js';
-import { checkOptionNames, resolvePool, type ServerOptions, wholeOption } from './options.js';
+import { durationOption } from './duration.js';
+import { checkOptionNames, MAX_OPTION, resolvePool, type ServerOptions, wholeOption } from './options.js';
 import { parseServerUrl, type ServerAddress } from './server-url.js';
 
 /** What a dialect's factory takes beyond the shared options. */
@@ -43,11 +44,13 @@ export function resolveServerSettings<Options extends ServerOptions>(
   checkTypes(options);
 
   const url = String((isOptions ? undefined : target) ?? options.url ?? '').trim();
-  const parsed = url === '' ? undefined : parseServerUrl(url, kind.schemes);
+  const knownParameters = [...PARAMETERS, ...(kind.parameters ?? [])];
+  const parsed = url === '' ? undefined : parseServerUrl(url, kind.schemes, knownParameters);
   const parameters = parsed?.parameters ?? new Map<string, string>();
-  checkParameters(parameters, [...PARAMETERS, ...(kind.parameters ?? [])]);
+  checkParameters(parameters, knownParameters);
   const part = (name: (typeof ADDRESS)[number]) => options[name] ?? parameters.get(name) ?? parsed?.[name];
-  const seconds = (name: string) => wholeOption(name, parameters.get(name) ?? 0, 0, 2_000_000) * 1000 || undefined;
+  const timeout = (name: string) =>
+    parameters.has(name) ? durationOption(name, parameters.get(name), 's') || MAX_OPTION : undefined;
   const port = part('port');
   const lacksUrl = !parsed && (!isOptions || 'url' in options) && options.host === undefined;
   if (options.pool !== undefined) resolvePool(options.pool);
@@ -62,11 +65,11 @@ export function resolveServerSettings<Options extends ServerOptions>(
     parameters,
     pool: resolvePool({
       max: options.pool?.max ?? wholeOption('connection_limit', parameters.get('connection_limit') ?? 10, 1),
-      acquireTimeoutMs: options.pool?.acquireTimeoutMs ?? seconds('pool_timeout'),
+      acquireTimeoutMs: options.pool?.acquireTimeoutMs ?? timeout('pool_timeout'),
     }),
     connectTimeoutMs: wholeOption(
       'connectTimeoutMs',
-      options.connectTimeoutMs ?? seconds('connect_timeout') ?? 10_000,
+      options.connectTimeoutMs ?? timeout('connect_timeout') ?? 10_000,
       1,
     ),
     prepare: options.prepare ?? true,
