@@ -131,7 +131,6 @@ describe(`${one.name} beside ${other.name}`, () => {
     await using db = new Database({ dialect: old.dialect(), models: [Reloaded], name: 'app' });
     finish.open();
     await running;
-    await expect(old.db.query(sql`select 1`)).rejects.toThrow(ConnectionError);
     const tables = [];
     db.on('query', (event) => tables.push(event.operation));
     await note.update({ text: 'c' });

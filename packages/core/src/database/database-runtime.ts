@@ -39,6 +39,10 @@ export class DatabaseRuntime implements Runtime {
   closed = false;
   /** One of its models has been listed elsewhere too, so that only a scope tells where it belongs. */
   sharesModels = false;
+  /** A new database took its name while it was open, and serves its calls. */
+  replaced = false;
+  /** The models of all the databases that have replaced one another under its name. */
+  lineage: WeakSet<object> | undefined;
   private closing: Promise<void> | undefined;
 
   /** @param listed The models that can be routed here. */

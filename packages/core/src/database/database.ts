@@ -51,6 +51,11 @@ export class Database implements AsyncDisposable {
     const runtime = new DatabaseRuntime(this, borrowed ?? new PooledBackend(options), listed, options.name);
     // Not enumerable, so that logging a database shows none of its settings.
     Object.defineProperty(this, RUNTIME, { value: runtime });
+    if (options.name !== undefined) {
+      const { models } = this;
+      const get = () => (runtimeOf(this) === runtime ? models : runtimeOf(this).database.models);
+      Object.defineProperty(this, 'models', { get });
+    }
     void list(runtime)?.shutDown(CLOSE_TIMEOUT_MS);
   }
 
@@ -129,7 +134,12 @@ export class Database implements AsyncDisposable {
   /** Refuses new work, waits for running statements and transactions, and ends the connections. */
   async close(options: CloseOptions = {}): Promise<void> {
     checkCloseOptions(options);
-    await runtimeOf(this).close(options.timeoutMs ?? CLOSE_TIMEOUT_MS);
+    const timeoutMs = options.timeoutMs ?? CLOSE_TIMEOUT_MS;
+    const closing = runtimeOf(this).close(timeoutMs);
+    // Work that began before it was replaced is waited for too.
+    const own = (this as unknown as { [RUNTIME]: DatabaseRuntime })[RUNTIME];
+    own.replaced = false;
+    await Promise.all([closing, own.shutDown(timeoutMs)]);
   }
 
   /** `await using db = new Database(…)` closes it at the end of the block. */

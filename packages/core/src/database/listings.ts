@@ -1,4 +1,5 @@
 import type { DatabaseRuntime } from './database-runtime.js';
+import { currentScope } from './scope.js';
 import { shared } from './shared-state.js';
 
 /** Makes a database one that its models can be routed to. Gives the open database of the same name, if any. */
@@ -12,6 +13,9 @@ export function list(runtime: DatabaseRuntime): DatabaseRuntime | undefined {
   if (runtime.name === undefined) return undefined;
   const namesake = shared.named.get(runtime.name);
   shared.named.set(runtime.name, runtime);
+  runtime.lineage = namesake?.lineage ?? new WeakSet();
+  for (const model of runtime.listed) runtime.lineage.add(model);
+  if (namesake) namesake.replaced = true;
   return namesake;
 }
 
@@ -24,7 +28,14 @@ export function unlist(runtime: DatabaseRuntime): void {
   if (runtime.name !== undefined && shared.named.get(runtime.name) === runtime) shared.named.delete(runtime.name);
 }
 
-/** The open database that has taken the name of a closed one, as after a hot reload. */
+/**
+ * The database that has taken the name of a closed one, as after a hot reload: the open one, unless the caller is in a
+ * transaction that began on an earlier one.
+ */
 export function successorOf(runtime: DatabaseRuntime): DatabaseRuntime | undefined {
-  return runtime.closed && runtime.name !== undefined ? shared.named.get(runtime.name) : undefined;
+  if (!runtime.closed || runtime.name === undefined) return undefined;
+  for (let scope = currentScope(); scope !== undefined; scope = scope.parent) {
+    if (scope.runtime.name === runtime.name && scope.runtime.inTransaction()) return scope.runtime;
+  }
+  return shared.named.get(runtime.name);
 }
