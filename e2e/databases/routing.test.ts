@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ConnectionError, Database, field, Model, Operation, QueryDefinitionError, sql } from '@rerio/core';
+import { ConnectionError, Database, field, Model, Operation, QueryDefinitionError } from '@rerio/core';
 import { describe, expect, test } from 'vitest';
 import { engineKinds, freshDatabase, openDatabase } from '../harness/index.js';
 import { gate, Note, storedNotes } from './support/notes.js';

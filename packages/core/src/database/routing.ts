@@ -70,7 +70,7 @@ export function chosenBy(model: Routed, operation: Operation): DatabaseRuntime |
 function implied(model: Routed, origin: Runtime | undefined): DatabaseRuntime | undefined {
   if (origin !== undefined) return current(origin as DatabaseRuntime);
   for (let scope = currentScope(); scope !== undefined; scope = scope.parent) {
-    if (scope.runtime.listed.has(model.modelClass)) return current(scope.runtime);
+    if ((scope.runtime.lineage ?? scope.runtime.listed).has(model.modelClass)) return current(scope.runtime);
   }
   const listing = shared.listings.get(model.modelClass);
   if (listing === undefined) return undefined;
