@@ -8,6 +8,7 @@ import {
   StatementCache,
 } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
+import { Agents, type EndSpan } from './agents.js';
 import { endsSession } from './errors.js';
 import { mendFields, nameOf } from './fields.js';
 import { convertUntyped } from './natural-values.js';
@@ -40,10 +41,12 @@ function hasOnlyTypedColumns({ operation, columns }: Statement): boolean {
 export class MysqlConnection implements Connection {
   usable = true;
   compiler: SqlCompiler | undefined;
-  readonly cancel: () => Promise<void>;
+  /** Set once the server is known. */
+  cancel = async (): Promise<void> => {};
   readonly #driver: typeof Mysql;
   readonly #link: Link;
   readonly #wire: Wire | undefined;
+  readonly #agents: Agents | undefined;
   readonly #encodings: readonly string[];
   readonly #prepare: boolean;
   readonly #statements = new StatementCache<Prepared>((prepared) => this.usable && prepared.close());
@@ -52,13 +55,13 @@ export class MysqlConnection implements Connection {
   /** Fails the call in progress. The driver tells only some of them that the link has broken. */
   #abort: ((error: Error) => void) | undefined;
 
-  constructor(driver: typeof Mysql, link: Link, prepare: boolean, cancel: () => Promise<void>) {
+  constructor(driver: typeof Mysql, link: Link, prepare: boolean) {
     this.#driver = driver;
     this.#link = link;
     this.#wire = wireOf(link);
+    this.#agents = this.#wire && new Agents(driver, link);
     this.#encodings = driver.CharsetToEncoding;
     this.#prepare = prepare;
-    this.cancel = cancel;
     link.on('error', (error: Error) => this.#end(error)).on('end', () => this.destroy());
   }
 
@@ -75,7 +78,28 @@ export class MysqlConnection implements Connection {
     if (endsSession(error)) this.#end(error);
   }
 
+  #announce(text: string): Promise<EndSpan> {
+    return new Promise((resolve, reject) => {
+      this.#abort = this.#agents!.announce(text, resolve, reject);
+    });
+  }
+
+  async #inSpan(text: string, work: () => Promise<Result>): Promise<Result> {
+    const end = await this.#announce(text);
+    const result = await work().catch((error) => {
+      end(error);
+      throw error;
+    });
+    end(null, result);
+    return result;
+  }
+
   execute(statement: Statement, values: unknown[]): Promise<Result> {
+    if (!this.#agents?.areWatching) return this.#execute(statement, values);
+    return this.#inSpan(statement.text, () => this.#execute(statement, values));
+  }
+
+  #execute(statement: Statement, values: unknown[]): Promise<Result> {
     const cached = this.#statements.get(statement);
     if (cached === undefined) return this.#prepareAndRun(statement, values);
     return new Promise((resolve, reject) => {
@@ -126,7 +150,10 @@ export class MysqlConnection implements Connection {
       values: inlineValues(this.#driver, statement, values),
       typeCast: mayHoldDoubles ? exactDoubles : true,
     };
-    return this.#link.query(options, callback as never).on('fields', mendFields);
+    const query = this.#agents?.areWatching
+      ? this.#agents.query(options, callback)
+      : this.#link.query(options, callback as never);
+    return query.on('fields', mendFields);
   }
 
   #run(statement: Statement, values: unknown[], prepared?: Prepared): Promise<Result> {
@@ -180,8 +207,20 @@ export class MysqlConnection implements Connection {
     return { rows: answer, count: answer.length, names: fields!.map(nameOf) };
   }
 
-  /** The server sends the whole result, as fast as the socket is read; pausing the socket holds it back. */
   async *stream(statement: Statement, values: unknown[], batchSize: number): AsyncIterable<Row[]> {
+    const end = this.#agents?.areWatching ? await this.#announce(statement.text) : undefined;
+    try {
+      yield* this.#stream(statement, values, batchSize);
+    } catch (error) {
+      end?.(error as Error);
+      throw error;
+    } finally {
+      end?.(null);
+    }
+  }
+
+  /** The server sends the whole result, as fast as the socket is read; pausing the socket holds it back. */
+  async *#stream(statement: Statement, values: unknown[], batchSize: number): AsyncIterable<Row[]> {
     const prepared = await this.#tryPreparing(statement, values);
     let rows: Row[] = [];
     let fields: Mysql.FieldPacket[] = [];
@@ -236,15 +275,19 @@ export class MysqlConnection implements Connection {
     }
   }
 
-  /** Runs SQL with no values. */
+  /** Runs SQL of Rerio's own, with no values and no span. */
   command(text: string): Promise<Result> {
     return this.#run({ text, operation: 'raw', parameters: [], columns: [], reusable: false }, []);
   }
 
+  #control(text: string): Promise<Result> {
+    return this.#agents?.areWatching ? this.#inSpan(text, () => this.command(text)) : this.command(text);
+  }
+
   async begin({ isolation, readOnly }: { isolation?: IsolationLevel; readOnly?: boolean }): Promise<void> {
-    if (isolation) await this.command(`SET TRANSACTION ISOLATION LEVEL ${isolation}`);
+    if (isolation) await this.#control(`SET TRANSACTION ISOLATION LEVEL ${isolation}`);
     try {
-      await this.command(readOnly ? 'START TRANSACTION READ ONLY' : 'START TRANSACTION');
+      await this.#control(readOnly ? 'START TRANSACTION READ ONLY' : 'START TRANSACTION');
     } catch (error) {
       // The level would apply to the next transaction.
       if (isolation) this.destroy();
@@ -253,17 +296,17 @@ export class MysqlConnection implements Connection {
   }
 
   async commit(): Promise<boolean> {
-    await this.command('COMMIT');
+    await this.#control('COMMIT');
     return true;
   }
 
   async rollback(): Promise<void> {
-    await this.command('ROLLBACK');
+    await this.#control('ROLLBACK');
   }
 
   async savepoint(action: 'create' | 'release' | 'rollback', name: string): Promise<void> {
     const verb = { create: 'SAVEPOINT', release: 'RELEASE SAVEPOINT', rollback: 'ROLLBACK TO SAVEPOINT' }[action];
-    await this.command(`${verb} \`${name}\``);
+    await this.#control(`${verb} \`${name}\``);
   }
 
   async transactionState(): Promise<'open' | 'ended'> {

@@ -1,5 +1,7 @@
+import { connect } from 'node:net';
 import { type Driver, loadDriver, type SqlCompiler } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
+import { killQuery, SERVER_IDENTITY } from './cancel.js';
 import { MysqlCompiler } from './compiler.js';
 import { type Link, MysqlConnection } from './connection.js';
 import { classify } from './errors.js';
@@ -31,34 +33,41 @@ export function mysqlDriver(settings: MysqlSettings): Driver {
     identity: JSON.stringify([host, port, database]),
     classify,
     connect: () =>
-      open(settings, async (connection) => {
+      open(settings, async (connection, link) => {
         await connection.command(sessionSql(settings));
         // A proxy's greeting may give another version than the server behind it.
-        const version = String((await connection.command('SELECT VERSION()')).rows[0]![0]);
+        const { rows } = await connection.command(`SELECT VERSION(), ${SERVER_IDENTITY}`);
+        const [version, server] = rows[0]!.map(String) as [string, string];
+        const { threadId, stream } = link;
+        // The host's name may come to stand for another server.
+        connection.cancel = () => killQuery(server, threadId, (start) => open(settings, start, stream.remoteAddress));
         if (!compilers.has(version)) compilers.set(version, new MysqlCompiler(mysqlTypes, parseVersion(version)));
         connection.compiler = compilers.get(version);
       }),
   };
 }
 
-/** Connects and runs `start`, both within the connect time-out. */
-async function open(settings: MysqlSettings, start: (connection: MysqlConnection) => Promise<unknown>) {
+/** Connects and runs `start`, both within the connect time-out. TLS checks the host's name, whatever the `address`. */
+async function open(
+  settings: MysqlSettings,
+  start: (connection: MysqlConnection, link: Link) => Promise<unknown>,
+  address?: string,
+) {
   settings.requireAddress();
   const driver = await loadDriver<typeof Mysql>('mysql2', () => import('mysql2'));
-  const link = driver.createConnection({ ...settings.connectionConfig(), connectTimeout: 0 }) as Link;
+  const stream =
+    address &&
+    (({ config }: { config: { port: number } }) => connect({ host: address, port: config.port, noDelay: true }));
+  const link = driver.createConnection({ stream, ...settings.connectionConfig(), connectTimeout: 0 }) as Link;
   // The driver gives TLS no name for an IP address, and Node would then check the certificate against "localhost".
   Object.assign(link.stream, { _host: link.config.host });
-  const cancel = async () => {
-    const killer = await open(settings, (other) => other.command(`KILL QUERY ${link.threadId}`));
-    await killer.close();
-  };
-  const connection = new MysqlConnection(driver, link, settings.prepare, cancel);
+  const connection = new MysqlConnection(driver, link, settings.prepare);
   let timer: NodeJS.Timeout | undefined;
   try {
     await new Promise((resolve, reject) => {
       const timedOut = () => reject(Object.assign(new Error('connect ETIMEDOUT'), { code: 'ETIMEDOUT' }));
       timer = setTimeout(timedOut, settings.connectTimeoutMs);
-      start(connection).then(resolve, reject);
+      start(connection, link).then(resolve, reject);
     });
     return connection;
   } catch (error) {

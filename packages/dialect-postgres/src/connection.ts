@@ -7,7 +7,7 @@ import {
   StatementCache,
   UnsupportedError,
 } from '@rerio/core/dialect';
-import type { Client, Submittable } from 'pg';
+import type { Client } from 'pg';
 import { endsSession, isServerError } from './errors.js';
 import { Exchange, type ExchangeListener, type Wire } from './exchange.js';
 import { encodeByValue, type Parser } from './natural-values.js';
@@ -15,6 +15,7 @@ import { encodeByValue, type Parser } from './natural-values.js';
 const MAX_PARAMETERS = 65_535;
 /** The errors of a prepared statement that has been dropped, or whose table has changed its types. */
 const STALE = /^(?:0A000|26000|42|22)/;
+const SHOW_TIMEOUT = 'SHOW statement_timeout';
 
 interface Prepared {
   readonly name: string;
@@ -41,8 +42,8 @@ function encodeAll(values: unknown[]): (string | Buffer | null)[] {
   );
 }
 
-function resultOf({ rows, names, tag }: Exchange): Result {
-  return { rows, names, count: Number(tag.slice(tag.lastIndexOf(' ') + 1)) || rows.length };
+function resultOf({ rows, names, count }: Exchange): Result {
+  return { rows, names, count };
 }
 
 export class PostgresConnection implements Connection {
@@ -51,7 +52,7 @@ export class PostgresConnection implements Connection {
   readonly #client: Client;
   readonly #wire: Wire;
   readonly #statements: StatementCache<Prepared> | undefined;
-  /** Statements to close on the server with the next request. */
+  /** Statements to close on the server before the next is parsed. */
   #released: string[] = [];
   /** Counts raw statements, BEGIN among them: after each, tables may no longer be as they were. */
   #epoch = 0;
@@ -91,18 +92,23 @@ export class PostgresConnection implements Connection {
 
   #submit(statement: Statement, listener: ExchangeListener): Exchange {
     const exchange = new Exchange(statement, this.#parserOf, listener);
-    this.#client.query(exchange as unknown as Submittable);
+    this.#client.query(exchange as never, exchange.settle);
     return exchange;
   }
 
   execute(statement: Statement, values: unknown[]): Promise<Result> {
-    return new Promise((resolve, reject) => this.#run(statement, encodeAll(values), resolve, reject));
+    const attempt = new Promise<Result | undefined>((resolve, reject) =>
+      this.#run(statement, encodeAll(values), resolve, reject),
+    );
+    // From here, the second attempt keeps the caller's async context, and so the parent of its span.
+    return attempt.then((result) => result ?? this.execute(statement, values));
   }
 
+  /** Gives nothing where a stale statement has to run again. */
   #run(
     statement: Statement,
     values: (string | Buffer | null)[],
-    resolve: (result: Result) => void,
+    resolve: (result?: Result) => void,
     reject: (error: Error) => void,
   ): void {
     const isRaw = statement.operation === 'raw';
@@ -116,10 +122,12 @@ export class PostgresConnection implements Connection {
     if (prepared) prepared.epoch = this.#epoch;
 
     const exchange: Exchange = this.#submit(statement, {
-      send: (wire) => {
+      send: (wire, { text }) => {
         // Only the simple protocol takes several statements in one text.
-        if (isRaw && values.length === 0) return wire.query(statement.text);
-        this.#bind(wire, statement, values, prepared?.name ?? '', reused !== undefined);
+        if (isRaw && values.length === 0) return wire.query(text);
+        // An agent's comment is about this run alone, so a statement that is kept goes without.
+        if (!reused) this.#parse(wire, prepared?.name ?? '', prepared ? statement.text : text);
+        this.#bind(wire, statement, values, prepared?.name ?? '');
         wire.execute();
         wire.sync();
       },
@@ -129,21 +137,21 @@ export class PostgresConnection implements Connection {
           const mayBeStale = isServerError(error) && STALE.test(error.code);
           if (mayBeStale || !reused) cache?.delete(statement);
           // Outside a transaction, a statement that failed has changed nothing.
-          if (mayBeStale && reused && this.usable && this.#status === 'I') {
-            queueMicrotask(() => this.#run(statement, values, resolve, reject));
-          } else {
-            reject(error);
-          }
+          if (mayBeStale && reused && this.usable && this.#status === 'I') resolve();
+          else reject(error);
         }),
     });
   }
 
-  #bind(wire: Wire, statement: Statement, values: (string | Buffer | null)[], name: string, isParsed: boolean): void {
+  #parse(wire: Wire, name: string, text: string): void {
     if (this.#released.length > 0) {
       for (const released of this.#released) wire.close({ type: 'S', name: released });
       this.#released = [];
     }
-    if (!isParsed) wire.parse({ name, text: statement.text });
+    wire.parse({ name, text });
+  }
+
+  #bind(wire: Wire, statement: Statement, values: (string | Buffer | null)[], name: string): void {
     wire.bind({ statement: name, values });
     if (needsDescription(statement)) wire.describe({ type: 'P', name: '' });
   }
@@ -154,6 +162,7 @@ export class PostgresConnection implements Connection {
     let state: 'reading' | 'paused' | 'complete' | 'ended' = 'reading';
     let failure: Error | undefined;
     let isSynced = false;
+    let isTimed = false;
     let wake = () => {};
     const enter = (next: typeof state) => {
       state = next;
@@ -173,12 +182,20 @@ export class PostgresConnection implements Connection {
       if (!isSynced) this.#wire.sync();
       isSynced = true;
     };
-    const exchange = this.#submit(statement, {
-      send: (wire) => {
-        this.#bind(wire, statement, encoded, '', false);
+    const exchange: Exchange = this.#submit(statement, {
+      send: (wire, sent) => {
+        sent.sendAside(wire, SHOW_TIMEOUT, (timeout) => {
+          isTimed = timeout !== '0';
+        });
+        this.#parse(wire, '', sent.text);
+        this.#bind(wire, statement, encoded, '');
         fetch();
       },
-      pause: (isComplete) => enter(isComplete ? 'complete' : 'paused'),
+      pause: (isComplete) => {
+        // The server's timer runs on while a portal is suspended, until any statement completes.
+        if (isTimed && !isComplete) exchange.sendAside(this.#wire, SHOW_TIMEOUT, () => {});
+        enter(isComplete ? 'complete' : 'paused');
+      },
       finish: () => enter('ended'),
       fail: (error) => {
         failure = error;
@@ -190,8 +207,7 @@ export class PostgresConnection implements Connection {
       for (;;) {
         await until(() => state !== 'reading');
         if (failure ?? exchange.parseError) throw failure ?? exchange.parseError;
-        const { rows } = exchange;
-        exchange.rows = [];
+        const rows = exchange.takeRows();
         if (rows.length > 0) yield rows;
         if (failure) throw failure;
         if ((state as string) !== 'paused') break;
@@ -207,7 +223,7 @@ export class PostgresConnection implements Connection {
   async #command(text: string): Promise<string> {
     return new Promise((resolve, reject) => {
       const exchange: Exchange = this.#submit(command(text), {
-        send: (wire) => wire.query(text),
+        send: (wire, sent) => wire.query(sent.text),
         finish: () => resolve(exchange.tag),
         fail: (error) => this.#afterError(error, () => reject(error)),
       });

@@ -6,9 +6,9 @@ export interface Wire {
   readonly stream: { cork?(): void; uncork?(): void; destroy(error?: Error): void };
   query(text: string): void;
   parse(message: { name: string; text: string }): void;
-  bind(message: { statement: string; values: (string | Buffer | null)[] }): void;
+  bind(message: { portal?: string; statement: string; values: (string | Buffer | null)[] }): void;
   describe(message: { type: 'P'; name: string }): void;
-  execute(message?: { rows: number }): void;
+  execute(message?: { portal?: string; rows?: number }): void;
   close(message: { type: 'S' | 'P'; name: string }): void;
   flush(): void;
   sync(): void;
@@ -17,7 +17,7 @@ export interface Wire {
 
 export interface ExchangeListener {
   /** Writes the messages of the request. */
-  send(wire: Wire): void;
+  send(wire: Wire, exchange: Exchange): void;
   /** The server is ready for another request. After an error, this is not called. */
   finish(): void;
   fail(error: Error): void;
@@ -25,25 +25,38 @@ export interface ExchangeListener {
   pause?(isComplete: boolean): void;
 }
 
+type Callback = (error: Error | null, result?: object) => void;
+
+const ASIDE = 'rerio_aside';
+
 /**
  * One request and its answer, as `pg` submits and feeds it. The driver's own queries ask for the description of the
  * columns on every run and parse each value through its global parsers; typed columns need neither.
+ * Monitoring agents take it for one of those queries: they read its `text`, and end their span in its `callback`.
  */
 export class Exchange {
   rows: Row[] = [];
   names: string[] | undefined;
   /** The tag of the last command, such as `UPDATE 3`. */
   tag = '';
-  /** Under its option `query_timeout`, the driver sets this, and fails the exchange later unless it is called. */
-  callback: (() => void) | undefined;
+  /** An agent may add a comment to it. */
+  text: string;
+  /** With a name left undefined, OpenTelemetry's SQL commenter would pass on a copy that has no methods. */
+  readonly name = null;
+  /** The driver sets this to `settle`, as agents and its option `query_timeout` have wrapped it. */
+  callback: Callback | undefined;
+  readonly settle: Callback = (error) => (error ? this.#listener.fail(error) : this.#listener.finish());
   readonly #statement: Statement;
   readonly #fallbackParser: (oid: number) => Parser;
   readonly #listener: ExchangeListener;
   #parsers: (Parser | undefined)[] | undefined;
   #parseError: Error | undefined;
   #isDescribed = false;
+  #takenRows = 0;
+  #onAside: ((value: unknown) => void) | undefined;
 
   constructor(statement: Statement, fallbackParser: (oid: number) => Parser, listener: ExchangeListener) {
+    this.text = statement.text;
     this.#statement = statement;
     this.#fallbackParser = fallbackParser;
     this.#listener = listener;
@@ -52,13 +65,35 @@ export class Exchange {
   submit(wire: Wire): void {
     wire.stream.cork?.();
     try {
-      this.#listener.send(wire);
+      this.#listener.send(wire, this);
     } catch (error) {
       // Half a request may have been written.
       wire.stream.destroy(error as Error);
     } finally {
       wire.stream.uncork?.();
     }
+  }
+
+  /** Sends a statement that gives one value, which is no part of the result. No other answer may be due before it. */
+  sendAside(wire: Wire, text: string, onValue: (value: unknown) => void): void {
+    this.#onAside = onValue;
+    wire.parse({ name: '', text });
+    wire.bind({ portal: ASIDE, statement: '', values: [] });
+    wire.execute({ portal: ASIDE });
+    wire.close({ type: 'P', name: ASIDE });
+  }
+
+  /** The rows that have come since the last call. */
+  takeRows(): Row[] {
+    const { rows } = this;
+    this.rows = [];
+    this.#takenRows += rows.length;
+    return rows;
+  }
+
+  /** The rows that it gave or wrote. */
+  get count(): number {
+    return this.#takenRows || Number(this.tag.slice(this.tag.lastIndexOf(' ') + 1)) || this.rows.length;
   }
 
   handleRowDescription({ fields }: { fields: { name: string; dataTypeID: number }[] }): void {
@@ -73,6 +108,10 @@ export class Exchange {
   }
 
   handleDataRow({ fields }: { fields: Row }): void {
+    if (this.#onAside !== undefined) {
+      this.#onAside(fields[0]);
+      return;
+    }
     if (this.#parsers !== undefined) this.#parse(fields, this.#parsers);
     this.rows.push(fields);
   }
@@ -95,6 +134,10 @@ export class Exchange {
   }
 
   handleCommandComplete({ text }: { text: string }): void {
+    if (this.#onAside !== undefined) {
+      this.#onAside = undefined;
+      return;
+    }
     if (this.tag !== '' && !this.#isDescribed) [this.rows, this.names] = [[], undefined];
     this.tag = text;
     this.#isDescribed = false;
@@ -116,12 +159,17 @@ export class Exchange {
   handleCopyData(): void {}
 
   handleError(error: Error): void {
-    this.callback?.();
-    this.#listener.fail(error);
+    this.callback!(error);
   }
 
   handleReadyForQuery(): void {
-    this.callback?.();
-    this.#listener.finish();
+    this.callback!(null, this.callback === this.settle ? undefined : this.#summary());
+  }
+
+  /** What agents read of the driver's own results. */
+  #summary(): object {
+    const names = this.names ?? this.#statement.columns.map(() => '');
+    const fields = names.map((name) => ({ name }));
+    return { command: this.tag.split(' ')[0], rowCount: this.count, rows: this.rows, fields };
   }
 }

@@ -41,6 +41,11 @@ export class Exchange {
     readonly onResult: (error: Error | null, answer?: Answer) => void,
   ) {}
 
+  /** For the driver's option `debug`. */
+  stateName(): string {
+    return this.#stage;
+  }
+
   /** The driver calls this first with no packet, and then with each of the answer until it gives true. */
   execute(packet: Packet | undefined, wire: Wire): boolean {
     if (packet === undefined) {
