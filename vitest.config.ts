@@ -32,10 +32,11 @@ export default defineConfig({
         test: {
           name: 'e2e',
           include: ['e2e/**/*.test.ts'],
-          exclude: ['e2e/{clusters,packaging,node_modules}/**'],
+          exclude: ['e2e/{agents,clusters,packaging,node_modules}/**'],
           ...withServers,
         },
       },
+      { extends: true, test: { name: 'agents', include: ['e2e/agents/*.test.ts'], ...slow, ...withServers } },
       { extends: true, test: { name: 'clusters', include: ['e2e/clusters/**/*.test.ts'], ...slow } },
       {
         extends: true,
