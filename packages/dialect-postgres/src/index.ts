@@ -1,5 +1,5 @@
 import type { Dialect } from '@rerio/core/dialect';
-import { PostgresCompiler } from './compiler.js';
+import { AdoptedCompiler } from './adopted-compiler.js';
 import { postgresDriver } from './driver.js';
 import { type PostgresOptions, resolveSettings } from './options.js';
 import { schemaTools } from './schema.js';
@@ -18,6 +18,6 @@ export function postgres(url: string | URL | undefined, options?: PostgresOption
 export function postgres(options: PostgresOptions): Dialect;
 export function postgres(target: string | URL | PostgresOptions | undefined, options?: PostgresOptions): Dialect {
   const driver = postgresDriver(resolveSettings(target, options));
-  const compiler = new PostgresCompiler(types);
+  const compiler = new AdoptedCompiler(types);
   return { name: 'postgres', types, compiler, driver, schema: schemaTools({ types, compiler, driver }) };
 }

@@ -5,6 +5,7 @@ import {
   decimalReader,
   declaredType,
   elementType,
+  isIntegerType,
   jsonArrayWriter,
   numberLiteral,
   readBytes,
@@ -69,7 +70,19 @@ function elementOf(type: ArrayType): ValueType {
   return declared === undefined ? elementType(type) : { ...elementType(type), sqlType: declared };
 }
 
+/** The width of a bit string; 0 for any other type. */
+export function bitWidth(type: ValueType): number {
+  const declared = /^bit\s*(?:\(\s*(\d+)\s*\))?$/.exec(declaredType(type, 'postgres'));
+  return declared ? Number(declared[1] ?? 1) : 0;
+}
+
+export function isPadded(type: ValueType): boolean {
+  return /^(?:char|character|bpchar)\s*(?:\(\d+\))?$/.test(declaredType(type, 'postgres'));
+}
+
 function encoder(type: ValueType): Codec | undefined {
+  const bits = isIntegerType(type) ? bitWidth(type) : 0;
+  if (bits > 0) return (value: number | bigint) => value.toString(2).padStart(bits, '0');
   switch (type.kind) {
     case 'boolean':
       // Integer and bit columns take these too.
@@ -110,7 +123,7 @@ function decoder(type: ValueType): Codec | undefined {
     case 'string':
     case 'text':
       // The server pads char(n) with spaces, and ignores them.
-      return /^(?:char|character|bpchar)\s*(?:\(\d+\))?$/.test(declared) ? withoutPadding : undefined;
+      return isPadded(type) ? withoutPadding : undefined;
     case 'json':
       return undefined;
     case 'decimal': {
@@ -128,7 +141,7 @@ function decoder(type: ValueType): Codec | undefined {
   }
 }
 
-function withoutPadding(text: string): string {
+export function withoutPadding(text: string): string {
   let end = text.length;
   while (text[end - 1] === ' ') end--;
   return text.slice(0, end);

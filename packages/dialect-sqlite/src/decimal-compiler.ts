@@ -8,21 +8,29 @@ import {
   type SqlNode,
   type ValueType,
 } from '@rerio/core/dialect';
+import { declaredAffinity } from './affinity.js';
 import {
   decimalSortKey,
   exactly,
   isWideDecimal,
   limitDigits,
   overflow,
+  paddedDigits,
   rescale,
   scaledToNumber,
   scaledToText,
   scaleNumber,
   scaleOf,
   scaleText,
+  withinScale,
 } from './decimal-sql.js';
 
 const INTEGER_BITS: Record<string, number> = { tinyInt: 8, smallInt: 16, int: 32 };
+
+/** A decimal from a column that was made elsewhere, which may hold any spelling, and decimals past the scale. */
+function isAdopted({ type }: SqlNode): boolean {
+  return type?.kind === 'decimal' && declaredAffinity(type) !== undefined;
+}
 
 /** The layer of the SQLite compiler that keeps numbers exact. */
 export abstract class DecimalCompiler extends SqlCompiler {
@@ -47,11 +55,16 @@ export abstract class DecimalCompiler extends SqlCompiler {
       return `${node.name}(${node.distinct ? 'DISTINCT ' : ''}${this.#scaled(node.item!)})`;
     if (node.kind === 'case') return this.caseOf(node, (value) => this.#scaled(value, scale));
     if (node.kind === 'coalesce') return `coalesce(${node.items.map((item) => this.#scaled(item, scale)).join(', ')})`;
+    if (isAdopted(node)) {
+      const digits = paddedDigits(this.value(node), scale);
+      return withinScale(digits, scale, scaleText(digits, scale));
+    }
     return (isWideDecimal(node.type) ? scaleText : scaleNumber)(this.value(node), scale);
   }
 
   /** Any exact number as its digits. */
   #digits(node: SqlNode, scale = scaleOf(node.type)): string {
+    if (isAdopted(node)) return paddedDigits(this.value(node), scale);
     if (isWideDecimal(node.type) && scale === scaleOf(node.type)) return this.value(node);
     if (!isWideDecimal(node.type)) return scaledToText(this.#scaled(node, scale), scale);
     return `(${this.value(node)} || '${scaleOf(node.type) === 0 ? '.' : ''}${'0'.repeat(scale - scaleOf(node.type))}')`;
@@ -101,6 +114,10 @@ export abstract class DecimalCompiler extends SqlCompiler {
   /** Columns enforce neither a range nor a scale, so the statement does. */
   protected override fit({ item, type }: FitNode): string {
     if (type.kind === 'float') return this.toFloat(item);
+    // A row that keeps its value keeps all of it.
+    if (item.kind === 'column' && item.type === type) return this.value(item);
+    if (item.kind === 'case' && declaredAffinity(type))
+      return this.caseOf(item, (value) => this.fit({ kind: 'fit', item: value, type }));
     const scale = scaleOf(type);
     const stored = item.type?.kind === 'decimal' && !this.#isComputed(item);
     if (stored && isWideDecimal(type) && item.type.scale <= scale) return this.#digits(item, scale);

@@ -29,6 +29,24 @@ export function exactly(integer: string, result = integer): string {
   return `CASE typeof(${integer}) WHEN 'real' THEN ${overflow(integer)} WHEN 'integer' THEN ${result} END`;
 }
 
+/** The path at which a statement fails that would have to round a stored decimal. */
+export const EXCESS_DECIMALS = 'excess decimals';
+
+/** Gives `result`, unless the digits have more decimals than the scale. */
+export function withinScale(digits: string, scale: number, result: string): string {
+  const failure = `json_extract('{}', '${EXCESS_DECIMALS}' || substr(${digits}, 1, 0))`;
+  return `iif(length(${fractionPart(digits)}) > ${scale}, ${failure}, ${result})`;
+}
+
+/** A number or a text as the digits that it is read as: padded to the scale, and with any decimals past that. */
+export function paddedDigits(value: string, scale: number): string {
+  const decimals = `max(${MAX_DOUBLE_DIGITS} - 1 - CAST(substr(printf('%.14e', abs(${value})), 18) AS INTEGER), 1)`;
+  const text = `iif(typeof(${value}) = 'real', printf('%.*f', ${decimals}, ${value}), ${value} || iif(instr(${value}, '.'), '', '.'))`;
+  const short = `rtrim(${text}, '0')`;
+  if (scale === 0) return `rtrim(${short}, '.')`;
+  return `(${short} || substr('${'0'.repeat(scale)}', length(${short}) - instr(${short}, '.') + 1))`;
+}
+
 export function scaleNumber(number: string, scale: number): string {
   return `CAST(round(${number} * ${powerOfTen(scale)}) AS INTEGER)`;
 }

@@ -1,4 +1,5 @@
 import type { Failure } from '@rerio/core/dialect';
+import { EXCESS_DECIMALS } from './decimal-sql.js';
 
 /** SQLite's primary result codes, as far as they matter here. */
 const CODE_NAMES: Readonly<Record<number, string>> = {
@@ -45,7 +46,12 @@ function constraintFailure(message: string): Failure {
 }
 
 export function classify(error: unknown): Failure {
-  const message = (error instanceof Error ? error.message : String(error))
+  const original = error instanceof Error ? error.message : String(error);
+  if (original.includes('JSON path') && original.endsWith(`'${EXCESS_DECIMALS}'`)) {
+    const message = "A stored decimal has more decimals than its field, and would be rounded. Raise the field's scale.";
+    return { kind: 'unsupported', message };
+  }
+  const message = original
     .replace(/^SQLITE_\w+: /, '')
     // The few messages of SQLite that quote a value.
     .replace(/^(bad JSON path|JSON path error|fts5: syntax error|malformed MATCH expression)\b.*/s, '$1');

@@ -1,5 +1,5 @@
 import type { Dialect } from '@rerio/core/dialect';
-import { SqliteCompiler } from './compiler.js';
+import { AdoptedCompiler } from './adopted-compiler.js';
 import { sqliteDriver } from './driver.js';
 import { resolveSettings, type SqliteOptions } from './options.js';
 import { schemaTools } from './schema.js';
@@ -16,6 +16,6 @@ export type { SqliteOptions };
  */
 export function sqlite(target: string | URL | undefined, options?: SqliteOptions): Dialect {
   const driver = sqliteDriver(resolveSettings(target, options));
-  const compiler = new SqliteCompiler(types);
+  const compiler = new AdoptedCompiler(types);
   return { name: 'sqlite', types, compiler, driver, schema: schemaTools({ types, compiler, driver }) };
 }

@@ -113,6 +113,11 @@ export function readingsOf(column: LiveColumn, context: ReadingContext): Reading
       const other = where(declared, (value) => isDay(value) && readable(declared).fits(value));
       return [own, ...(loose ? [dayNumbers, { ...other, otherSpelling: true }, ...instants] : []), ...fallbacks];
     }
+    case 'time': {
+      const own = where(declared, (value) => decoded(declared, value) === value);
+      const other = { ...readable(declared), otherSpelling: true };
+      return [...(loose ? [own, other] : [readable(declared)]), ...fallbacks];
+    }
     case 'dateTime':
       return [instants[0]!, dayNumbers, instants[1]!, ...fallbacks];
     case 'json':

@@ -117,7 +117,15 @@ function inValues(item: Term, values: unknown[]): Term {
   const plain = !isStoredAsJson(type) && !values.some(asTerm);
   if (plain && domain) {
     let stored = values.map((value) => storedOperand(value, domain));
-    if (domain.type.kind === 'decimal') stored = stored.filter((digits) => fitsDecimal(digits as string, domain.type));
+    if (domain.type.kind === 'decimal') {
+      const fits = (digits: unknown) => fitsDecimal(digits as string, domain.type);
+      // A column with a type of its own may hold more digits than its field.
+      const wider = domain.type.sqlType === undefined ? [] : stored.filter((digits) => !fits(digits));
+      stored = stored.filter(fits);
+      const each = wider.map((digits) => compare(item, '=', digits));
+      if (each.length > 0)
+        return junction('or', stored.length > 0 ? [inList(item, stored, domain.type), ...each] : each);
+    }
     // With no value left it is still NULL for NULL.
     if (stored.length === 0) return comparison(item, '=', fieldOperand(values[0], domain));
     return inList(item, stored, domain.type);

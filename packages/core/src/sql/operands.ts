@@ -113,5 +113,7 @@ export function literal(value: unknown): Term {
 }
 
 function isFlatList(items: readonly unknown[]): boolean {
+  if (items[0] instanceof Date) return items.every((item) => item instanceof Date);
+  if (items[0] instanceof Uint8Array) return items.every((item) => item instanceof Uint8Array);
   return items.every((item) => typeof item === typeof items[0] && typeof item !== 'object');
 }

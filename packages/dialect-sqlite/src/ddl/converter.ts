@@ -10,8 +10,9 @@ import {
   scaleOf,
   ValueConverter,
 } from '@rerio/core/dialect';
+import { affinityOf } from '../affinity.js';
 import { MAX_NUMERIC_PRECISION } from '../types.js';
-import { affinityOf, INSTANT_FORMAT, type SqliteWriter } from './writer.js';
+import { INSTANT_FORMAT, type SqliteWriter } from './writer.js';
 
 const UUID = [8, 4, 4, 4, 12].map((length) => '[0-9a-f]'.repeat(length)).join('-');
 

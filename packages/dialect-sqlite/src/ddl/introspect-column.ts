@@ -7,7 +7,8 @@ import {
   tokenize,
   unwrap,
 } from '@rerio/core/dialect';
-import { affinityOf, type SqliteWriter } from './writer.js';
+import { affinityOf } from '../affinity.js';
+import type { SqliteWriter } from './writer.js';
 
 export interface SqliteColumn extends LiveColumn {
   /** It is declared AUTOINCREMENT, and is not just the row id. */

@@ -10,6 +10,7 @@ import {
   UnsupportedError,
   words,
 } from '@rerio/core/dialect';
+import { affinityOf } from '../affinity.js';
 import { certainName } from '../names.js';
 import { isStrictType, strictType } from './strict-types.js';
 
@@ -97,12 +98,4 @@ function withCertainNames(sql: SchemaSql): SchemaSql {
 export function countingKey({ primaryKey, columns }: Table): string | undefined {
   if (primaryKey.length !== 1) return undefined;
   return columns.find(({ name, autoIncrement }) => autoIncrement && name === primaryKey[0])?.name;
-}
-
-/** What SQLite makes of values in a column, by its rules for the declared type. */
-export function affinityOf(declared: string): 'integer' | 'text' | 'blob' | 'real' | 'numeric' {
-  if (/int/i.test(declared)) return 'integer';
-  if (/char|clob|text/i.test(declared)) return 'text';
-  if (/blob|^$|^any$/i.test(declared)) return 'blob';
-  return /real|floa|doub/i.test(declared) ? 'real' : 'numeric';
 }

@@ -136,7 +136,8 @@ export class ValueField implements Domain {
     const constant = onUpdate !== undefined && typeof onUpdate !== 'function' && !asTerm(onUpdate);
     const fault = constant && this.rules.accept(onUpdate);
     if (fault instanceof Fault) badOption(`its onUpdate ${fault.issues[0]!.message}`);
-    if (role.isVersion && (this.rules.nullable || !(isIntegerType(this.type) || this.kind.name === 'dateTime'))) {
+    const counts = isIntegerType(this.type) && this.kind.name !== 'enum';
+    if (role.isVersion && (this.rules.nullable || !(counts || this.kind.name === 'dateTime'))) {
       badOption('a version field must be an integer or a dateTime, and not nullable');
     }
     if (

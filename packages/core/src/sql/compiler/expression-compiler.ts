@@ -1,3 +1,4 @@
+import type { Codec } from '../../dialect/type-mapping.js';
 import { QueryDefinitionError, UnsupportedError } from '../../errors.js';
 import type { ValueType } from '../../schema/column-type.js';
 import {
@@ -36,6 +37,25 @@ export abstract class ExpressionCompiler extends ParameterCompiler {
    * for a form that takes any length.
    */
   abstract listCapacity(length: number, type: ValueType | undefined): number;
+
+  /**
+   * What a column that was made elsewhere makes of a value that is written to it, such as an instant with milliseconds
+   * where it keeps whole seconds. The function gives the value that a later read will give, or throws where the column
+   * would damage it. `'unknown'` has the column read back after each write. With `undefined` it keeps every value.
+   */
+  adjustment(_type: ValueType): Codec | 'unknown' | undefined {
+    return undefined;
+  }
+
+  /** Whether a column may hold one value in several spellings, which its keys and indexes take for several values. */
+  hasSpellings(_type: ValueType): boolean {
+    return false;
+  }
+
+  /** The next version of a row: the instant `now`, or else the first one after its own that the column tells apart. */
+  protected nextVersion(_column: ColumnNode, now: ParameterNode): string {
+    return this.bind(now.slot, now.type);
+  }
 
   /** A node where a value is expected. The text can stand beside any operator. */
   protected value(node: SqlNode): string {

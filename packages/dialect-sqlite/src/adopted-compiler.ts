@@ -1,0 +1,162 @@
+import {
+  type AggregateNode,
+  type Codec,
+  type ColumnNode,
+  type CompareNode,
+  type InKeysNode,
+  type InListNode,
+  isStoredAsJson,
+  isTextType,
+  type ParameterNode,
+  type SelectNode,
+  type SqlNode,
+  someNode,
+  type ValueType,
+} from '@rerio/core/dialect';
+import { adjustment } from './adjustments.js';
+import { declaredAffinity, takesNumbers } from './affinity.js';
+import { SqliteCompiler } from './compiler.js';
+import { jsonIdentity, respellerOf, storedForms, uuidForms } from './spellings.js';
+
+const TEXT: ValueType = { kind: 'text' };
+
+const asNode = (text: string, type?: ValueType): SqlNode => ({ kind: 'template', parts: [text], type });
+const isLoose = ({ type }: SqlNode) => respellerOf(type) !== undefined;
+const mayRepeat = (node: SqlNode) => isLoose(node) || isStoredAsJson(node.type);
+
+/** The layer for columns that were made elsewhere: it compares their values as their fields read them. */
+export class AdoptedCompiler extends SqliteCompiler {
+  override adjustment(type: ValueType): Codec | undefined {
+    return adjustment(type);
+  }
+
+  override hasSpellings(type: ValueType): boolean {
+    return respellerOf(type) !== undefined || (isStoredAsJson(type) && declaredAffinity(type) !== undefined);
+  }
+
+  /** A node's value in Rerio's own spelling, as a node that the layers below take for one of their own. */
+  #respelled(node: SqlNode, type = node.type): SqlNode {
+    // Only a column turns the text that it is compared with into a number.
+    if (isTextType(type) && takesNumbers(type) && node.kind !== 'column')
+      return asNode(`CAST(${this.value(node)} AS TEXT)`, TEXT);
+    const respell = respellerOf(type);
+    const isSpelt = node.kind === 'parameter' && node.type?.kind !== 'uuid' && !node.type?.as;
+    if (respell && isSpelt) return { ...node, type: { ...node.type!, sqlType: undefined } };
+    return respell ? asNode(respell(this.value(node)), { ...type!, sqlType: undefined }) : node;
+  }
+
+  /** What is the same for equal values. */
+  #identity(node: SqlNode): SqlNode {
+    return isStoredAsJson(node.type) ? asNode(jsonIdentity(this.value(node))) : this.#respelled(node);
+  }
+
+  protected override nextVersion(column: ColumnNode, now: ParameterNode): string {
+    const stored = this.value(this.#respelled(column));
+    const later = `strftime('%Y-%m-%d %H:%M:%f', ${stored}, '+0.001 seconds')`;
+    return `max(${this.value(now)}, coalesce(${later}, ''))`;
+  }
+
+  protected override compare(node: CompareNode): string {
+    const { left, operator, right } = node;
+    if (left.kind === 'column' && takesNumbers(left.type) && isTextType(left.type)) return super.compare(node);
+    if (!isLoose(left) && !isLoose(right)) return super.compare({ ...node, left: this.#respelled(left) });
+    const forms = operator === '=' && right.kind === 'parameter' && this.#amongForms(left, right.slot);
+    if (forms) return forms;
+    // A side with no declared type may still be a value of the other's column.
+    const loose = isLoose(left) ? left.type : right.type;
+    const side = (item: SqlNode) =>
+      this.#respelled(
+        item,
+        item.type?.kind === loose?.kind && !isLoose(item) && loose?.kind !== 'decimal' ? loose : item.type,
+      );
+    const plain = super.compare({ ...node, left: side(left), right: side(right) });
+    const near = operator === '=' && left.kind === 'column' && this.#nearby(left, right);
+    return near ? `(${near} AND ${plain})` : plain;
+  }
+
+  /** Looks for each form of the slot's value, or of each in its list, which an index can do. */
+  #amongForms(item: SqlNode, slot: number): string | undefined {
+    const forms = item.kind === 'column' && isLoose(item) && storedForms(item.type!);
+    if (!forms) return undefined;
+    const list = (purpose: string, spell: (text: string) => string[]) =>
+      `json_each(${this.bindDerived(slot, purpose, TEXT, (given: string | string[]) => `[${[given].flat().flatMap(spell)}]`)})`;
+    const bytes = `SELECT ${forms.bytes} FROM ${list('texts', (text) => [JSON.stringify(text)])}`;
+    return `${this.value(item)} IN (SELECT +value FROM ${list('forms', forms.json)} UNION ALL ${bytes})`;
+  }
+
+  /** A condition that an index can serve, and that holds wherever the two are equal. */
+  #nearby(column: ColumnNode, other: SqlNode): string | undefined {
+    const { type } = column;
+    const [value, given] = [this.value(column), this.value(other)];
+    if (type?.kind === 'decimal')
+      return takesNumbers(type) && other.type?.kind === 'decimal' ? `${value} = ${given}` : undefined;
+    if (other.kind !== 'column') return undefined;
+    if (isTextType(type))
+      return `${value} IN (${given}, CAST(${given} AS TEXT), CAST(${given} AS NUMERIC), CAST(${given} AS BLOB))`;
+    if (type?.kind !== 'uuid') return undefined;
+    return `${value} IN (${uuidForms(given).join(', ')})`;
+  }
+
+  protected override inList(node: InListNode): string {
+    const { item, slot, of } = node;
+    const respell = respellerOf(item.type);
+    if (of?.kind === 'uuid' && declaredAffinity(of) === 'blob' && !Number.isFinite(node.capacity)) {
+      const list = this.bindDerived(slot, 'texts', TEXT, JSON.stringify);
+      return `${this.value(item)} IN (SELECT unhex(value, '-') FROM json_each(${list}))`;
+    }
+    if (of?.as === 'text') return super.inList({ ...node, item: asNode(this.value(item)) });
+    if (respell === undefined || of === undefined) return super.inList({ ...node, item: this.#respelled(item) });
+    const forms = this.#amongForms(item, slot);
+    if (forms) return forms;
+    const encode = this.types.encoder(of) ?? ((value: never) => value);
+    const list = `json_each(${this.bindDerived(slot, 'json', TEXT, (values: never[]) => JSON.stringify(values.map((value) => encode(value))))})`;
+    const plain = `${respell(this.value(item))} IN (SELECT ${respell('value')} FROM ${list})`;
+    const isNumber = item.kind === 'column' && of.kind === 'decimal' && takesNumbers(of);
+    return isNumber ? `(${this.value(item)} IN (SELECT +value FROM ${list}) AND ${plain})` : plain;
+  }
+
+  protected override inKeys(node: InKeysNode): string {
+    return node.items.some(isLoose) ? this.condition(node.around) : super.inKeys(node);
+  }
+
+  protected override inQuery(item: SqlNode, query: SelectNode): string {
+    const [column] = query.columns;
+    if (!mayRepeat(item) && !mayRepeat(column!)) return super.inQuery(item, query);
+    const type = [item, column!].find(mayRepeat)!.type;
+    const identity = (text: string) => this.value(this.#identity(asNode(text, type)));
+    return `${identity(this.value(item))} IN (SELECT ${identity('chosen.c0')} FROM (${this.select(query, 'table')}) AS chosen)`;
+  }
+
+  protected override valueAsCondition(node: SqlNode): string {
+    return super.valueAsCondition(this.#respelled(node));
+  }
+
+  /** Instants are sorted with all their decimals, as a cursor compares them. */
+  protected override sortKey(item: SqlNode): string {
+    const { type } = item;
+    const isNumber = type?.kind === 'decimal' && item.kind === 'column' && takesNumbers(type);
+    if (isNumber) return this.value(item);
+    return super.sortKey(this.#respelled(item, type?.kind === 'dateTime' ? { ...type, as: 'text' } : type));
+  }
+
+  protected override groupKey(item: SqlNode, query: SelectNode): string {
+    return super.groupKey(this.#identity(item), query);
+  }
+
+  /** DISTINCT would tell two spellings apart. */
+  protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {
+    const { distinct, groupBy, columns } = node;
+    if (!distinct || !columns.some(mayRepeat)) return super.select(node, use);
+    const ungroupable = groupBy || someNode(columns, ({ kind }) => kind === 'template' || kind === 'perDialect');
+    if (!ungroupable) return super.select({ ...node, distinct: false, groupBy: columns }, use);
+    return super.select({ ...node, columns: columns.map((column) => this.#respelled(column)) }, use);
+  }
+
+  protected override aggregate(node: AggregateNode): string {
+    const { name, item, distinct } = node;
+    if (item === undefined) return super.aggregate(node);
+    if (name === 'count') return super.aggregate(distinct ? { ...node, item: this.#identity(item) } : node);
+    const isExtreme = (name === 'min' || name === 'max') && declaredAffinity(item.type) !== undefined;
+    return super.aggregate(isExtreme ? { ...node, item: this.#respelled(item) } : node);
+  }
+}
