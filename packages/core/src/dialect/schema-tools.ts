@@ -82,6 +82,11 @@ export interface SchemaPlanner {
   script(sections: readonly ScriptSection[]): string;
   /** Cuts SQL that someone wrote into statements. It knows the engine's quotes, comments and trigger bodies. */
   splitStatements(sql: string): string[];
+  /**
+   * For an engine where `splitStatements` gives batches of several statements: whether any in this batch would begin or
+   * end a transaction. Without it, only the first words are looked at.
+   */
+  controlsTransaction?(batch: string): boolean;
   /** A column as CREATE TABLE declares it, such as `"first_name" varchar(100) NOT NULL`. */
   columnDefinition(table: Table, column: Column): string;
 }

@@ -4,11 +4,9 @@ import { blaming } from '../blame.js';
 import { applyOperations, describeOperation, isChange, type LoadedMigration, type Operation } from '../migration.js';
 import { destroysData, findHazards, type Hazard, hazard } from './hazards.js';
 import { type Placed, reverseOperations } from './reverse.js';
+import { controlsTransaction } from './transaction-control.js';
 
 const SHOWN_SQL_LENGTH = 60;
-const COMMENTS = /--.*|\/\*[\s\S]*?\*\//g;
-const TRANSACTION_CONTROL =
-  /^(start transaction\b.*|(begin( deferred| immediate| exclusive)?|commit|end|rollback)( transaction| tran| work)?)$/i;
 
 export interface PlannedStep extends Step {
   /** The position, in the migration, of the operation that it serves. */
@@ -121,8 +119,12 @@ function sqlSteps({ dialect, planner }: Engine, step: SqlStep): Step[] {
   return planner.splitStatements(text).map((statement, position, all) => {
     const words = statement.replace(/\s+/g, ' ');
     const shown = words.length > SHOWN_SQL_LENGTH ? `${words.slice(0, SHOWN_SQL_LENGTH)}…` : words;
-    if (TRANSACTION_CONTROL.test(statement.replace(COMMENTS, ' ').replace(/\s+/g, ' ').trim())) {
-      throw new MigrationError(`Cannot run ${shown}: a migration has its own transaction. Remove that statement.`);
+    // A batch that runs by itself may have a whole transaction in it.
+    const isOwnBatch = step.outsideTransaction && planner.controlsTransaction !== undefined;
+    if (!isOwnBatch && controlsTransaction(planner, statement)) {
+      throw new MigrationError(
+        `Cannot run ${shown}: a migration has its own transaction. Remove what begins or ends one.`,
+      );
     }
     const part = all.length > 1 ? `, statement ${position + 1}` : '';
     const description = step.name === undefined ? `run ${shown}` : describeOperation(step) + part;

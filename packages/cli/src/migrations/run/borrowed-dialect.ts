@@ -1,12 +1,15 @@
-import type { Connection, Dialect } from '@rerio/core/dialect';
+import { MigrationError } from '@rerio/core';
+import type { Connection, Dialect, Statement } from '@rerio/core/dialect';
+import { controlsTransaction } from '../plan/transaction-control.js';
+import type { Target } from './target.js';
 
 const SAVEPOINT = 'rerio_data_step';
 /** The longest timer. A step may queue any number of queries for its one connection. */
 const NO_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** A dialect whose one connection is the migration's own. Closing its database leaves that open. */
-export function borrowedDialect(dialect: Dialect, connection: Connection): Dialect {
-  const { name, types, compiler, variesByServer, schema, driver } = dialect;
+export function borrowedDialect(target: Target): Dialect {
+  const { name, types, compiler, variesByServer, schema, driver } = target.dialect;
   return {
     name,
     types,
@@ -16,23 +19,52 @@ export function borrowedDialect(dialect: Dialect, connection: Connection): Diale
     driver: {
       pool: { ...driver.pool, max: 1, acquireTimeoutMs: NO_TIMEOUT_MS },
       target: driver.target,
-      connect: async () => borrowedConnection(connection),
+      connect: async () => borrowedConnection(target),
       classify: (error) => driver.classify(error),
     },
   };
 }
 
 /** It hides the migration's transaction, which a pool would roll back, and makes savepoints of its borrower's. */
-function borrowedConnection(connection: Connection): Connection {
+function borrowedConnection({ connection, dialect, session: { planner } }: Target): Connection {
   let begun: 'savepoint' | 'transaction' | undefined;
+  let hasFailed = false;
+  const admit = async (statement?: Statement) => {
+    const statements = statement?.operation === 'raw' ? planner.splitStatements(statement.text) : [];
+    if (statements.some((each) => controlsTransaction(planner, each))) {
+      throw new MigrationError('A data step cannot begin or end a transaction in SQL. Use db.transaction().');
+    }
+    // Some errors make the server roll back. Each later statement would then commit by itself.
+    if (hasFailed && dialect.schema.transactional && (await connection.transactionState()) === 'ended') {
+      throw new MigrationError("An earlier statement's error has ended the migration's transaction.");
+    }
+    hasFailed = false;
+  };
   return {
     compiler: connection.compiler,
     get usable() {
       return connection.usable;
     },
-    execute: (statement, values) => connection.execute(statement, values),
-    stream: (statement, values, batchSize) => connection.stream(statement, values, batchSize),
+    async execute(statement, values) {
+      await admit(statement);
+      try {
+        return await connection.execute(statement, values);
+      } catch (error) {
+        hasFailed = true;
+        throw error;
+      }
+    },
+    async *stream(statement, values, batchSize) {
+      await admit(statement);
+      try {
+        yield* connection.stream(statement, values, batchSize);
+      } catch (error) {
+        hasFailed = true;
+        throw error;
+      }
+    },
     async begin() {
+      await admit();
       // Where DDL commits by itself, the step may have ended the migration's transaction.
       const kind = (await connection.transactionState()) === 'ended' ? 'transaction' : 'savepoint';
       await (kind === 'savepoint' ? connection.savepoint('create', SAVEPOINT) : connection.begin({}));

@@ -7,7 +7,7 @@ import type { Target } from './target.js';
 
 /** Calls a data step's function, inside the transaction that is open on the target's connection. */
 export async function runDataStep(target: Target, { run, schema }: NonNullable<PlannedStep['data']>): Promise<void> {
-  const db = new Database({ dialect: borrowedDialect(target.dialect, target.connection), models: [] });
+  const db = new Database({ dialect: borrowedDialect(target), models: [] });
   const tables = new Map([...schema.values()].map((table) => [tableLabel(table), table]));
   const querySets = new Map<string, ReturnType<DataStepContext['table']>>();
   const table = (name: string) => {

@@ -37,6 +37,8 @@ class Runner {
   #hasRow: boolean;
   /** The step that is running, for the error. */
   #current: number | undefined;
+  /** The transaction ended during a step of SQL, which may have committed it in a way that its text does not show. */
+  #mayHaveCommitted = false;
 
   constructor(
     private readonly target: Target,
@@ -98,9 +100,22 @@ class Runner {
     const started = performance.now();
     this.#current = position;
     this.settings.onProgress({ type: 'stepStart', ...where });
-    await (step.data ? runDataStep(this.target, step.data) : this.target.session.run(step));
+    await (step.handWritten ? this.#runHandWritten(step) : this.target.session.run(step));
     this.#current = undefined;
     this.settings.onProgress({ type: 'stepEnd', ...where, durationMs: Math.round(performance.now() - started) });
+  }
+
+  async #runHandWritten(step: PlannedStep): Promise<void> {
+    const { session, connection, dialect } = this.target;
+    const isAtomic = dialect.schema.transactional && !step.outsideTransaction;
+    const hasEnded = async () => isAtomic && connection.usable && (await connection.transactionState()) === 'ended';
+    try {
+      await (step.data ? runDataStep(this.target, step.data) : session.run(step));
+      if (await hasEnded()) throw new MigrationError("The migration's transaction ended during this step.");
+    } catch (error) {
+      this.#mayHaveCommitted = !step.data && !isLockFailure(error) && (await hasEnded());
+      throw error;
+    }
   }
 
   async #record(done: number, doubtful = false): Promise<void> {
@@ -171,7 +186,9 @@ class Runner {
         : `Its first ${counted(this.done, 'step')} took effect. The next run goes on from there${wayBack}.`;
     const head = `${direction === 'up' ? '' : 'Rolling back '}${migration.label} failed${where}:`;
     const reason = messageOf(cause).replace(`Could not ${step?.description}: `, '');
-    return new MigrationError([head, reason, state, remedy].join('\n'), { cause });
+    const proviso = 'That does not hold if this step called a procedure that commits: then all before that stays.';
+    const lines = [head, reason, state, ...(this.#mayHaveCommitted ? [proviso] : []), remedy];
+    return new MigrationError(lines.join('\n'), { cause });
   }
 }
 
