@@ -85,13 +85,18 @@ describe('failing to connect', () => {
 describe('TLS', () => {
   const folder = mkdtempSync(join(tmpdir(), 'rerio-tls-'));
   const [keyPath, certPath] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
-  const tls = {};
+  const [tls, forLocalhost] = [{}, {}];
   const named = { servername: 'db.test' };
 
   beforeAll(async () => {
     const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=db.test';
-    await output('openssl', [...request.split(' '), '-keyout', keyPath, '-out', certPath]);
-    Object.assign(tls, { key: readFileSync(keyPath), cert: readFileSync(certPath) });
+    const issue = async (names) => {
+      const files = ['-keyout', keyPath, '-out', certPath];
+      await output('openssl', [...request.split(' '), '-addext', `subjectAltName=${names}`, ...files]);
+      return { key: readFileSync(keyPath), cert: readFileSync(certPath) };
+    };
+    Object.assign(forLocalhost, await issue('DNS:localhost'));
+    Object.assign(tls, await issue('DNS:db.test,IP:127.0.0.1'));
   });
   afterAll(() => rmSync(folder, { recursive: true }));
 
@@ -127,6 +132,30 @@ describe('TLS', () => {
     await connection.execute(statement('SELECT 1'), []);
     await connection.close();
     expect(stub.requests).toEqual([{ kind: 'batch', text: 'SELECT 1' }]);
+  });
+
+  test.each([
+    ['the authority', () => ['', { ca: tls.cert }]],
+    ['trust', () => ['?trustServerCertificate=true', undefined]],
+  ])("connects to an IP address by %s, and does not send it as the server's name", async (_, settings) => {
+    const [query, ssl] = settings();
+    const names = [];
+    const SNICallback = (name, proceed) => proceed(null, void names.push(name));
+    const stub = await startStub({ tls: { ...tls, SNICallback } });
+    await (await mssql(stub.address + query, { ssl }).driver.connect()).close();
+    expect(names).toEqual([]);
+    await (await mssql(stub.address + query, { ssl: { ...ssl, ...named } }).driver.connect()).close();
+    expect(names).toEqual(['db.test']);
+  });
+
+  test.each([
+    ['from an unknown authority', () => [tls, undefined], /self-signed.*trustServerCertificate=true/],
+    ['for another host', () => [forLocalhost, { ca: forLocalhost.cert }], /^TLS failed.*127\.0\.0\.1/],
+  ])('sends no password to an IP address with a certificate %s', async (_, settings, message) => {
+    const [credentials, ssl] = settings();
+    const stub = await startStub({ tls: credentials });
+    expect((await refusal(mssql(stub.address, { ssl }))).message).toMatch(message);
+    expect(stub.logins).toEqual([]);
   });
 
   test('says so where the server insists on TLS', async () => {

@@ -157,12 +157,17 @@ describe("the server's errors", () => {
     [
       2627,
       "Violation of PRIMARY KEY constraint 'PK_book'. Cannot insert duplicate key in object 'dbo.book'. The duplicate key value is (s3cret).",
-      { kind: 'unique', constraint: 'PK_book', table: 'book' },
+      { kind: 'unique', constraint: 'PK_book', table: 'book', primaryKey: true },
     ],
     [
       2601,
       "Cannot insert duplicate key row in object 'dbo.author' with unique index 'author_email_key'. The duplicate key value is (constraint 's3cret').",
-      { kind: 'unique', constraint: 'author_email_key', table: 'author' },
+      { kind: 'unique', constraint: 'author_email_key', table: 'author', primaryKey: false },
+    ],
+    [
+      2627,
+      "Violation of UNIQUE KEY constraint 'UQ_isbn'. Cannot insert duplicate key in object 'dbo.book'. The duplicate key value is (s3cret).",
+      { kind: 'unique', constraint: 'UQ_isbn', table: 'book', primaryKey: false },
     ],
     [
       1505,

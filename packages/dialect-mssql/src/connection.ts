@@ -7,16 +7,14 @@ import {
   UnsupportedError,
 } from '@rerio/core/dialect';
 import { Exchange } from './exchange.js';
+import { LEVELS, withHintsFor } from './isolation.js';
 import type { Link } from './link.js';
-
-/** By the numbers of `tedious`. */
-const LEVELS = ['READ COMMITTED', 'READ UNCOMMITTED', 'READ COMMITTED', 'REPEATABLE READ', 'SERIALIZABLE', 'SNAPSHOT'];
 
 export class MssqlConnection implements Connection {
   readonly #link: Link;
   #running: Exchange | undefined;
   /** An isolation level outlives its transaction, so it has to be set back. */
-  #hasOwnLevel = false;
+  #ownLevel: string | undefined;
 
   constructor(link: Link) {
     this.#link = link;
@@ -26,8 +24,18 @@ export class MssqlConnection implements Connection {
     return !this.#link.wire.closed;
   }
 
+  get #usualLevel(): string {
+    return LEVELS[this.#link.wire.config.options.connectionIsolationLevel]!;
+  }
+
+  #fitted(statement: Statement): Statement {
+    if (statement.operation === 'raw') return statement;
+    const text = withHintsFor(this.#ownLevel ?? this.#usualLevel, statement.text);
+    return text === statement.text ? statement : { ...statement, text };
+  }
+
   async execute(statement: Statement, values: unknown[]): Promise<Result> {
-    const exchange = new Exchange(this.#link, statement, values);
+    const exchange = new Exchange(this.#link, this.#fitted(statement), values);
     this.#running = exchange;
     await exchange.over;
     this.#running = undefined;
@@ -40,7 +48,7 @@ export class MssqlConnection implements Connection {
   /** The server sends the whole result, as fast as it is read; pausing the request holds it back. */
   async *stream(statement: Statement, values: unknown[], batchSize: number): AsyncIterable<Row[]> {
     let wake = () => {};
-    const exchange = new Exchange(this.#link, statement, values, () => {
+    const exchange = new Exchange(this.#link, this.#fitted(statement), values, () => {
       if (exchange.rows.length < batchSize && !exchange.failure) return;
       exchange.request.pause();
       wake();
@@ -79,9 +87,9 @@ export class MssqlConnection implements Connection {
       );
     }
     if (isolation === undefined) return this.#command('BEGIN TRANSACTION');
-    this.#hasOwnLevel = true;
+    this.#ownLevel = isolation.toUpperCase();
     try {
-      await this.#command(`SET TRANSACTION ISOLATION LEVEL ${isolation.toUpperCase()}`, 'BEGIN TRANSACTION');
+      await this.#command(`SET TRANSACTION ISOLATION LEVEL ${this.#ownLevel}`, 'BEGIN TRANSACTION');
     } catch (error) {
       this.destroy();
       throw error;
@@ -103,9 +111,8 @@ export class MssqlConnection implements Connection {
   }
 
   async #end(statement: string): Promise<void> {
-    const usual = LEVELS[this.#link.wire.config.options.connectionIsolationLevel];
-    await this.#command(statement, ...(this.#hasOwnLevel ? [`SET TRANSACTION ISOLATION LEVEL ${usual}`] : []));
-    this.#hasOwnLevel = false;
+    await this.#command(statement, ...(this.#ownLevel ? [`SET TRANSACTION ISOLATION LEVEL ${this.#usualLevel}`] : []));
+    this.#ownLevel = undefined;
   }
 
   /** A savepoint cannot be released. Where its name is used again, a rollback goes to the later one. */

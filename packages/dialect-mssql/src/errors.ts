@@ -76,12 +76,16 @@ function lastPart(name: string | undefined): string | undefined {
   return name?.slice(name.lastIndexOf('.') + 1);
 }
 
-function subjectOf(kind: Failure['kind'], message: string): Pick<Failure, 'constraint' | 'table' | 'columns'> {
+function subjectOf(kind: Failure['kind'], message: string): Omit<Failure, 'kind' | 'message'> {
   const quoted = (before: string) =>
     new RegExp(`${before} (['"])(.*?)\\1(?=[.,;]| with| and|$)`, 's').exec(message)?.[2];
   switch (kind) {
     case 'unique':
-      return { constraint: quoted('(?:constraint|index|index name)'), table: lastPart(quoted('object(?: name)?')) };
+      return {
+        constraint: quoted('(?:constraint|index|index name)'),
+        table: lastPart(quoted('object(?: name)?')),
+        primaryKey: message.startsWith('Violation of PRIMARY KEY'),
+      };
     case 'notNull': {
       const column = quoted('into column');
       return { columns: column === undefined ? undefined : [column], table: lastPart(quoted('table')) };
@@ -116,7 +120,7 @@ function connectFailure(causes: readonly DriverError[]): Failure | undefined {
   if (remedy) return { kind: 'connection', message: `${message.replace(/\.$/, '')}. ${remedy}` };
   if (code === 'EENCRYPT') return { kind: 'connection', message: 'The server needs TLS. Remove encrypt=false.' };
   if (code === 'ETIMEOUT') return networkFailure({ code: 'ETIMEDOUT' });
-  if (/self.signed/.test(message)) {
+  if (/self.signed/i.test(message)) {
     const failure = tlsFailure('the certificate is self-signed');
     return {
       ...failure,

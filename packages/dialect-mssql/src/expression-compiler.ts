@@ -1,6 +1,7 @@
 import {
   type AggregateNode,
   type ArithmeticNode,
+  type ColumnNode,
   type CompareNode,
   type ConditionNode,
   declaredType,
@@ -25,7 +26,7 @@ import {
 import { factorDigits } from './decimal-digits.js';
 import { jsonPathSql } from './json-path.js';
 import { asBit, EXACTLY, isConditionText } from './syntax.js';
-import { MAX_NVARCHAR, widestDecimal } from './types.js';
+import { comparableType, isAscii, isOneByteText, MAX_NVARCHAR, widestDecimal } from './types.js';
 
 const TEXT: ValueType = { kind: 'text' };
 const LIKE = likeSyntax('%_![');
@@ -66,7 +67,7 @@ export abstract class MssqlExpressionCompiler extends SqlCompiler {
     if (type.kind === 'binary' || /^(?:timestamp|rowversion|image)$/.test(declared)) return 'varbinary(max)';
     if (isIntegerType(type)) return /^(?:decimal|numeric)/.test(declared) ? widestDecimal(0) : 'bigint';
     if (type.kind === 'string' && type.maxLength < MAX_NVARCHAR) return `nvarchar(${MAX_NVARCHAR})`;
-    if (isTextType(type) || isStoredAsJson(type)) return 'nvarchar(max)';
+    if (isTextType(type) || isStoredAsJson(type) || comparableType(declared)) return 'nvarchar(max)';
     return (type.kind === 'uuid' || type.kind === 'custom') && declared ? declared : this.types.sqlType(type);
   }
 
@@ -74,6 +75,17 @@ export abstract class MssqlExpressionCompiler extends SqlCompiler {
     if (choosesOnlyNull(node)) return 'NULL';
     const text = super.value(node);
     return isOwnSql(node) && isConditionText(text) ? asBit(text) : text;
+  }
+
+  protected override column(node: ColumnNode): string {
+    const comparable = node.type && comparableType(declaredType(node.type, this.name));
+    return comparable ? `CAST(${super.column(node)} AS ${comparable})` : super.column(node);
+  }
+
+  /** The user's own SQL gets the column itself, which full-text search and the methods of `xml` need. */
+  protected override fragment(node: SqlNode): string {
+    const isCast = node.kind === 'column' && node.type && comparableType(declaredType(node.type, this.name));
+    return isCast ? super.column(node) : super.fragment(node);
   }
 
   protected override conditionAsValue(node: ConditionNode): string {
@@ -116,15 +128,31 @@ export abstract class MssqlExpressionCompiler extends SqlCompiler {
     const list = this.bindDerived(node.slot, 'list', TEXT, (values: never[]) =>
       JSON.stringify(values.map((value) => listItem(encode(value)))),
     );
-    const rows = `FROM OPENJSON(${list}) WITH ([item] ${this.roomyType(of)} '$') AS [listed]`;
+    const itemType = this.#listedType(node.slot, of, encode);
+    const rows = `FROM OPENJSON(${list}) WITH ([item] ${itemType} '$') AS [listed]`;
     const item = this.value(node.item);
     if (isStoredAsJson(of)) return `${item} ${EXACTLY} IN (SELECT [item] ${rows})`;
     const hasUsualCollation = !isTextType(of) || (node.item.kind === 'column' && !node.item.collated);
     if (hasUsualCollation) return `${item} IN (SELECT [item] ${rows})`;
     // The list has the database's collation, which clashes with any other.
     // The second test keeps the answer unknown for NULL, as it is with IN.
-    const listed = adapting('[listed].[item]', this.roomyType(of));
+    const listed = adapting('[listed].[item]', itemType);
     return `(EXISTS (SELECT 1 ${rows} WHERE ${item} = ${listed}) OR ${item} <> ${item})`;
+  }
+
+  /**
+   * Beside an nvarchar, a varchar column is converted and its index is of no use. As with single values, only ASCII
+   * is sent as varchar, since other characters could turn into question marks and match the wrong rows.
+   */
+  #listedType(slot: number, of: ValueType, encode: (value: never) => unknown): string {
+    const declared = declaredType(of, this.name);
+    if (!isOneByteText(declared) || of.kind === 'binary') {
+      // A longer value would be cut to the column's size, and then match.
+      return of.kind === 'custom' && /^n(?:(?:var)?char|text)\b/.test(declared) ? 'nvarchar(max)' : this.roomyType(of);
+    }
+    const texts = (this.inline(slot) as never[]).map((value) => String(listItem(encode(value))));
+    const length = texts.some((text) => text.length > MAX_NVARCHAR) ? 'max' : MAX_NVARCHAR;
+    return `${texts.every(isAscii) ? 'varchar' : 'nvarchar'}(${length})`;
   }
 
   protected match({ item, slot, mode, ignoreCase }: MatchNode): string {

@@ -1,5 +1,6 @@
 import type { EventEmitter } from 'node:events';
-import type { Socket } from 'node:net';
+import { isIP, type Socket } from 'node:net';
+import { checkServerIdentity, type TLSSocket } from 'node:tls';
 import { ConnectionError } from '@rerio/core/dialect';
 import type Mssql from 'mssql';
 import type { DriverConfig } from './options.js';
@@ -14,7 +15,13 @@ export interface Wire extends EventEmitter {
   readonly inTransaction: boolean;
   readonly socket?: Socket;
   readonly config: { readonly options: { readonly encrypt: unknown; readonly connectionIsolationLevel: number } };
+  /** Made anew for each server that is tried, just before `sendPreLogin`. */
+  readonly messageIo: {
+    readonly securePair: { readonly cleartext: TLSSocket };
+    startTls(credentials: object, hostname: string, trustsAny: boolean): Promise<void>;
+  };
   close(): void;
+  sendPreLogin(): void;
   sendLogin7Packet(): void;
 }
 
@@ -31,6 +38,7 @@ type Pool = Mssql.ConnectionPool & { _poolCreate(): Promise<Wire> };
 export async function openLink(driver: typeof Mssql, config: DriverConfig): Promise<Link> {
   const beforeConnect = (wire: Wire) => {
     refusePlainLogin(wire);
+    allowTlsToAddress(wire);
     (config.beforeConnect as ((wire: Wire) => void) | undefined)?.(wire);
   };
   const pool = new driver.ConnectionPool({ ...config, beforeConnect } as unknown as Mssql.config) as Pool;
@@ -45,6 +53,34 @@ export async function openLink(driver: typeof Mssql, config: DriverConfig): Prom
     release: () => {},
   };
   return { driver, wire, newRequest: () => new driver.Request(lender as unknown as Mssql.ConnectionPool) };
+}
+
+/**
+ * `tedious` gives TLS the host as the server's name, which an IP address must not be. Without a name Node would check
+ * the certificate against `localhost`, so the check is made here, before the login is sent.
+ */
+function allowTlsToAddress(wire: Wire): void {
+  const greet = wire.sendPreLogin.bind(wire);
+  wire.sendPreLogin = () => {
+    const { messageIo } = wire;
+    const startTls = messageIo.startTls.bind(messageIo);
+    messageIo.startTls = async (credentials, hostname, trustsAny) => {
+      if (!isIP(hostname)) return startTls(credentials, hostname, trustsAny);
+      await startTls(credentials, '', true);
+      if (!trustsAny) verifyCertificate(messageIo.securePair.cleartext, hostname);
+    };
+    greet();
+  };
+}
+
+function verifyCertificate(socket: TLSSocket, address: string): void {
+  const code = String(socket.authorizationError);
+  // Node looks at the names only after the chain has passed.
+  if (!socket.authorized && code !== 'ERR_TLS_CERT_ALTNAME_INVALID') {
+    throw Object.assign(new Error(`the certificate was refused (${code})`), { code });
+  }
+  const mismatch = checkServerIdentity(address, socket.getPeerCertificate());
+  if (mismatch) throw mismatch;
 }
 
 /** Where the server answers that it has no TLS, `tedious` would send the password in the clear. */

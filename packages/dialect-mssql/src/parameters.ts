@@ -1,5 +1,6 @@
 import { declaredType, toBuffer, type ValueType } from '@rerio/core/dialect';
 import type Mssql from 'mssql';
+import { isAscii, isOneByteText } from './types.js';
 
 interface Parameter {
   readonly type: Mssql.ISqlType | (() => Mssql.ISqlType);
@@ -8,9 +9,7 @@ interface Parameter {
 
 type Types = typeof Mssql;
 
-const ONE_BYTE_TEXT = /^(?:(?:var)?char|text)\b/;
 const BYTES = /^(?:(?:var)?binary|image|timestamp|rowversion)\b/;
-const ASCII = /^\p{ASCII}*$/u;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** The driver checks the local year even where it sends UTC, and so would refuse the first or the last day. */
@@ -64,7 +63,7 @@ function byValue(types: Types, value: unknown, declared: string): Parameter {
   if (typeof value === 'number') return { type: types.Float, value };
   if (value instanceof Date) return instant(types, value, declared);
   const written = typeof value === 'object' && value !== null ? JSON.stringify(value) : value;
-  return text(types, written, ONE_BYTE_TEXT.test(declared));
+  return text(types, written, isOneByteText(declared));
 }
 
 /** A filter may hold a number beyond its column's range, which then matches nothing. */
@@ -87,8 +86,8 @@ function instant(types: Types, value: unknown, declared: string): Parameter {
 function text(types: Types, value: unknown, isOneByte: boolean): Parameter {
   if (!isOneByte) return { type: types.NVarChar(capacity(types, value, 4000)), value };
   // Beside an nvarchar(4000) in VALUES or a CASE, a longer varchar would be cut to 4,000 without a word.
-  const isAscii = ASCII.test((value as string | null) ?? '');
-  return { type: isAscii ? types.VarChar(capacity(types, value, 4000)) : types.NVarChar(types.MAX), value };
+  const fits = isAscii((value as string | null) ?? '');
+  return { type: fits ? types.VarChar(capacity(types, value, 4000)) : types.NVarChar(types.MAX), value };
 }
 
 /** The server keeps a plan for each declared length, so there are just two. */

@@ -10,8 +10,11 @@ import {
   type ValueType,
 } from '@rerio/core/dialect';
 import { MssqlExpressionCompiler } from './expression-compiler.js';
+import { isConstant, isPosition, keyIdentity, separateKeys } from './sort-keys.js';
 
 const ANY_ORDER = '(SELECT NULL)';
+/** What to group by in place of a constant. No value is written like this. */
+const ONE_GROUP = '0 AS [one group]';
 const HAS_SUBQUERY = /\bselect\b/i;
 
 /** SELECT in T-SQL. */
@@ -33,7 +36,7 @@ export abstract class MssqlSelectCompiler extends MssqlExpressionCompiler {
       this.#applied.clear();
       if (node.groupBy?.length) {
         // FROM is written before these clauses, and has to know what they need.
-        for (const key of node.groupBy) this.aggregated(key);
+        for (const key of node.groupBy) this.groupKey(key);
         for (const { item } of node.orderBy ?? []) this.value(item);
       }
       if (node.having) this.clause(node.having);
@@ -81,8 +84,16 @@ export abstract class MssqlSelectCompiler extends MssqlExpressionCompiler {
   protected aggregated(item: SqlNode): string {
     const text = this.value(item);
     if (item.kind === 'column' || !(HAS_SUBQUERY.test(text) || this.#looksOutside(item))) return text;
-    if (this.#appliedNames().includes(text)) return text;
-    const alias = this.quote(`applied ${this.#queries.length}.${this.#applied.size}`);
+    return this.#appliedNames().includes(text) ? text : this.#apply(text);
+  }
+
+  /** The server refuses a key that has no column of the query's own in it. */
+  protected override groupKey(item: SqlNode): string {
+    return isConstant(item, this.#ownTables()) ? this.#apply(ONE_GROUP) : this.aggregated(item);
+  }
+
+  #apply(text: string): string {
+    const alias = this.#applied.get(text) ?? this.quote(`applied ${this.#queries.length}.${this.#applied.size}`);
     this.#applied.set(text, alias);
     return `${alias}.[value]`;
   }
@@ -91,11 +102,14 @@ export abstract class MssqlSelectCompiler extends MssqlExpressionCompiler {
     return [...this.#applied.values()].map((alias) => `${alias}.[value]`);
   }
 
+  #ownTables(): (string | undefined)[] | undefined {
+    const query = this.#queries.at(-1);
+    return query && [undefined, query.alias, ...(query.joins ?? []).map((join) => join.alias)];
+  }
+
   #looksOutside(item: SqlNode): boolean {
-    if (this.#queries.length === 0) return false;
-    const { alias, joins = [] } = this.#queries.at(-1)!;
-    const own = [undefined, alias, ...joins.map((join) => join.alias)];
-    return someNode(item, (node) => node.kind === 'column' && !own.includes(node.table));
+    const own = this.#ownTables();
+    return own !== undefined && someNode(item, (node) => node.kind === 'column' && !own.includes(node.table));
   }
 
   protected override joins(node: SelectNode): string[] {
@@ -130,10 +144,10 @@ export abstract class MssqlSelectCompiler extends MssqlExpressionCompiler {
   /** The server refuses a key that is constant, or that is there twice. Neither changes the order. */
   protected override orderList(orders: readonly OrderNode[]): string {
     const keys = new Map<string, string>();
-    for (const order of orders) {
-      const key = this.sortKey(order.item);
-      const isConstant = order.item.kind === 'parameter' || order.item.kind === 'constant';
-      if (!isConstant && !keys.has(key)) keys.set(key, this.order(order));
+    for (const order of orders.flatMap(separateKeys)) {
+      if (isConstant(order.item, this.#ownTables()) && !isPosition(order.item)) continue;
+      const key = keyIdentity(this.sortKey(order.item), this.#queries.at(-1)?.alias);
+      if (!keys.has(key)) keys.set(key, this.order(order));
     }
     return [...keys.values()].join(', ') || ANY_ORDER;
   }

@@ -58,6 +58,26 @@ export function widestDecimal(scale: number): string {
   return sqlType({ kind: 'decimal', precision: MAX_PRECISION, scale });
 }
 
+const COMPARABLE_TYPES = new Map([
+  ['text', 'varchar(max)'],
+  ['ntext', 'nvarchar(max)'],
+  ['xml', 'nvarchar(max)'],
+  ['image', 'varbinary(max)'],
+]);
+
+/** Some types cannot be compared, sorted or grouped. For those, one that can and holds the same. */
+export function comparableType(declared: string): string | undefined {
+  return COMPARABLE_TYPES.get(declared.toLowerCase());
+}
+
+export function isOneByteText(declared: string): boolean {
+  return /^(?:(?:var)?char|text)\b/.test(declared);
+}
+
+export function isAscii(text: string): boolean {
+  return /^\p{ASCII}*$/u.test(text);
+}
+
 function isSingle(type: ValueType): boolean {
   return type.kind === 'float' && /^(?:real|float\s*\(\s*(?:1?\d|2[0-4])\s*\))/.test(declaredType(type, 'mssql'));
 }

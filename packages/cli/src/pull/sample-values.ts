@@ -41,7 +41,11 @@ export async function sampleValues(
 /** Takes out of `fields` the columns that no model can name. Planning meets them again, and lists them. */
 function sampleModel({ name: table, schema }: LiveTable, fields: Map<string, LiveColumn>) {
   while (fields.size > 0) {
-    const entries = [...fields].map(([name, column]) => [name, anyValue({ column: column.name, nullable: true })]);
+    const entries = [...fields].map(([name, column]) => {
+      // Some drivers read a decimal as a float, unless the dialect knows to ask for its text.
+      const declared = column.type.kind === 'decimal' && { type: column.declaredType };
+      return [name, anyValue({ column: column.name, nullable: true, ...declared })];
+    });
     try {
       return Model.define('Sample', Object.fromEntries(entries), { table, schema, readOnly: true, managed: false });
     } catch (error) {

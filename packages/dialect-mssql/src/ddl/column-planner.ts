@@ -19,6 +19,7 @@ import {
   words,
 } from '@rerio/core/dialect';
 import { EXACTLY } from '../syntax.js';
+import { comparableType } from '../types.js';
 import { CatalogEdits } from './catalog-edits.js';
 import { MssqlConverter, unicode } from './converter.js';
 import type { MssqlWriter } from './writer.js';
@@ -85,6 +86,9 @@ export abstract class ColumnPlanner extends DdlPlanner<MssqlWriter> {
   /** ALTER COLUMN takes no expression, so it serves only where the server's own conversion is the right one. */
   #needsStandIn(from: Column, to: Column): boolean {
     if (from.generated || to.generated) return !to.generated;
+    // The server alters `text` and its kin only into a few other unbounded types.
+    const [before, after] = [this.writer.sqlType(from), this.writer.sqlType(to)];
+    if (comparableType(before) && before !== after) return true;
     const name = this.writer.name(from.name);
     return (
       !(isNumber(from.type) && isNumber(to.type)) && this.#converter.convert(from.type, to.type, name).value !== name
@@ -142,7 +146,9 @@ export abstract class ColumnPlanner extends DdlPlanner<MssqlWriter> {
       );
     }
     const name = writer.name(to.name);
-    const conversion = to.generated ? { value: name } : this.#convert(from, to, name);
+    const comparable = writer.sqlType(from) !== writer.sqlType(to) && comparableType(writer.sqlType(from));
+    const old = comparable ? `CAST(${name} AS ${comparable})` : name;
+    const conversion = to.generated ? { value: name } : this.#convert(from, to, old);
     const becomesRequired = from.nullable === true && !to.nullable;
     const filler = becomesRequired ? (fill === null ? writer.defaultOf(to) : writer.literal(fill, to.type)) : undefined;
     const isRedefined = this.#redefines(from, to);

@@ -7,13 +7,9 @@ import {
   UnsupportedError,
   ValueConverter,
 } from '@rerio/core/dialect';
-import { EXACTLY } from '../syntax.js';
 import { mssqlTypes, widestDecimal } from '../types.js';
+import { DATE, hasMoreDecimals, isInstant, isTime, like, printsBack, UUID } from './text-forms.js';
 
-// T-SQL has no regular expressions, so each form of text is a LIKE pattern together with what TRY_CAST accepts.
-const digits = (count: number) => '[0-9]'.repeat(count);
-const DATE = `${digits(4)}-${digits(2)}-${digits(2)}`;
-const UUID = [8, 4, 4, 4, 12].map((count) => '[0-9a-fA-F]'.repeat(count)).join('-');
 const DATA_STEP = 'Add a new column, and fill it in a data step';
 
 const tryCast = (value: string, type: ColumnType | string) =>
@@ -63,36 +59,35 @@ export class MssqlConverter extends ValueConverter {
 
   protected fromText(to: ColumnType, source: string): Conversion {
     const text = unicode(source);
-    const like = (pattern: string) => `${text} ${EXACTLY} LIKE '${pattern}'`;
     const checked = (value: string, ...misfits: string[]) => ({
       value,
       misfit: [...misfits, `${value} IS NULL`].join(' OR '),
     });
     switch (to.kind) {
       case 'boolean':
-        return checked(tryCast(text, to), `lower(${text}) NOT IN ('true', 'false', '1', '0')`);
-      case 'float':
-        return checked(tryCast(text, to), like('%[^-+.0-9eE]%'), `NOT ${like('%[0-9]%')}`);
-      case 'uuid':
-        return checked(tryCast(text, to), `NOT ${like(UUID)}`);
-      case 'date':
-        return checked(tryCast(text, to), `NOT ${like(DATE)}`);
-      case 'time':
+        // IN ignores trailing spaces.
         return checked(
           tryCast(text, to),
-          `NOT ${like('[0-2][0-9]:[0-5][0-9]%')}`,
-          like('%[^0-9:.]%'),
-          like('%.______%[1-9]%'),
+          like(text, '%[^01a-zA-Z]%'),
+          `lower(${text}) NOT IN ('true', 'false', '1', '0')`,
         );
-      case 'dateTime': {
-        const instant = tryCast(text, 'datetimeoffset');
+      case 'float': {
+        const value = tryCast(text, to);
         return checked(
-          inUtc(instant),
-          `NOT ${like(`${DATE}%`)}`,
-          like('%[^-+0-9:.TZ ]%'),
-          finerThanMilliseconds(instant),
+          value,
+          like(text, '%[^-+.0-9eE]%'),
+          `NOT ${like(text, '%[0-9]%')}`,
+          `NOT (${printsBack(text, value)})`,
         );
       }
+      case 'uuid':
+        return checked(tryCast(text, to), `NOT ${like(text, UUID)}`);
+      case 'date':
+        return checked(tryCast(text, to), `NOT ${like(text, DATE)}`);
+      case 'time':
+        return checked(tryCast(text, to), `NOT ${isTime(text, 6)}`);
+      case 'dateTime':
+        return checked(inUtc(tryCast(text, 'datetimeoffset')), `NOT ${isInstant(text)}`);
       case 'json': {
         // Before SQL Server 2022, ISJSON takes only lists and objects.
         const list = `N'[' + ${text} + N']'`;
@@ -104,9 +99,9 @@ export class MssqlConverter extends ValueConverter {
         throw new UnsupportedError(`SQL Server cannot turn text into ${to.kind} values exactly. ${DATA_STEP}`);
       default: {
         const value = tryCast(tryCast(text, widestDecimal(scaleOf(to))), to);
-        const hasMoreDecimals = like(`%.${'_'.repeat(scaleOf(to))}%[1-9]%`);
+        const form = [like(text, '%[^-+.0-9]%'), `NOT ${like(text, '%[0-9]%')}`, hasMoreDecimals(text, scaleOf(to))];
         const range = to.kind === 'tinyInt' ? [outOfRange(value, to)] : [];
-        return checked(value, like('%[^-+.0-9]%'), `NOT ${like('%[0-9]%')}`, hasMoreDecimals, ...range);
+        return checked(value, ...form, ...range);
       }
     }
   }

@@ -15,15 +15,24 @@ import {
 } from '@rerio/core/dialect';
 import { checkCascades, checkTarget } from './cascades.js';
 import { ColumnPlanner } from './column-planner.js';
+import { earlyIdentityDrop } from './identity.js';
+import { checkObjectNames } from './object-names.js';
 import { splitBatches, sqlcmdScript } from './script.js';
+import { controlsTransaction } from './transaction-control.js';
 
 const BUILDS_INDEX = 'SQL Server holds up writes to the table while it builds the index';
 const CHECKS_ROWS = 'SQL Server locks the table while it checks every row';
 
 export class MssqlPlanner extends ColumnPlanner {
+  /** The run that is being planned. */
+  #changes: readonly SchemaChange[] = [];
+
   override plan(schema: Schema, changes: readonly SchemaChange[], options?: PlanOptions): Step[] {
+    this.#changes = changes;
     const steps = super.plan(schema, changes, options);
-    checkCascades(applyChanges(schema, changes));
+    const goal = applyChanges(schema, changes);
+    checkCascades(goal);
+    checkObjectNames(schema, goal, this.writer);
     return steps;
   }
 
@@ -35,10 +44,17 @@ export class MssqlPlanner extends ColumnPlanner {
     return splitBatches(sql);
   }
 
+  controlsTransaction(batch: string): boolean {
+    return controlsTransaction(batch);
+  }
+
   protected obstacles(change: SchemaChange, schema: Schema): SchemaChange[] {
     const table = schema.get(tableKey(change.table))!;
     const usersOf = (key: readonly string[]) => foreignKeysTo(schema, table, (columns) => sameData(columns, key));
     switch (change.op) {
+      case 'addColumn':
+        if (!change.column.autoIncrement) return [];
+        return earlyIdentityDrop(table, this.#changes.slice(this.#changes.indexOf(change) + 1));
       case 'alterColumn':
       case 'renameColumn':
         return this.columnObstacles(change, table, schema);
