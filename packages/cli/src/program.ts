@@ -22,6 +22,11 @@ export async function runProgram(args: readonly string[]): Promise<number> {
     .description('Migrations and tools for Rerio models.')
     .version(ownVersion(), '-v, --version', 'print the version')
     .option('-c, --config <file>', 'the config file (default: rerio.config.ts, .js and the like)')
+    .option(
+      '--env-file <file>',
+      'read this in place of .env and .env.local; may be repeated',
+      (file, earlier: string[] = []) => [...earlier, file],
+    )
     .option('--json', 'print the result as JSON, and never prompt')
     .helpOption('-h, --help', 'print this help')
     .helpCommand('help [command]', 'print the help of a command')
@@ -58,7 +63,10 @@ async function runCommand(definition: CommandDefinition<never>, command: Command
       output,
       prompts: interactive ? terminalPrompts : undefined,
       loadConfig: async () => {
-        config ??= await loadConfig({ config: command.optsWithGlobals().config });
+        const flags = command.optsWithGlobals();
+        // With --json too, since it may tell of another database than the one that is meant.
+        const warn = (message: string) => new Output(false).warning(message);
+        config ??= await loadConfig({ config: flags.config, envFiles: flags.envFile, warn });
         return config;
       },
     });

@@ -25,7 +25,7 @@ export interface CommandDefinition<Flags = object> {
   readonly name: string;
   readonly summary: string;
   readonly examples?: readonly string[];
-  /** Declares the arguments and flags. Every command has `--help`, `--json` and `--config`. */
+  /** Declares the arguments and flags. Every command has `--help`, `--json`, `--config` and `--env-file`. */
   configure?(command: Command): unknown;
   run(context: CommandContext<Flags>): Promise<Outcome>;
 }

@@ -9,8 +9,16 @@ import { createModuleLoader, defaultExportOf } from './module-loader.js';
 
 const KEYS = ['database', 'migrations', 'sources'];
 
-/** Loads `.env`, then the named or the usual config file. */
-export async function loadConfig(options: { config?: string; cwd?: string } = {}): Promise<LoadedConfig> {
+interface LoadOptions {
+  readonly config?: string;
+  readonly cwd?: string;
+  /** Read in place of `.env` and `.env.local`. */
+  readonly envFiles?: readonly string[];
+  readonly warn?: (message: string) => void;
+}
+
+/** Loads the variables, then the named or the usual config file. */
+export async function loadConfig(options: LoadOptions = {}): Promise<LoadedConfig> {
   const cwd = resolve(options.cwd ?? '.');
   const file = options.config === undefined ? findConfig(cwd) : resolve(cwd, options.config);
   const shown = displayPath(file);
@@ -18,7 +26,9 @@ export async function loadConfig(options: { config?: string; cwd?: string } = {}
     throw new ProjectError(`There is no config file at ${shown}. Check the path after --config.`);
   }
 
-  for (const folder of new Set([dirname(file), cwd])) await loadEnv(folder);
+  const { envFiles = [], warn = (message) => process.emitWarning(message) } = options;
+  const folders = [...new Set([dirname(file), cwd])];
+  await loadEnv({ folders, files: envFiles.map((path) => resolve(cwd, path)) }, warn);
   const loader = await createModuleLoader(dirname(file));
   const config = await defaultExportOf(await loader.import(file));
 

@@ -5,6 +5,8 @@ import { messageOf, ProjectError } from '../errors.js';
 import { displayPath } from '../files/paths.js';
 import { readTextFile } from '../files/text-file.js';
 import { importUnbundled } from './import-unbundled.js';
+import { fitsPattern, pathAliases } from './path-aliases.js';
+import { type ProjectPaths, readProjectPaths } from './tsconfig.js';
 
 /** Runs a project's TypeScript or JavaScript, in either module system. A failure is a `ProjectError`. */
 export interface ModuleLoader {
@@ -19,7 +21,10 @@ export async function createModuleLoader(folder: string): Promise<ModuleLoader> 
   const { createJiti } = await importUnbundled<typeof import('jiti')>('jiti');
   const parent = join(folder, 'rerio.config.js');
   const compiler = createJiti(parent);
+  const paths = await readProjectPaths(folder);
   const options: JitiOptions = {
+    // jiti tries each file's nearest tsconfig.json first, but reads only UTF-8, and follows no references.
+    alias: { ...pathAliases(paths.mappings, folder), ...compiler.options.alias },
     // jiti does not know the `module-sync` condition, so its `require` would load a second copy of core.
     virtualModules: { '@rerio/core': core },
     // jiti reads every file as UTF-8. `compiler` gets the true text, and keeps the cache.
@@ -40,7 +45,7 @@ export async function createModuleLoader(folder: string): Promise<ModuleLoader> 
     try {
       return await load();
     } catch (cause) {
-      throw explain(id, cause);
+      throw explain(id, cause, paths);
     }
   };
   return {
@@ -60,7 +65,7 @@ export function defaultExportOf(module: unknown): unknown {
   return value;
 }
 
-function explain(id: string, cause: unknown): Error {
+function explain(id: string, cause: unknown, paths: ProjectPaths): Error {
   if (cause instanceof ProjectError) return cause;
   const message = messageOf(cause).replace(/\nRequire stack:.*/s, '');
   const syntax = /^(?:ParseError|BABEL_\w+): (.*?)\s*\n (.+)$/s.exec(message);
@@ -69,11 +74,20 @@ function explain(id: string, cause: unknown): Error {
   const lines = [
     `Cannot load ${displayPath(id)}: ${syntax?.[1] ?? message}`,
     place && `See ${displayPath(place)}`,
-    missing && `Install the package that provides "${missing}", or correct the import.`,
+    missing && adviceOnMissing(missing, paths),
   ];
   const text = lines.filter(Boolean).join('\n');
   // Rerio's own errors keep their class, which says more than that a file failed.
   return cause instanceof core.RerioError ? Object.assign(cause, { message: text }) : new ProjectError(text, { cause });
+}
+
+function adviceOnMissing(id: string, { mappings, problems }: ProjectPaths): string {
+  const mapping = mappings.find((each) => fitsPattern(id, each));
+  const advice = mapping
+    ? `"${id}" fits "${mapping.pattern}" in the paths of ${displayPath(mapping.file)}, but no file is there.`
+    : `Install the package that provides "${id}", or correct the import.`;
+  if (problems.length === 0) return advice;
+  return [...problems, `If "${id}" is a path alias, mend that first.`, ...(mapping ? [advice] : [])].join('\n');
 }
 
 function placeInUserCode(error: unknown): string | undefined {

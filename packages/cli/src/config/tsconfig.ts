@@ -1,0 +1,113 @@
+import { existsSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { messageOf } from '../errors.js';
+import { displayPath, foldersUpFrom } from '../files/paths.js';
+import { readTextFile } from '../files/text-file.js';
+import { importUnbundled } from './import-unbundled.js';
+
+/** One entry of `paths`. A `baseUrl` is the pattern `*`. */
+export interface PathMapping {
+  readonly pattern: string;
+  /** Absolute. */
+  readonly targets: readonly string[];
+  readonly file: string;
+}
+
+export interface ProjectPaths {
+  /** Those of the nearest tsconfig.json, and then those of the files that it references. */
+  readonly mappings: readonly PathMapping[];
+  /** A sentence for each file that could not be read. It matters only once an import fails. */
+  readonly problems: readonly string[];
+}
+
+/** What counts of a file and of those that it extends. Each setting is relative to the file that has it. */
+interface Settings {
+  readonly baseUrl?: { readonly value: string; readonly file: string };
+  readonly paths?: { readonly value: object; readonly file: string };
+  readonly references?: readonly string[];
+}
+
+export async function readProjectPaths(folder: string): Promise<ProjectPaths> {
+  const root = [...foldersUpFrom(folder)].map((up) => join(up, 'tsconfig.json')).find(isFile);
+  if (!root) return { mappings: [], problems: [] };
+  const { default: jsonc } = await importUnbundled<{ default: typeof import('jsonc-parser') }>('jsonc-parser');
+  const problems = new Set<string>();
+
+  const parse = (file: string) => {
+    try {
+      const { text } = readTextFile(file, { lossy: true });
+      const errors: import('jsonc-parser').ParseError[] = [];
+      const json = jsonc.parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+      const line = errors[0] && text.slice(0, errors[0].offset).split('\n').length;
+      if (line) problems.add(`${displayPath(file)} is not valid JSON at line ${line}.`);
+      return Object(json);
+    } catch (error) {
+      problems.add(`Cannot read ${displayPath(file)}: ${messageOf(error)}`);
+      return {};
+    }
+  };
+  const locate = (file: string, verb: string, names: unknown[], find: (name: string) => string | undefined) =>
+    names.flatMap((name) => {
+      const found = typeof name === 'string' && find(name);
+      if (!found) problems.add(`${displayPath(file)} ${verb} ${JSON.stringify(name)}, which does not exist.`);
+      return found || [];
+    });
+  const read = (file: string, children: readonly string[]): Settings => {
+    if (children.includes(file)) return {};
+    const json = parse(file);
+    const { baseUrl, paths } = Object(json.compilerOptions);
+    const bases = locate(file, 'extends', [json.extends ?? []].flat(), (name) => findBase(file, name));
+    const referenced = [json.references ?? []].flat().map((reference) => Object(reference).path);
+    return {
+      ...Object.assign({}, ...bases.map((base) => read(base, [...children, file]))),
+      ...(typeof baseUrl === 'string' && { baseUrl: { value: baseUrl, file } }),
+      ...(paths !== undefined && { paths: { value: Object(paths), file } }),
+      references: locate(file, 'references', referenced, (name) => findFile(resolve(dirname(file), name))),
+    };
+  };
+
+  const mappings: PathMapping[] = [];
+  const projects = new Set([root]);
+  for (const project of projects) {
+    const settings = read(project, []);
+    mappings.push(...mappingsOf(settings, project));
+    for (const reference of settings.references ?? []) projects.add(reference);
+  }
+  return { mappings, problems: [...problems] };
+}
+
+function mappingsOf({ baseUrl, paths }: Settings, project: string): PathMapping[] {
+  const absolute = (from: string, path: string) =>
+    resolve(
+      from,
+      path.replace(/^\$\{configDir\}/, () => dirname(project)),
+    );
+  const base = baseUrl && absolute(dirname(baseUrl.file), baseUrl.value);
+  const own = Object.entries(paths?.value ?? {}).map(([pattern, targets]) => ({
+    pattern,
+    targets: [targets].flat().map((target) => absolute(base ?? dirname(paths!.file), String(target))),
+    file: paths!.file,
+  }));
+  return base ? [...own, { pattern: '*', targets: [join(base, '*')], file: baseUrl.file }] : own;
+}
+
+function findBase(file: string, name: string): string | undefined {
+  if (name.startsWith('.') || isAbsolute(name)) return findFile(resolve(dirname(file), name));
+  try {
+    const exported = createRequire(file).resolve(name);
+    if (exported.endsWith('.json')) return exported;
+  } catch {
+    // Most such packages have no entry point.
+  }
+  const candidates = [...foldersUpFrom(dirname(file))].map((up) => findFile(join(up, 'node_modules', name)));
+  return candidates.find((path) => path !== undefined);
+}
+
+function findFile(path: string): string | undefined {
+  return [path, `${path}.json`, join(path, 'tsconfig.json')].find(isFile);
+}
+
+function isFile(path: string): boolean {
+  return existsSync(path) && statSync(path).isFile();
+}
