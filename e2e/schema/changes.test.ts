@@ -213,6 +213,19 @@ describe.each(knownEngines)('$name', (engine) => {
     });
   });
 
+  test('a foreign key outlives a moment in which its target only leads a key', async () => {
+    const bench = await library();
+    await bench.change([
+      bench.alter('author', 'id', { autoIncrement: undefined }),
+      bench.alter('author', 'name', { nullable: undefined }, 'unknown'),
+    ]);
+    await bench.change([
+      { op: 'setPrimaryKey', table: 'author', columns: ['id', 'name'] },
+      { op: 'addIndex', table: 'author', index: { name: 'author_id_key', columns: ['id'], unique: true } },
+    ]);
+    expect(await bench.drift()).toEqual([]);
+  });
+
   test('two tables swap their names, and those of their indexes and foreign keys', async () => {
     const bench = await workbench(engine);
     const own = (name) =>

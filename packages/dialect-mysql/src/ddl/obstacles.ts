@@ -67,13 +67,18 @@ export function isIndexed(table: Table, columns: readonly string[]): boolean {
   return keys.some((key) => columns.every((name, position) => key[position] === name));
 }
 
-/** InnoDB needs an index at both ends of a foreign key. */
+function isKey(table: Table, columns: readonly string[]): boolean {
+  const keys = [table.primaryKey, ...table.indexes.filter(({ unique }) => unique).map((index) => index.columns)];
+  return keys.some((key) => sameData(key, columns));
+}
+
+/** InnoDB needs an index at both ends of a foreign key. From MySQL 8.4, the parent's must be a key of just those columns. */
 function losingTheirIndex(schema: Schema, before: Table, after: Table): SchemaChange[] {
   const loses = (columns: readonly string[]) => isIndexed(before, columns) && !isIndexed(after, columns);
   const own = before.foreignKeys.filter(({ columns }) => loses(columns));
   return [
     ...own.map(({ name }): SchemaChange => ({ op: 'dropForeignKey', table: nameOfTable(before), name })),
-    ...foreignKeysTo(schema, before, loses),
+    ...foreignKeysTo(schema, before, (columns) => loses(columns) || (isKey(before, columns) && !isKey(after, columns))),
   ];
 }
 
