@@ -73,6 +73,8 @@ describe.each(engineKinds)('$name', (engine) => {
         'stream by one': (_, other) => Book.query().exclude({ author: other.author }).stream().next(),
         'filter under has': (_, other) => Tag.where({ books: has({ author: other.author }) }).count(),
         'filter in a subquery': (_, other) => Book.where(Book.ID.in(Book.where({ author: other.author }))).delete(),
+        'related() as a subquery': (_, other) => Book.where(Book.ID.in(other.author.related('books'))).delete(),
+        'a subquery using another': () => Book.where(Book.ID.in(Book.query().using(globex.db))).delete(),
         'filter in a column': (_, other) => Tag.query().pluck(Book.where({ author: other.author }).select(count())),
         'filter in an include': (_, other) =>
           Tag.query()
@@ -89,7 +91,7 @@ describe.each(engineKinds)('$name', (engine) => {
       const before = await contents();
       const error = await acme.db.run(async () => call(own, other)).catch((thrown) => thrown);
       expect(error).toBeInstanceOf(QueryDefinitionError);
-      expect(error.message).toMatch(/came from another database/);
+      expect(error.message).toMatch(/another database/);
       expect(await contents()).toEqual(before);
     });
 

@@ -1,3 +1,4 @@
+import { limitArguments } from '../call-arguments.js';
 import type { Dialect } from '../dialect/dialect.js';
 import type { Result } from '../dialect/driver.js';
 import { QueryDefinitionError } from '../errors.js';
@@ -147,6 +148,12 @@ export class Database implements AsyncDisposable {
     return this.close();
   }
 }
+
+limitArguments(Database.prototype, [
+  ['createTables', 'dropTables'],
+  ['run', 'afterCommit', 'close'],
+  ['transaction', 'query', 'execute', 'on'],
+]);
 
 async function runRaw(database: Database, call: string, sql: unknown, options?: StatementOptions): Promise<Result> {
   if (!isExpression(sql)) {

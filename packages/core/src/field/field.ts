@@ -1,3 +1,5 @@
+import { limitArguments } from '../call-arguments.js';
+import { ModelDefinitionError } from '../errors.js';
 import type { FieldFactories } from './factories.js';
 import { FieldSpec, type RelationKind, STORED_OPTIONS } from './field-spec.js';
 import { arrayKind } from './kinds/array.js';
@@ -90,3 +92,7 @@ export const field = {
   oneToOne: relation('oneToOne', FOREIGN_KEY),
   manyToMany: relation('manyToMany', MANY_TO_MANY),
 } satisfies Record<keyof FieldFactories, unknown> as unknown as FieldFactories;
+
+const WITH_SUBJECT = ['enum', 'array', 'virtual', 'foreignKey', 'oneToOne', 'manyToMany'] as const;
+const PLAIN = (Object.keys(field) as (keyof FieldFactories)[]).filter((name) => !WITH_SUBJECT.includes(name as never));
+limitArguments(field, [[], PLAIN, WITH_SUBJECT], ModelDefinitionError);

@@ -120,7 +120,7 @@ export interface ForeignKeyOptions
   readonly fields?: readonly string[];
   /** `false` leaves the column without an index. */
   readonly index?: boolean;
-  /** The constraint's name, where it is not to be generated. */
+  /** The constraint's name, where it is not to be generated. A model that inherits the field gets a generated one. */
   readonly constraintName?: string;
   readonly collation?: PerDialect<string>;
   /** A key, or a function that gives one. */

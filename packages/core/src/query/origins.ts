@@ -1,6 +1,7 @@
 import { Operation } from '../database/operation.js';
 import { chosenBy } from '../database/routing.js';
 import type { Runtime } from '../database/runtime.js';
+import { runtimeOf } from '../database/runtime-of.js';
 import { sameDatabase } from '../database/same-database.js';
 import { QueryDefinitionError } from '../errors.js';
 import { type InstanceState, stateOf } from '../model/instance/state.js';
@@ -9,10 +10,13 @@ import { NONE, type QueryData } from './query-data.js';
 
 // A key names a row only in the database that it came from.
 
+/** An instance, or a subquery that was sent to a database of its own. */
+type Source = Pick<InstanceState, 'meta' | 'origin'> & { readonly isQuery?: true };
+
 const OPERATIONS = [Operation.READ, Operation.UPDATE, Operation.CREATE];
 
 /** A model's `getDatabase` may put its rows elsewhere, unless `using` has overruled that. */
-function isRoutedFrom(origin: Runtime, { meta }: InstanceState, data: QueryData, runtime: Runtime): boolean {
+function isRoutedFrom(origin: Runtime, { meta }: Source, data: QueryData, runtime: Runtime): boolean {
   if (data.using && chosenBy(data.meta, Operation.UPDATE) !== runtime) return false;
   return OPERATIONS.some((operation) => {
     const chosen = chosenBy(meta, operation);
@@ -21,9 +25,14 @@ function isRoutedFrom(origin: Runtime, { meta }: InstanceState, data: QueryData,
 }
 
 /** Refuses an instance whose key would name another row in the database that the query goes to. */
-export function checkOrigin(state: InstanceState, data: QueryData, runtime: Runtime): void {
+export function checkOrigin(state: Source, data: QueryData, runtime: Runtime): void {
   const { origin, meta } = state;
   if (origin === undefined || sameDatabase(origin, runtime) || isRoutedFrom(origin, state, data, runtime)) return;
+  if (state.isQuery) {
+    throw new QueryDefinitionError(
+      `A subquery of ${meta.name} is using() another database than the query around it. Read it first, with pluck().`,
+    );
+  }
   throw new QueryDefinitionError(
     `This ${meta.name} came from another database than the one that the call goes to, so its key may name a different ` +
       'row. Load it from that database, or give its key if you mean the same key there.',
@@ -36,15 +45,19 @@ export function checkAssigned({ notes }: InstanceState, data: QueryData, runtime
 }
 
 /** The instances that terms took their values from. A subquery stands for those of its parts. */
-const sources = new WeakMap<Term, readonly InstanceState[]>();
+const sources = new WeakMap<Term, readonly Source[]>();
 /** While all such instances are of one database, queries on it need no search. */
 let soleOrigin: Runtime | 'several' | undefined;
+
+function noteOrigin(origin: Runtime): void {
+  soleOrigin = soleOrigin === undefined || soleOrigin === origin ? origin : 'several';
+}
 
 /** Notes that a term holds the key of `given`, where that is an instance. */
 export function sourcedFrom(given: unknown, term: Term): Term {
   const state = stateOf(given);
   if (state?.origin === undefined) return term;
-  soleOrigin = soleOrigin === undefined || soleOrigin === state.origin ? state.origin : 'several';
+  noteOrigin(state.origin);
   // Only a value is sure to last: conditions are taken apart and put together again.
   const mark = (part: Term): boolean =>
     part.op === 'value' ? Boolean(sources.set(part, [state])) : part.args.some(mark);
@@ -52,7 +65,7 @@ export function sourcedFrom(given: unknown, term: Term): Term {
   return term;
 }
 
-function sourcesIn(terms: readonly Term[], found: InstanceState[] = []): InstanceState[] {
+function sourcesIn(terms: readonly Term[], found: Source[] = []): Source[] {
   for (const term of terms) {
     if (term.op === 'value' || term.op === 'subquery') for (const state of sources.get(term) ?? NONE) found.push(state);
     else sourcesIn(term.args, found);
@@ -60,8 +73,10 @@ function sourcesIn(terms: readonly Term[], found: InstanceState[] = []): Instanc
   return found;
 }
 
-export function sourcedFromParts(parts: readonly Term[], subquery: Term): Term {
-  const found = soleOrigin === undefined ? NONE : sourcesIn(parts);
+export function sourcedFromParts({ meta, parent, using }: QueryData, parts: readonly Term[], subquery: Term): Term {
+  const own: Source | undefined = using ? { meta, origin: runtimeOf(using), isQuery: true } : parent?.state;
+  if (own?.origin) noteOrigin(own.origin);
+  const found = soleOrigin === undefined ? NONE : sourcesIn(parts, own ? [own] : []);
   if (found.length > 0) sources.set(subquery, found);
   return subquery;
 }

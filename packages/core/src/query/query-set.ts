@@ -5,7 +5,7 @@ import type { ModelInput, ModelPatch } from '../model/types/input.js';
 import type { NameOf, NameOrRef } from '../model/types/references.js';
 import type { ColumnName, RelationName, RelationPath, ToManyAmong } from '../model/types/relations.js';
 import type { InstanceOf, KeyInput, Shaped } from '../model/types/shape.js';
-import type { QueryOperand, Total, Typed } from '../sql/expression.js';
+import type { AggregateOptions, QueryOperand, Total, Typed } from '../sql/expression.js';
 import { Query } from './query.js';
 import type { Filter } from './types/filter.js';
 import type { CountFilter, CursorPage, LockOptions, OrderKey, Page, Source, ValuesArguments } from './types/reads.js';
@@ -132,13 +132,13 @@ export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
   /** Whether there is a row. */
   exists(): Promise<boolean>;
   /** The sum of a field or an expression. It is exact for decimals, and `null` for no rows. */
-  sum<const Of>(of: Checked<Of, Source<M, this, Of>>): Promise<Sum<ValueIn<M, Of>> | null>;
+  sum<const Of>(of: Checked<Of, Source<M, this, Of>>, options?: AggregateOptions): Promise<Sum<ValueIn<M, Of>> | null>;
   /** The mean, as a float, or `null` for no rows. */
-  avg<const Of>(of: Checked<Of, Source<M, this, Of>>): Promise<number | null>;
+  avg<const Of>(of: Checked<Of, Source<M, this, Of>>, options?: AggregateOptions): Promise<number | null>;
   /** The least value, or `null` for no rows. */
-  min<const Of>(of: Checked<Of, Source<M, this, Of>>): Promise<ValueIn<M, Of> | null>;
+  min<const Of>(of: Checked<Of, Source<M, this, Of>>, options?: AggregateOptions): Promise<ValueIn<M, Of> | null>;
   /** The greatest value, or `null` for no rows. */
-  max<const Of>(of: Checked<Of, Source<M, this, Of>>): Promise<ValueIn<M, Of> | null>;
+  max<const Of>(of: Checked<Of, Source<M, this, Of>>, options?: AggregateOptions): Promise<ValueIn<M, Of> | null>;
   /**
    * Rows as plain objects: of the selected fields, of the given names and paths, or of an object of aliases.
    *

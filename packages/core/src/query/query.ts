@@ -1,3 +1,4 @@
+import { limitArguments } from '../call-arguments.js';
 import type { Database } from '../database/database.js';
 import { checkStatementOptions } from '../database/options.js';
 import type { Controls } from '../database/runtime.js';
@@ -172,21 +173,17 @@ export class Query {
     refuseSurplus(surplus, 'exists() takes no argument. To filter, call where() first');
     return hasRows(this[DATA]);
   }
-  async sum(of: unknown, surplus?: unknown) {
-    refuseSurplus(surplus, 'sum() takes one field. To filter, call where() first');
-    return totalOf(this[DATA], 'sum', of);
+  async sum(of: unknown, options?: unknown) {
+    return totalOf(this[DATA], 'sum', of, options);
   }
-  async avg(of: unknown, surplus?: unknown) {
-    refuseSurplus(surplus, 'avg() takes one field. To filter, call where() first');
-    return totalOf(this[DATA], 'avg', of);
+  async avg(of: unknown, options?: unknown) {
+    return totalOf(this[DATA], 'avg', of, options);
   }
-  async min(of: unknown, surplus?: unknown) {
-    refuseSurplus(surplus, 'min() takes one field. To filter, call where() first');
-    return totalOf(this[DATA], 'min', of);
+  async min(of: unknown, options?: unknown) {
+    return totalOf(this[DATA], 'min', of, options);
   }
-  async max(of: unknown, surplus?: unknown) {
-    refuseSurplus(surplus, 'max() takes one field. To filter, call where() first');
-    return totalOf(this[DATA], 'max', of);
+  async max(of: unknown, options?: unknown) {
+    return totalOf(this[DATA], 'max', of, options);
   }
   values(...columns: unknown[]) {
     return readValues(this[DATA], columns);
@@ -199,16 +196,16 @@ export class Query {
     refuseSurplus(surplus, 'stream() takes no argument. To filter, call where() first');
     return streamInstances(this[DATA]);
   }
-  paginate(options: unknown) {
+  async paginate(options: unknown) {
     return paginate(this[DATA], options);
   }
-  cursorPage(options: unknown) {
+  async cursorPage(options: unknown) {
     return cursorPage(this[DATA], options);
   }
   toSql() {
     return toSql(this[DATA]);
   }
-  explain() {
+  async explain() {
     return explain(this[DATA]);
   }
 
@@ -246,6 +243,12 @@ export class Query {
     return restoreRows(this[DATA], options);
   }
 }
+
+limitArguments(Query.prototype, [
+  ['unordered', 'primary', 'toSql', 'explain'],
+  ['offset', 'using', 'timeout', 'signal', 'paginate', 'cursorPage', 'delete', 'restore'],
+  ['lock', 'sum', 'avg', 'min', 'max', 'upsert', 'getOrCreate', 'updateOrCreate', 'update'],
+]);
 
 export function queryClassOf({ name, modelClass }: ModelMeta): typeof Query {
   const custom = modelClass.QuerySet;

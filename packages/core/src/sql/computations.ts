@@ -1,3 +1,4 @@
+import { optionsOf } from '../call-arguments.js';
 import { QueryDefinitionError } from '../errors.js';
 import { sortOf } from '../field/fault.js';
 import { sizeOfDecimal, toDecimal, unscaled } from '../field/kinds/decimal.js';
@@ -49,6 +50,11 @@ function exactInverse(digits: string): string | undefined {
 }
 
 export const COUNT_ROWS = makeTerm('aggregate', { name: 'count', distinct: false }, NO_ARGS, SAFE_INTEGER);
+
+/** Whether the options of an aggregate ask for each value once. */
+export function isDistinct(name: AggregateFunction, options: unknown, advice?: string): boolean {
+  return Boolean(optionsOf(options ?? undefined, ['distinct'], `${name}()`, advice).distinct);
+}
 
 /** @param of An expression, or a field's name or path. */
 export function aggregate(name: AggregateFunction, of: unknown, distinct = false): Term {

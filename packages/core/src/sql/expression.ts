@@ -43,6 +43,11 @@ export interface OrderOptions {
   readonly nulls?: 'first' | 'last';
 }
 
+export interface AggregateOptions {
+  /** Takes each value once. */
+  readonly distinct?: boolean;
+}
+
 /** Something that holds, or not, for each row. */
 export type Condition = Expression<boolean>;
 
@@ -111,11 +116,11 @@ export interface Expression<Value = unknown, Accepts = Input<Value>> extends Typ
   /** This value, or `fallback` where it is NULL. */
   coalesce(fallback: Operand<Accepts>): Expression<NonNullable<Value>, Accepts>;
   /** The rows in which this is not NULL. */
-  count(options?: { readonly distinct?: boolean }): Expression<number>;
-  sum(): Expression<Total<NonNullable<Value>> | null>;
-  avg(): Expression<number | null>;
-  min(): Expression<Value | null, Accepts>;
-  max(): Expression<Value | null, Accepts>;
+  count(options?: AggregateOptions): Expression<number>;
+  sum(options?: AggregateOptions): Expression<Total<NonNullable<Value>> | null>;
+  avg(options?: AggregateOptions): Expression<number | null>;
+  min(options?: AggregateOptions): Expression<Value | null, Accepts>;
+  max(options?: AggregateOptions): Expression<Value | null, Accepts>;
 
   /** The part of a JSON value under these keys and indexes. It is NULL where there is none. */
   path<Part = JsonPart>(...steps: readonly (string | number)[]): Expression<Part | null, JsonPart>;

@@ -1,7 +1,9 @@
+import { argumentsOf } from '../call-arguments.js';
 import { QueryDefinitionError } from '../errors.js';
 import { dateTimeKind } from '../field/kinds/temporal.js';
-import { aggregate, COUNT_ROWS, choice } from './computations.js';
+import { aggregate, COUNT_ROWS, choice, isDistinct } from './computations.js';
 import type {
+  AggregateOptions,
   Case,
   Condition,
   Expression,
@@ -13,8 +15,9 @@ import type {
   Typed,
   ValueOf,
 } from './expression.js';
+import type { AggregateFunction } from './nodes.js';
 import { asTerm, defer, makeTerm, NO_ARGS } from './term.js';
-import { CaseExpression, combine, expose, negate, SortKey } from './term-expression.js';
+import { CaseExpression, combine, expose, negate, nullsOf, SortKey } from './term-expression.js';
 
 /** Holds where all of the conditions do. With none, it always holds. */
 export function and(...conditions: readonly Truth[]): Condition {
@@ -27,7 +30,9 @@ export function or(...conditions: readonly Truth[]): Condition {
 }
 
 /** SQL's NOT: a row where the condition is NULL matches neither it nor this. `exclude()` keeps such rows. */
-export function not(condition: Truth): Condition {
+export function not(condition: Truth): Condition;
+export function not(...args: unknown[]): Condition {
+  const [condition] = argumentsOf('not', args, 1);
   return expose(negate(condition));
 }
 
@@ -38,7 +43,9 @@ export function not(condition: Truth): Condition {
  * const size = when(Book.PAGES.gt(500), 'long').when(Book.PAGES.gt(100), 'medium').otherwise('short');
  * ```
  */
-export function when<const Given>(condition: Truth, value: Given): Case<ValueOf<Given>> {
+export function when<const Given>(condition: Truth, value: Given): Case<ValueOf<Given>>;
+export function when(...args: unknown[]): unknown {
+  const [condition, value] = argumentsOf('when', args, 2);
   return expose(new CaseExpression(undefined, condition, value));
 }
 
@@ -50,53 +57,73 @@ export function coalesce<Given extends readonly unknown[], Last>(
   return expose(choice([], values));
 }
 
+function total(name: AggregateFunction, args: readonly unknown[]): unknown {
+  const [of, options] = argumentsOf(name, args, 2);
+  const distinct = isDistinct(name, options);
+  return expose(name === 'count' && of === undefined && !distinct ? COUNT_ROWS : aggregate(name, of, distinct));
+}
+
 /** The number of rows, or of those where a field or an expression is not NULL. */
-export function count(
-  of?: string | Typed<unknown> | QueryOperand,
-  options?: { readonly distinct?: boolean },
-): Expression<number> {
-  return expose(of === undefined ? COUNT_ROWS : aggregate('count', of, options?.distinct));
+export function count(of?: string | Typed<unknown> | QueryOperand, options?: AggregateOptions): Expression<number>;
+export function count(...args: unknown[]): unknown {
+  return total('count', args);
 }
 
 /** The sum of a field, its name or an expression. It is exact for decimals, and NULL for no rows. */
 export function sum<Value = number>(
   of: string | Typed<Value> | QueryOperand,
-): Expression<Total<NonNullable<Value>> | null> {
-  return expose(aggregate('sum', of));
+  options?: AggregateOptions,
+): Expression<Total<NonNullable<Value>> | null>;
+export function sum(...args: unknown[]): unknown {
+  return total('sum', args);
 }
 
 /** The mean, as a float. */
-export function avg(of: string | Typed<unknown> | QueryOperand): Expression<number | null> {
-  return expose(aggregate('avg', of));
+export function avg(of: string | Typed<unknown> | QueryOperand, options?: AggregateOptions): Expression<number | null>;
+export function avg(...args: unknown[]): unknown {
+  return total('avg', args);
 }
 
 /** The least value. */
-export function min<Value = unknown>(of: string | Typed<Value> | QueryOperand): Expression<Value | null> {
-  return expose(aggregate('min', of));
+export function min<Value = unknown>(
+  of: string | Typed<Value> | QueryOperand,
+  options?: AggregateOptions,
+): Expression<Value | null>;
+export function min(...args: unknown[]): unknown {
+  return total('min', args);
 }
 
 /** The greatest value. */
-export function max<Value = unknown>(of: string | Typed<Value> | QueryOperand): Expression<Value | null> {
-  return expose(aggregate('max', of));
+export function max<Value = unknown>(
+  of: string | Typed<Value> | QueryOperand,
+  options?: AggregateOptions,
+): Expression<Value | null>;
+export function max(...args: unknown[]): unknown {
+  return total('max', args);
 }
 
-function ordering(of: unknown, descending: boolean, options: OrderOptions | undefined): Ordering {
+function ordering(name: 'asc' | 'desc', args: readonly unknown[]): Ordering {
+  const [of, options] = argumentsOf(name, args, 2);
   const term = typeof of === 'string' ? defer([], (_, find) => find(of)) : asTerm(of);
   if (!term) throw new QueryDefinitionError('asc() and desc() need a field, its name or an expression.');
-  return new SortKey(term, descending, options?.nulls) as unknown as Ordering;
+  return new SortKey(term, name === 'desc', nullsOf(options, `${name}()`)) as unknown as Ordering;
 }
 
 /** Ascending order of a field, a path such as `'author.lastName'`, or an expression. */
-export function asc(of: string | Typed<unknown> | QueryOperand, options?: OrderOptions): Ordering {
-  return ordering(of, false, options);
+export function asc(of: string | Typed<unknown> | QueryOperand, options?: OrderOptions): Ordering;
+export function asc(...args: unknown[]) {
+  return ordering('asc', args);
 }
 
 /** Descending order of a field, a path such as `'author.lastName'`, or an expression. */
-export function desc(of: string | Typed<unknown> | QueryOperand, options?: OrderOptions): Ordering {
-  return ordering(of, true, options);
+export function desc(of: string | Typed<unknown> | QueryOperand, options?: OrderOptions): Ordering;
+export function desc(...args: unknown[]) {
+  return ordering('desc', args);
 }
 
 /** The current instant: the database's as a `serverDefault`, and this process's each time that a query runs. */
-export function now(): Expression<Date> {
+export function now(): Expression<Date>;
+export function now(...args: unknown[]): Expression<Date> {
+  argumentsOf('now', args, 0);
   return expose(makeTerm('now', undefined, NO_ARGS, dateTimeKind.type));
 }

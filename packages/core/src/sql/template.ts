@@ -1,3 +1,4 @@
+import { limitArguments } from '../call-arguments.js';
 import { QueryDefinitionError } from '../errors.js';
 import { isPlainObject, sortOf } from '../field/fault.js';
 import { isStorable } from '../field/kinds/text.js';
@@ -83,3 +84,5 @@ export const sql = Object.assign(tagged, {
     return expose(makeTerm('perDialect', Object.keys(choices), Object.values(choices).map(termOf)));
   },
 }) as SqlTag;
+
+limitArguments(sql, [[], ['raw', 'perDialect'], ['join']]);

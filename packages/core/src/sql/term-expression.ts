@@ -1,5 +1,6 @@
+import { limitArguments, optionsOf } from '../call-arguments.js';
 import { QueryDefinitionError } from '../errors.js';
-import { aggregate, arithmetic, choice } from './computations.js';
+import { aggregate, arithmetic, choice, isDistinct } from './computations.js';
 import { asCondition, compare, isIn, isNotIn, junction, match } from './conditions.js';
 import type { Expression, OrderOptions } from './expression.js';
 import { jsonPath } from './json-path.js';
@@ -16,6 +17,10 @@ export class SortKey {
       throw new QueryDefinitionError("nulls must be 'first' or 'last'.");
     }
   }
+}
+
+export function nullsOf(options: unknown, user: string): OrderOptions['nulls'] {
+  return (optionsOf(options ?? undefined, ['nulls'], user) as OrderOptions).nulls;
 }
 
 /** What users hold in place of a term. `Expression` is its public face, with the types and the documentation. */
@@ -116,33 +121,43 @@ export class TermExpression implements Record<Exclude<keyof Expression, '~value'
   coalesce(fallback: unknown): TermExpression {
     return new TermExpression(choice([], [this, fallback]));
   }
-  count(options?: { distinct?: boolean }): TermExpression {
-    return new TermExpression(aggregate('count', this, options?.distinct));
+  count(options?: unknown): TermExpression {
+    return new TermExpression(aggregate('count', this, isDistinct('count', options)));
   }
-  sum(): TermExpression {
-    return new TermExpression(aggregate('sum', this));
+  sum(options?: unknown): TermExpression {
+    return new TermExpression(aggregate('sum', this, isDistinct('sum', options)));
   }
-  avg(): TermExpression {
-    return new TermExpression(aggregate('avg', this));
+  avg(options?: unknown): TermExpression {
+    return new TermExpression(aggregate('avg', this, isDistinct('avg', options)));
   }
-  min(): TermExpression {
-    return new TermExpression(aggregate('min', this));
+  min(options?: unknown): TermExpression {
+    return new TermExpression(aggregate('min', this, isDistinct('min', options)));
   }
-  max(): TermExpression {
-    return new TermExpression(aggregate('max', this));
+  max(options?: unknown): TermExpression {
+    return new TermExpression(aggregate('max', this, isDistinct('max', options)));
   }
 
   path(...steps: unknown[]) {
     return new TermExpression(jsonPath(this[TO_TERM](), steps));
   }
 
-  asc(options?: OrderOptions) {
-    return new SortKey(this[TO_TERM](), false, options?.nulls);
+  asc(options?: unknown) {
+    return new SortKey(this[TO_TERM](), false, nullsOf(options, 'asc()'));
   }
-  desc(options?: OrderOptions) {
-    return new SortKey(this[TO_TERM](), true, options?.nulls);
+  desc(options?: unknown) {
+    return new SortKey(this[TO_TERM](), true, nullsOf(options, 'desc()'));
   }
 }
+
+limitArguments(TermExpression.prototype, [
+  ['isNull', 'isNotNull', 'not'],
+  [
+    ...(['eq', 'ne', 'gt', 'gte', 'lt', 'lte', 'in', 'notIn', 'plus', 'minus', 'times', 'dividedBy'] as const),
+    ...(['like', 'contains', 'startsWith', 'endsWith', 'ieq', 'icontains', 'istartsWith', 'iendsWith'] as const),
+    ...(['coalesce', 'count', 'sum', 'avg', 'min', 'max', 'asc', 'desc'] as const),
+  ],
+  ['between'],
+]);
 
 /**
  * A chain of `and` or of `or`. It keeps its links as they were given and flattens them once, when its term is asked for,
@@ -213,6 +228,8 @@ export class CaseExpression extends TermExpression {
     return choice(conditions.reverse(), values.reverse());
   }
 }
+
+limitArguments(CaseExpression.prototype, [[], ['otherwise'], ['when']]);
 
 /** A term under one of the public expression types. */
 export function expose<Public>(term: Term | TermExpression): Public {

@@ -15,6 +15,11 @@ export function customKind(definition: CustomFieldDefinition<unknown, unknown, u
   if (type === undefined || typeof toDatabase !== 'function' || typeof fromDatabase !== 'function') {
     badOption('field.custom() needs type, toDatabase and fromDatabase');
   }
+  // A definition may have members of its own, so only another spelling of a missing one is a fault.
+  for (const name of ['parse', 'toJSON', 'jsonSchema'].filter((name) => !(name in definition))) {
+    const misspelt = Object.keys(definition).find((own) => own.toLowerCase() === name.toLowerCase());
+    if (misspelt) badOption(`field.custom() has no option "${misspelt}". Write ${name}`);
+  }
   const toJson = toJSON ?? ((value: unknown) => jsonSafe(value));
 
   function check(given: unknown): unknown {

@@ -1,3 +1,4 @@
+import { limitArguments } from '../../call-arguments.js';
 import { ValidationError, type ValidationIssue } from '../../errors.js';
 import { expected, Fault, isPlainObject } from '../../field/fault.js';
 import { jsonSafe } from '../../field/json-safe.js';
@@ -41,7 +42,7 @@ export function validatorOf(meta: ModelMeta, options?: unknown) {
     },
     jsonSchema: { input: describe, output: describe },
   };
-  return {
+  const validator = {
     '~standard': standard,
     parse(given: unknown): Values {
       const value = check(given);
@@ -49,6 +50,8 @@ export function validatorOf(meta: ModelMeta, options?: unknown) {
       return value;
     },
   };
+  limitArguments(validator, [[], ['parse']]);
+  return validator;
 }
 
 /** The given fields with the model's values. Defaults are left to whatever takes the result. */

@@ -1,6 +1,6 @@
+import { optionsOf } from '../../call-arguments.js';
 import { QueryDefinitionError } from '../../errors.js';
-import { isPlainObject, sortOf } from '../../field/fault.js';
-import { quoted } from '../../model/definition/names.js';
+import { sortOf } from '../../field/fault.js';
 import type { ValueField } from '../../model/definition/value-field.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import type { IndexHint, RowLock } from '../../sql/nodes.js';
@@ -10,6 +10,8 @@ import { asTerm, type Term } from '../../sql/term.js';
 import type { QueryData } from '../query-data.js';
 import { storedFields } from './paths.js';
 
+export { optionsOf };
+
 export function wholeNumber(value: unknown, least: number, user: string): number {
   if (Number.isSafeInteger(value) && (value as number) >= least) return value as number;
   const given = typeof value === 'number' ? '' : `, not ${sortOf(value)}`;
@@ -18,16 +20,6 @@ export function wholeNumber(value: unknown, least: number, user: string): number
 
 export function offsetTerm(rows: unknown): Term | undefined {
   return wholeNumber(rows, 0, 'offset()') === 0 ? undefined : typedValue(rows, SAFE_INTEGER);
-}
-
-/** An object of options, in which a misspelt name is an error. */
-export function optionsOf(given: unknown, allowed: readonly string[], user: string): Record<string, unknown> {
-  if (given === undefined) return {};
-  if (!isPlainObject(given))
-    throw new QueryDefinitionError(`${user} takes { ${allowed.join(', ')} }, not ${sortOf(given)}.`);
-  const unknown = Object.keys(given).find((name) => !allowed.includes(name));
-  if (unknown === undefined) return given;
-  throw new QueryDefinitionError(`${user} has no option ${quoted(unknown)}. It takes { ${allowed.join(', ')} }.`);
 }
 
 /** Other libraries take a filter or options in such a place. To pass over it would widen a match without a word. */

@@ -76,7 +76,9 @@ export function withCounts(data: QueryData, args: readonly unknown[], refine: Re
       throw new QueryDefinitionError(
         `withCount() would overwrite ${data.meta.name}.${name}. Use values() with a subquery.`,
       );
-    if (isSliced(query) || query.includes.length > 0 || query.groupBy.length > 0) {
+    const { includes, groupBy, having, distinct, fields, expression } = query;
+    const reshaped = includes.length + groupBy.length + having.length > 0 || (distinct && (fields ?? expression));
+    if (isSliced(query) || reshaped) {
       throw new QueryDefinitionError("withCount() counts the model's own relations, and takes only their filters.");
     }
     const hop = query.withDeleted ? { ...relation, tag: `${relation.tag}+`, withDeleted: true } : relation;

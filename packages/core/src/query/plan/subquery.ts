@@ -53,5 +53,5 @@ function nested(given: Selection, surroundings: (place: Scope) => Scope | undefi
     lowerAlone: (shape) => lowerSelection(selection, new Scope(shape, data.meta)),
     lowerIn: (place) => lowerSelection(selection, new Scope(place.shape, data.meta, surroundings(place))),
   };
-  return sourcedFromParts(parts, makeTerm('subquery', query, NO_ARGS, columns[0]!.type, columns[0]!.domain));
+  return sourcedFromParts(data, parts, makeTerm('subquery', query, NO_ARGS, columns[0]!.type, columns[0]!.domain));
 }

@@ -1,7 +1,7 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { carefully, readerOf } from '../../model/instance/column-reader.js';
 import { aggregates } from '../../sql/aggregation.js';
-import { aggregateOf, COUNT_ROWS } from '../../sql/computations.js';
+import { aggregateOf, COUNT_ROWS, isDistinct } from '../../sql/computations.js';
 import type { AggregateFunction } from '../../sql/nodes.js';
 import { aggregateType } from '../../sql/result-types.js';
 import type { Term } from '../../sql/term.js';
@@ -62,11 +62,11 @@ export function countRows(data: QueryData): Promise<number> {
   return readTotal({ ...data, order: NONE }, COUNT_ROWS) as Promise<number>;
 }
 
-export function totalOf(data: QueryData, name: AggregateFunction, of: unknown): Promise<unknown> {
+export function totalOf(data: QueryData, name: AggregateFunction, of: unknown, options: unknown): Promise<unknown> {
   const item = termOf(data, of, `${name}()`);
   if (aggregates(item) && !isGrouped(data))
     throw new QueryDefinitionError(`${name}() of an aggregate needs groupBy().`);
-  return readTotal(data, aggregateOf(name, item));
+  return readTotal(data, aggregateOf(name, item, isDistinct(name, options, ' To filter, call where() first.')));
 }
 
 export async function hasRows(data: QueryData): Promise<boolean> {

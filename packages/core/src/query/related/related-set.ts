@@ -48,7 +48,8 @@ function relatedClassOf(base: typeof Query): typeof Query {
       if (list && args.length > 1) refuseArguments('remove');
       await changing(side, instancesAmong(side, list ?? args), () => removeMembers(side, list ?? args));
     }
-    async set(items: unknown, linkValues?: unknown) {
+    async set(items: unknown, linkValues?: unknown, surplus?: unknown) {
+      refuseSurplus(surplus, 'set() takes one list, and maybe the values for a link model');
       const side = sideOf(this);
       const [list, values] = [listOf(items, 'set()'), checkLinkValues(side, linkValues)];
       await changingWithGiven(side, instancesAmong(side, list), () => setMembers(side, list, values));
