@@ -15,6 +15,7 @@ export {
   sqliteEngine,
 } from './engines/index.js';
 export { mysqlEngine, postgresEngine, withDatabase } from './engines/server-engines.js';
+export { withGivenKeys } from './given-keys.js';
 export { output, RunningProcess, type RunResult, run } from './process.js';
 export { createProject, ensureBuilt, ensureFullyBuilt, Project, repositoryRoot, rerioBin } from './project.js';
 export { findBinary, requireBinary } from './servers/binaries.js';

@@ -1,6 +1,7 @@
 import type { Database } from '@rerio/core';
 import { afterAll, afterEach, beforeAll, beforeEach, onTestFinished } from 'vitest';
 import type { DatabaseOptions, Engine, TestDatabase } from './engines/engine.js';
+import { planForSqlServer } from './sql-server-fixtures.js';
 
 type Models = DatabaseOptions['models'];
 
@@ -8,6 +9,8 @@ export interface OpenOptions extends Omit<Partial<DatabaseOptions>, 'dialect' | 
   dialectOptions?: Record<string, unknown>;
   /** `false` leaves the database empty. */
   createTables?: boolean;
+  /** `false` for tables that SQL Server cannot have, whose tests skip that engine. */
+  sqlServer?: boolean;
 }
 
 /** A test database with a `Database` on it. */
@@ -16,11 +19,12 @@ export interface OpenDatabase extends TestDatabase {
 }
 
 async function open(store: TestDatabase, models: Models, options: OpenOptions, onOpen: (db: Database) => void) {
-  const { dialectOptions, createTables = true, ...rest } = options;
+  const { dialectOptions, createTables = true, sqlServer = true, ...rest } = options;
   const core = await import('@rerio/core');
   const db = new core.Database({ ...rest, dialect: store.dialect(dialectOptions), models });
   onOpen(db);
   if (createTables) await db.createTables();
+  if (createTables && sqlServer) await planForSqlServer(store.engine, db.models);
   return { ...store, db };
 }
 

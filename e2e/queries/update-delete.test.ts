@@ -11,7 +11,7 @@ import {
   when,
 } from '@rerio/core';
 import { describe, expect, test } from 'vitest';
-import { engineKinds, useDatabase } from '../harness/index.js';
+import { engineKinds, openDatabase, useDatabase } from '../harness/index.js';
 import { expectRefusal, failureOf, ids } from './support/checks.js';
 import { Author, Book, Publisher, Review, Tag, useLibrary } from './support/library.js';
 
@@ -136,10 +136,20 @@ describe.each(engineKinds)('$name', (engine) => {
   });
 
   test('delete cascades, and counts only its own rows', async () => {
+    await Author.where({ mentor: 1 }).update({ mentor: null });
     expect(await Author.where({ id: 1 }).delete()).toBe(1);
     expect(await ids(Book.query())).toEqual([4, 5, 6]);
-    expect(await Author.query().pluck('mentorId')).toEqual([null, 2, null]);
     expect(await store.value('SELECT count(*) FROM book_tags')).toBe('4');
+  });
+
+  test.skipIf(engine.kind === 'mssql')('delete sets NULL in the rows of its own table that refer to it', async () => {
+    class Step extends Model.define('Step', {
+      previous: field.foreignKey(() => Step, { nullable: true, onDelete: 'set null' }),
+    }) {}
+    await openDatabase(engine, [Step], { sqlServer: false });
+    for (const previousId of [null, 1, 2, 1]) await Step.create({ previousId });
+    expect(await Step.where({ id: 1 }).delete()).toBe(1);
+    expect(await Step.query().pluck('previousId')).toEqual([null, 2, null]);
   });
 
   describe('on a model with hooks, onUpdate and a version', () => {

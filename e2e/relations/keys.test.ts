@@ -47,12 +47,12 @@ describe.each(engineKinds)('$name', (engine) => {
     expect((await Parent.upsert(keys.map((id) => ({ id })))).map((parent) => parent.id)).toEqual(keys);
   });
 
-  test('a foreign key may refer to a unique field', async () => {
+  test.skipIf(engine.kind === 'mssql')('a foreign key may refer to a unique field', async () => {
     class Country extends Model.define('Country', { code: field.string({ unique: true, nullable: true }) }) {}
     class City extends Model.define('City', {
       country: field.foreignKey(() => Country, { references: 'code', nullable: true, onKeyUpdate: 'cascade' }),
     }) {}
-    await openDatabase(engine, [Country, City]);
+    await openDatabase(engine, [Country, City], { sqlServer: false });
     const [norway, nowhere] = await Country.bulkCreate([{ code: 'NO' }, { code: null }]);
     await City.bulkCreate([{ country: norway }, { countryId: 'NO' }, {}]);
     expect([await ids(City.where({ country: norway })), await ids(City.where({ country: 'NO' }))]).toEqual(

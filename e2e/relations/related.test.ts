@@ -173,11 +173,11 @@ describe.each(engineKinds)('$name', (engine) => {
     expect(await Role.query().pluck('part')).toEqual(['extra', 'twin', 'lead']);
   });
 
-  test('a many-to-many relation to its own model has a direction', async () => {
+  test.skipIf(engine.kind === 'mssql')('a many-to-many relation to its own model has a direction', async () => {
     class Person extends Model.define('Person', {
       follows: field.manyToMany(() => Person, { reverse: 'followers' }),
     }) {}
-    await openDatabase(engine, [Person]);
+    await openDatabase(engine, [Person], { sqlServer: false });
     const [ann, bob] = await Person.bulkCreate([{}, {}, {}]);
     await ann.related('follows').add(2, 3);
     await bob.related('followers').add(3);

@@ -1,3 +1,4 @@
+import { withGivenKeys } from '../given-keys.js';
 import { output } from '../process.js';
 import { requireBinary } from '../servers/binaries.js';
 import { type Client, FIELD_END, makeClient, splitRows } from './client.js';
@@ -26,7 +27,7 @@ export function mssqlClient(url: string): Client {
   // Without -y, long text is cut at 256 characters. With it, every value is padded.
   const flags = ['-b', '-C', '-I', '-x', '-y', '8000', '-h', '-1', '-s', FIELD_END];
   const sql = async (text: string) => {
-    const input = `SET NOCOUNT ON\nGO\n${text}\nGO\n`;
+    const input = `SET NOCOUNT ON\nGO\n${withGivenKeys({ kind: 'mssql' }, text)}\nGO\n`;
     const rows = splitRows(await output(requireBinary('sqlcmd'), [...target, ...flags], { input, env }), '\n');
     return rows.map((row) => row.map((value) => (value!.trim() === 'NULL' ? null : value!.trim())));
   };

@@ -1,7 +1,7 @@
 // A small library with every common kind of relation, and NULLs wherever they can stand.
 import { field, Model, sql } from '@rerio/core';
 import { beforeAll, beforeEach } from 'vitest';
-import { useDatabase } from '../../harness/index.js';
+import { useDatabase, withGivenKeys } from '../../harness/index.js';
 
 export class Publisher extends Model.define('Publisher', {
   name: field.string({ unique: true }),
@@ -11,7 +11,7 @@ export class Publisher extends Model.define('Publisher', {
 export class Author extends Model.define('Author', {
   name: field.string(),
   born: field.int({ nullable: true }),
-  mentor: field.foreignKey(() => Author, { nullable: true, reverse: 'pupils', onDelete: 'set null' }),
+  mentor: field.foreignKey(() => Author, { nullable: true, reverse: 'pupils' }),
 }) {}
 
 export class Profile extends Model.define('Profile', {
@@ -56,15 +56,22 @@ INSERT INTO book_tags (book_id, tag_id) VALUES (1, 2), (1, 3), (2, 1), (2, 3), (
 INSERT INTO review (id, book_id, stars) VALUES (1, 1, 5), (2, 1, 3), (3, 2, 4), (4, 4, 5), (5, 4, 5), (6, 4, 1);`;
 const TABLES = ['review', 'book', 'tag', 'profile', 'author', 'publisher'];
 
-/** The library's rows, written as plain SQL. With `each`, every test starts from them again. */
-export function useLibrary(engine, { each = false, ...options } = {}) {
-  const store = useDatabase(engine, library, options);
-  const statements = [
+/** Plain SQL that replaces all rows with the library's. */
+export function libraryStatements(engine) {
+  return [
     'UPDATE author SET mentor_id = NULL',
     ...['book_tags', ...TABLES].map((table) => `DELETE FROM ${table}`),
-    ...ROWS.split(';').filter(Boolean),
+    ...ROWS.split(';')
+      .filter(Boolean)
+      .map((insert) => withGivenKeys(engine, insert.trim())),
     ...(engine.kind === 'postgres' ? TABLES.map((table) => `SELECT setval('${table}_id_seq', 100)`) : []),
   ];
+}
+
+/** The library with its rows. With `each`, every test starts from them again. */
+export function useLibrary(engine, { each = false, ...options } = {}) {
+  const store = useDatabase(engine, library, options);
+  const statements = libraryStatements(engine);
   (each ? beforeEach : beforeAll)(() =>
     store.db.transaction(async () => {
       for (const statement of statements) await store.db.execute(sql.raw(statement));
