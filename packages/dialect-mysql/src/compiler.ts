@@ -10,6 +10,8 @@ import {
   type RowLock,
   type SelectNode,
   type SqlNode,
+  type StatementNode,
+  someNode,
   type TypeMapping,
   UnsupportedError,
   type UpdateNode,
@@ -17,9 +19,13 @@ import {
 import { readersFirst } from './assignment-order.js';
 import { MysqlExpressionCompiler } from './expression-compiler.js';
 import type { MysqlServer } from './server.js';
+import { SORT_LENGTH } from './sort-order.js';
+import { isCollated } from './wide-characters.js';
 
 const ER_DATA_OUT_OF_RANGE = 1690;
 const CHOSEN = 'chosen rows';
+/** Nodes that are, or may hide, what GROUP BY does not take. */
+const UNGROUPABLE = new Set(['aggregate', 'rowNumber', 'template', 'perDialect']);
 
 export class MysqlCompiler extends MysqlExpressionCompiler {
   readonly name = 'mysql';
@@ -27,6 +33,7 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   protected override readonly noLimit = '18446744073709551615';
   /** The computed keys of the groups at hand. */
   #groupKeys: readonly SqlNode[] = [];
+  #sortsLongValues = false;
 
   /** Until a server has answered, it writes for MySQL 8. */
   constructor(types: TypeMapping, server: MysqlServer = { mariadb: false, version: 80036 }) {
@@ -47,11 +54,29 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
     return (cause as { errno?: number } | undefined)?.errno === ER_DATA_OUT_OF_RANGE;
   }
 
+  protected override statement(node: StatementNode): string {
+    this.#sortsLongValues = false;
+    const text = super.statement(node);
+    if (!this.#sortsLongValues || node.kind === 'raw' || !this.since(80003, 100102)) return text;
+    const setting = `max_sort_length = ${SORT_LENGTH}`;
+    if (this.server.mariadb) return `SET STATEMENT ${setting} FOR ${text}`;
+    return text.replace(/\b(?:SELECT|INSERT|UPDATE|DELETE)\b/, `$& /*+ SET_VAR(${setting}) */`);
+  }
+
   protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {
     const computed = (node.groupBy ?? []).filter((key) => key.kind !== 'column');
+    if (this.#needsMarks(node)) {
+      return this.#withGroupKeys([], () => super.select({ ...node, distinct: false, groupBy: node.columns }, use));
+    }
     // To DISTINCT, two placeholders are never the same expression, so such a column is sorted by its position.
     const orderBy = node.distinct ? node.orderBy?.map((order) => this.#byPosition(order, node)) : node.orderBy;
     return this.#withGroupKeys(computed, () => super.select({ ...node, orderBy }, use));
+  }
+
+  /** DISTINCT has no place for the marks that tell texts apart, and GROUP BY has. */
+  #needsMarks({ distinct, groupBy, columns }: SelectNode): boolean {
+    if (!distinct || groupBy || !columns.some(({ type }) => isCollated(type))) return false;
+    return !someNode(columns, ({ kind }) => UNGROUPABLE.has(kind));
   }
 
   #byPosition(order: OrderNode, { columns }: SelectNode): OrderNode {
@@ -74,11 +99,14 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
 
   /** The server does not know a computed key when it meets it again. A group has one value of it, which min() gives. */
   protected override value(node: SqlNode): string {
-    return this.#groupKeys.includes(node) ? `min(${this.groupKey(node)})` : super.value(node);
+    return this.#groupKeys.includes(node) ? `min(${this.#ungrouped(node)})` : super.value(node);
   }
 
   protected override sortKey(item: SqlNode): string {
-    return this.#groupKeys.includes(item) ? this.value(item) : super.sortKey(item);
+    const key = this.#groupKeys.includes(item) ? this.value(item) : super.sortKey(item);
+    const long = this.longSort(item.type);
+    if (long) this.#sortsLongValues = true;
+    return long?.prefix ? `LEFT(${key}, ${long.prefix})` : key;
   }
 
   protected override condition(node: SqlNode): string {
@@ -86,11 +114,20 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   }
 
   protected override groupKey(item: SqlNode): string {
+    const key = this.#ungrouped(item);
+    return isCollated(item.type) ? `${key}, ${this.marks.mark(key)}` : key;
+  }
+
+  #ungrouped(item: SqlNode): string {
     return this.#withGroupKeys([], () => this.value(item));
   }
 
   protected override aggregate(node: AggregateNode): string {
-    return this.#withGroupKeys([], () => super.aggregate(node));
+    const { name, distinct, item } = node;
+    return this.#withGroupKeys([], () => {
+      if (name !== 'count' || !distinct || !item || !isCollated(item.type)) return super.aggregate(node);
+      return `count(DISTINCT ${this.value(item)}, ${this.marks.mark(this.value(item))})`;
+    });
   }
 
   protected override indexHints(hints: readonly IndexHint[]): string {
@@ -119,7 +156,13 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
 
   /** ON DUPLICATE KEY fires for any unique key. Where it was another, an overflow stops the statement. */
   protected override onConflict({ on, set }: NonNullable<InsertNode['conflict']>): string {
-    const same = on.map(({ name }) => `${this.quote(name)} <=> ${this.incoming(name)}`).join(' AND ');
+    const { mark } = this.marks;
+    const same = on
+      .flatMap(({ name, type }) => {
+        const [stored, incoming] = [this.quote(name), this.incoming(name)];
+        return [`${stored} <=> ${incoming}`, ...(isCollated(type) ? [`${mark(stored)} <=> ${mark(incoming)}`] : [])];
+      })
+      .join(' AND ');
     const first = this.quote(on[0]!.name);
     const guard = `${first} = IF(exp(IF(${same}, 0, 1000)), ${first}, ${first})`;
     return `ON DUPLICATE KEY UPDATE ${guard}, ${this.assignments(readersFirst(set) ?? refuseSwap(set))}`;

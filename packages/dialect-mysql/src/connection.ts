@@ -12,7 +12,7 @@ import { Agents, type EndSpan } from './agents.js';
 import { endsSession } from './errors.js';
 import { mendFields, nameOf } from './fields.js';
 import { convertUntyped } from './natural-values.js';
-import { exactDoubles, inlineValues, plainValue, typedValues } from './parameters.js';
+import { exactDoubles, holdsList, inlineValues, plainValue, typedValues } from './parameters.js';
 import { type Answer, Exchange, type Wire, wireOf } from './wire/exchange.js';
 import { ExecuteRequest } from './wire/execute-request.js';
 
@@ -22,6 +22,9 @@ const NOT_PREPARABLE = 1295;
 const TOO_MANY_PARAMETERS = 1390;
 const TOO_MANY_STATEMENTS = 1461;
 const NEEDS_PREPARING_AGAIN = 1615;
+/** MySQL converts a text to the character set of a column beside it only once it sees the text. */
+const MIXED_COLLATIONS = [1267, 1270, 1271];
+const GOES_AS_TEXT = new Set([TOO_MANY_STATEMENTS, TOO_MANY_PARAMETERS, NOT_PREPARABLE, ...MIXED_COLLATIONS]);
 
 /** What the driver's types leave out. */
 export type Link = Mysql.Connection & { readonly stream: import('node:net').Socket };
@@ -126,14 +129,14 @@ export class MysqlConnection implements Connection {
   /** Undefined where the statement must go as text. */
   #tryPreparing(statement: Statement, values: unknown[]): Promise<Prepared | undefined> | undefined {
     if (!this.#prepare || (statement.operation === 'raw' && values.length === 0)) return undefined;
+    if (holdsList(values)) return undefined;
     return new Promise((resolve, reject) => {
       this.#abort = reject;
       this.#link.prepare(statement.text, (error, prepared) => {
         if (!error) return resolve(prepared as unknown as Prepared);
         // The limit is for the whole server.
         if (error.errno === TOO_MANY_STATEMENTS) this.#statements.clear();
-        if ([TOO_MANY_STATEMENTS, TOO_MANY_PARAMETERS, NOT_PREPARABLE].includes(error.errno!))
-          return resolve(undefined);
+        if (GOES_AS_TEXT.has(error.errno!)) return resolve(undefined);
         this.#noteError(error);
         reject(error);
       });

@@ -3,66 +3,58 @@ import {
   type FitNode,
   type InKeysNode,
   type InListNode,
-  isIntegerType,
   isStoredAsJson,
   type JsonPathNode,
   jsonPathText,
   likeSyntax,
   type MatchNode,
-  type ParameterNode,
   paddedCapacity,
   type SelectNode,
-  SqlCompiler,
   type SqlNode,
   someNode,
-  type TypeMapping,
   toPattern,
   UnsupportedError,
   type ValueType,
 } from '@rerio/core/dialect';
-import { isAtLeast, type MysqlServer } from './server.js';
+import { MysqlParameterCompiler } from './parameter-compiler.js';
+import { longSort, placeOf } from './sort-order.js';
+import { ValueList } from './value-list.js';
+import {
+  boundAfter,
+  collationMarks,
+  digestMarks,
+  isAmbiguous,
+  isCollated,
+  type Marks,
+  stemOf,
+} from './wide-characters.js';
 
 const TEXT: ValueType = { kind: 'text' };
 const LIKE = likeSyntax();
 const MAX_BOUND_LIST = 1024;
-const CASTS: Record<string, string> = { date: 'DATE', time: 'TIME(6)', dateTime: 'DATETIME(6)', binary: 'BINARY' };
 
 /** Values and conditions, for MySQL and MariaDB. */
-export abstract class MysqlExpressionCompiler extends SqlCompiler {
-  constructor(
-    types: TypeMapping,
-    protected readonly server: MysqlServer,
-  ) {
-    super(types);
-  }
-
-  protected since(mysql: number, mariadb: number): boolean {
-    return isAtLeast(this.server, mysql, mariadb);
-  }
-
-  override quote(name: string): string {
-    return `\`${name.replaceAll('`', '``')}\``;
-  }
-
-  listCapacity(length: number): number {
+export abstract class MysqlExpressionCompiler extends MysqlParameterCompiler {
+  listCapacity(length: number, type: ValueType | undefined): number {
+    // In a prepared statement's list, MySQL compares times as text, where 12:00:00 is not 12:00:00.000000.
+    if (type?.kind === 'time' && !this.server.mariadb) return Number.POSITIVE_INFINITY;
     return paddedCapacity(length, MAX_BOUND_LIST);
   }
 
-  /** Numbers arrive as text or doubles, and the server would compare and compute with doubles. */
-  protected override besideColumn(binding: string, type: ValueType | undefined): string {
-    if (type?.kind === 'decimal') return `CAST(${binding} AS DECIMAL(65, ${Math.min(type.scale, 30)}))`;
-    return type?.kind === 'bigInt' && type.as !== 'number' ? `CAST(${binding} AS DECIMAL(20, 0))` : binding;
-  }
-
-  protected override typedParameter({ slot, type }: ParameterNode): string {
-    const binding = this.bind(slot, type);
-    if (isIntegerType(type) || type?.kind === 'boolean') return `CAST(${binding} AS SIGNED)`;
-    const cast = type && CASTS[type.kind];
-    return cast ? `CAST(${binding} AS ${cast})` : this.besideColumn(binding, type);
-  }
-
   protected override compare(node: CompareNode): string {
-    if (!isStoredAsJson(node.left.type)) return super.compare(node);
+    if ('sorted' in node) return this.#compareAsSorted(node);
+    if (isStoredAsJson(node.left.type)) return this.#compareJson(node);
+    const { left, operator, right } = node;
+    const plain = super.compare(node);
+    if ((operator !== '=' && operator !== '<>') || !mayBothBeText(left.type, right.type)) return plain;
+    if (right.kind === 'parameter' && !this.isRare(right.slot, isAmbiguous)) return plain;
+    const { mark, markOf } = this.marks;
+    const wanted =
+      right.kind === 'parameter' ? this.bindDerived(right.slot, 'mark', TEXT, markOf) : mark(this.value(right));
+    return `(${plain} ${operator === '=' ? 'AND' : 'OR'} ${mark(this.value(left))} ${operator} ${wanted})`;
+  }
+
+  #compareJson(node: CompareNode): string {
     const [left, right] = [this.value(node.left), this.value(node.right)];
     if (!this.server.mariadb) return `CAST(${left} AS JSON) ${node.operator} CAST(${right} AS JSON)`;
     // MariaDB's JSON is text, whose equality would depend on spaces and the order of keys.
@@ -70,31 +62,75 @@ export abstract class MysqlExpressionCompiler extends SqlCompiler {
     return `JSON_COMPACT(${left}) ${node.operator} JSON_COMPACT(${right})`;
   }
 
-  /** There is no array parameter, so a list too long to bind is written into the text. */
+  #compareAsSorted(node: CompareNode): string {
+    const { left, operator, right } = node;
+    const place = placeOf(left);
+    if (place && right.kind === 'parameter' && operator !== '=') {
+      const wanted = this.bindDerived(right.slot, 'place', { kind: 'bigInt' }, place);
+      return `CAST(${this.value(left)} AS UNSIGNED) ${operator} CAST(${wanted} AS DECIMAL(20, 0))`;
+    }
+    const prefix = this.longSort(left.type)?.prefix;
+    if (prefix === undefined) return super.compare(node);
+    return `LEFT(${this.value(left)}, ${prefix}) ${operator} LEFT(${this.value(right)}, ${prefix})`;
+  }
+
+  protected longSort(type: ValueType | undefined): { prefix?: number } | undefined {
+    return longSort(type, this.since(80003, 100102));
+  }
+
   protected override inList(node: InListNode): string {
-    if (Number.isFinite(node.capacity)) return super.inList(node);
-    const list = (this.inline(node.slot) as unknown[]).map((value) => this.types.literal(value, node.of ?? TEXT));
-    return `${this.value(node.item)} IN (${list.join(', ')})`;
+    const { item, slot, capacity, of = TEXT } = node;
+    const plain = Number.isFinite(capacity)
+      ? super.inList(node)
+      : `${this.value(item)} IN (${this.#bindList(slot, 'list', [of])})`;
+    if (!isCollated(of) || !this.isRare(slot, isAmbiguous)) return plain;
+    const { marked, markedOf } = this.marks;
+    const list = this.bindDerived(slot, 'marks', TEXT, (texts: string[]) => new ValueList(texts.map(markedOf), [TEXT]));
+    return `(${plain} AND ${marked(this.value(item))} IN (${list}))`;
   }
 
   protected override inKeys(node: InKeysNode): string {
     // MySQL 5.7 takes quadratic time over a list of row values.
     if (!this.server.mariadb) return super.inKeys(node);
-    const { items, slot } = node;
-    const row = (key: unknown[]) =>
-      `(${key.map((part, index) => this.types.literal(part, items[index]!.type ?? TEXT)).join(', ')})`;
-    return `${this.rowValue(items)} IN (${(this.inline(slot) as unknown[][]).map(row).join(', ')})`;
+    const types = node.items.map(({ type }) => type ?? TEXT);
+    return `${this.rowValue(node.items)} IN (${this.#bindList(node.slot, 'keys', types)})`;
   }
 
-  /** IN takes no LIMIT, except inside a derived table. */
+  /** Binds a whole list as one value: of single values, or with several types, of rows. */
+  #bindList(slot: number, purpose: string, types: readonly ValueType[]): string {
+    const encoders = types.map((type) => this.types.encoder(type));
+    const part = (value: unknown, index: number) =>
+      value === null ? null : (encoders[index]?.(value as never) ?? value);
+    const item = types.length > 1 ? (row: unknown) => (row as unknown[]).map(part) : (value: unknown) => part(value, 0);
+    return this.bindDerived(slot, purpose, TEXT, (list: unknown[]) => new ValueList(list.map(item), types));
+  }
+
   protected override inQuery(item: SqlNode, query: SelectNode): string {
-    if (query.limit === undefined && query.offset === undefined) return super.inQuery(item, query);
+    const [column] = query.columns;
+    const marked = query.columns.length === 1 && isCollated(item.type) && isCollated(column!.type);
+    const withMark = (text: string) => `${text}, ${this.marks.mark(text)}`;
+    const left = marked ? `(${withMark(this.value(item))})` : this.value(item);
+    if (query.limit === undefined && query.offset === undefined) {
+      if (!marked) return super.inQuery(item, query);
+      return `${left} IN (${this.select({ ...query, columns: [column!, this.markNode(column!)] })})`;
+    }
+    // IN takes no LIMIT, except inside a derived table.
     if (!this.since(80014, Number.POSITIVE_INFINITY) && isCorrelated(query)) {
       throw new UnsupportedError(
         'On this server, a query with a limit inside in() or an aggregate cannot use the row outside it. Use eq() with limit(1), or include() with a limit.',
       );
     }
-    return `${this.value(item)} IN (SELECT * FROM (${this.select(query, 'table')}) AS \`page\`)`;
+    return `${left} IN (SELECT ${marked ? withMark('c0') : '*'} FROM (${this.select(query, 'table')}) AS \`page\`)`;
+  }
+
+  /** The mark of a text, as a node. */
+  protected markNode(item: SqlNode): SqlNode {
+    const parts = this.marks.mark('\0').split('\0');
+    return { kind: 'template', parts: parts.flatMap((text, index) => (index === 0 ? [text] : [item, text])) };
+  }
+
+  protected get marks(): Marks {
+    return this.since(80017, 100005) ? digestMarks : collationMarks;
   }
 
   protected match({ item, slot, mode, ignoreCase }: MatchNode): string {
@@ -107,7 +143,15 @@ export abstract class MysqlExpressionCompiler extends SqlCompiler {
     };
     const matches = `${exact(this.value(item))} LIKE ${exact(pattern)} ESCAPE '!'`;
     const indexable = mode === 'startsWith' && !ignoreCase && item.kind === 'column' && !item.collated;
-    return indexable ? `(${this.value(item)} LIKE ${pattern} ESCAPE '!' AND ${matches})` : matches;
+    return indexable ? `(${this.#prefixRange(this.value(item), slot, pattern)} AND ${matches})` : matches;
+  }
+
+  /** The range that an index gives for LIKE ends before the four-byte characters, so a second one adds those. */
+  #prefixRange(column: string, slot: number, pattern: string): string {
+    const wider = this.bindDerived(slot, 'wider', TEXT, (text: string) => toPattern(stemOf(text), 'startsWith', LIKE));
+    const end = this.bindDerived(slot, 'end', TEXT, boundAfter);
+    const beyond = `${column} > ${this.bind(slot, TEXT)} AND (${end} IS NULL OR ${column} < ${end})`;
+    return `(${column} LIKE ${pattern} ESCAPE '!' OR (${column} LIKE ${wider} ESCAPE '!' AND ${beyond}))`;
   }
 
   protected jsonPath({ item, path, type }: JsonPathNode): string {
@@ -144,6 +188,11 @@ export abstract class MysqlExpressionCompiler extends SqlCompiler {
   protected override placeNulls(item: SqlNode, ordered: string, nulls: 'first' | 'last'): string {
     return `${this.value(item)} IS ${nulls === 'last' ? 'NULL' : 'NOT NULL'}, ${ordered}`;
   }
+}
+
+/** The user's own SQL has no type. */
+function mayBothBeText(one: ValueType | undefined, other: ValueType | undefined): boolean {
+  return isCollated(one ?? other) && isCollated(other ?? one);
 }
 
 /** Whether a query reads a row of the queries around it. */

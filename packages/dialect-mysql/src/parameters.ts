@@ -1,6 +1,7 @@
-import { numberLiteral, type Statement, type ValueType } from '@rerio/core/dialect';
+import type { Statement, ValueType } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
 import { encodeByValue } from './types.js';
+import { encodedLiteral, ValueList } from './value-list.js';
 import { WireType } from './wire/protocol.js';
 
 // Left to itself, the driver sends every number as a double, and every bigint and decimal as text, which the server
@@ -30,14 +31,18 @@ export function typedValues(driver: typeof Mysql, { parameters }: Statement, val
   });
 }
 
+/** Whether a statement with these values can only go as text. */
+export function holdsList(values: readonly unknown[]): boolean {
+  return values.some((value) => value instanceof ValueList);
+}
+
 /** The values for the driver to write into the statement's text. */
 export function inlineValues(driver: typeof Mysql, { parameters }: Statement, values: unknown[]): unknown[] {
   return values.map((value, position) => {
-    const kind = parameters[position]?.kind;
-    if (kind === 'decimal' && value !== null) return driver.raw(numberLiteral(value));
-    if (typeof value !== 'number' || (kind !== 'float' && Number.isSafeInteger(value))) return encodeByValue(value);
-    // Only a literal with an exponent is a double.
-    return driver.raw(numberLiteral(value.toExponential()));
+    if (value instanceof ValueList) return driver.raw(value.toSqlString());
+    const type = parameters[position];
+    const isNumber = typeof value === 'number' || type?.kind === 'decimal';
+    return isNumber ? driver.raw(encodedLiteral(value, type)) : encodeByValue(value);
   });
 }
 

@@ -6,6 +6,7 @@ import {
   formatInstant,
   jsonArrayWriter,
   numberLiteral,
+  readBytes,
   readInstant,
   readSingle,
   type TypeMapping,
@@ -66,7 +67,8 @@ function encoder(type: ValueType): Codec | undefined {
     case 'uuid':
       return uuidWriter(declaredType(type, 'mysql'));
     case 'binary':
-      return toBuffer;
+      // Beside a bit field, the server would read bytes as the digits of a number.
+      return bitWidth(type) ? bitsAsNumber : toBuffer;
     case 'array':
       return jsonArrayWriter(type);
     case 'custom':
@@ -83,7 +85,24 @@ export function encodeByValue(value: unknown): unknown {
   return value instanceof Date ? formatInstant(value) : JSON.stringify(value);
 }
 
-function isSingle(type: ValueType): boolean {
+/** The width of a bit field; 0 for any other type. */
+export function bitWidth(type: ValueType): number {
+  const declared = /^bit\b(?:\s*\(\s*(\d+))?/.exec(declaredType(type, 'mysql'));
+  return declared ? Number(declared[1] ?? 1) : 0;
+}
+
+function bitsAsNumber(bytes: Uint8Array): bigint {
+  return bytes.reduce((number, byte) => (number << 8n) | BigInt(byte), 0n);
+}
+
+/** A column gives its bits as bytes, and an expression gives them as a number. */
+function bitsReader(width: number): Codec {
+  const digits = 2 * Math.ceil(width / 8);
+  return (value: Uint8Array | number | string) =>
+    readBytes(typeof value === 'object' ? value : Buffer.from(BigInt(value).toString(16).padStart(digits, '0'), 'hex'));
+}
+
+export function isSingle(type: ValueType): boolean {
   return /^float(?!\s*\(\s*(?:2[5-9]|[3-5]\d)\s*\))/.test(declaredType(type, 'mysql'));
 }
 
@@ -99,12 +118,13 @@ function readInstantOrTime(value: unknown): Date {
 
 function decoder(type: ValueType): Codec | undefined {
   if (isInstant(type)) return readInstantOrTime;
+  if (type.kind === 'binary' && bitWidth(type)) return bitsReader(bitWidth(type));
   return type.kind === 'float' && isSingle(type) ? readSingle : commonDecoder(type);
 }
 
 function literal(value: unknown, type: ValueType): string {
   if (value === null) return 'NULL';
-  const stored = type.kind === 'float' ? value : (encoder(type)?.(value as never) ?? value);
+  const stored = type.kind === 'float' || type.kind === 'binary' ? value : (encoder(type)?.(value as never) ?? value);
   if (stored instanceof Uint8Array) return `X'${toBuffer(stored).toString('hex')}'`;
   if (typeof stored !== 'string' || type.kind === 'decimal') return numberLiteral(stored);
   // What a backslash means depends on NO_BACKSLASH_ESCAPES, and the command-line client alters the others.

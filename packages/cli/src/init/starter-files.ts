@@ -12,6 +12,9 @@ export function starterFiles(style: ProjectStyle, dialect: DialectName, folder: 
   const ending = (name: string) => (esm ? '' : `\nmodule.exports = { ${name} };\n`);
   const url = `process.env.DATABASE_URL${dialect === 'sqlite' ? ` ?? '${exampleUrl(dialect)}'` : ''}`;
 
+  // The default collation holds all emoji equal. This one tells any two characters apart, on MySQL and on MariaDB.
+  const options = dialect === 'mysql' ? ", { collation: 'utf8mb4_bin' }" : '';
+
   return {
     [`rerio.config.${extension}`]: `${imports('{ db }', `./${folder}/db.js`)}
 
@@ -26,7 +29,7 @@ ${imports(`{ ${dialect} }`, packageName(dialect))}
 ${imports('* as models', './models.js')}
 
 // The rerio command reads .env by itself. Start your application with \`node --env-file=.env\` to do the same.
-${exported}const db = new Database({ dialect: ${dialect}(${url}), models });
+${exported}const db = new Database({ dialect: ${dialect}(${url}${options}), models });
 ${ending('db')}`,
     [`${folder}/models.${extension}`]: `${imports('{ field, Model, now }', packageName('core'))}
 

@@ -34,6 +34,7 @@ export function aggregates(term: Term): boolean {
     case 'identifier':
     case 'has':
     case 'compare':
+    case 'compareSorted':
     case 'arithmetic':
     case 'match':
     case 'and':

@@ -33,6 +33,8 @@ export function lower(term: Term, within: Surroundings): SqlNode {
       return { kind: 'constant', value: null };
     case 'compare':
       return { kind: op, operator: detail, left: arg(0), right: arg(1), type };
+    case 'compareSorted':
+      return { kind: 'compare', operator: detail, left: arg(0), right: arg(1), sorted: true, type } as SqlNode;
     case 'arithmetic':
       return { kind: op, operator: detail, left: arg(0), right: arg(1), type };
     case 'aggregate':

@@ -28,5 +28,6 @@ export function compileRaw(
     };
     plan = compiler.plans.keep(key, compiler.compile({ kind: 'raw', sql: lower(term, alone) }, shape.values));
   }
+  plan = plan.for(shape.values);
   return { statement: plan.statement, values: plan.bind(shape.values) };
 }

@@ -24,6 +24,8 @@ export interface TermDetails {
   now: undefined;
   field: FieldUse;
   compare: Comparison;
+  /** A comparison that agrees with ORDER BY. */
+  compareSorted: Comparison;
   arithmetic: ArithmeticOperator;
   aggregate: { readonly name: AggregateFunction; readonly distinct: boolean };
   match: { readonly mode: MatchMode; readonly ignoreCase: boolean };

@@ -23,6 +23,7 @@ export function tagOf(term: Term): string {
     case 'inKeys':
     case 'inQuery':
     case 'compare':
+    case 'compareSorted':
     case 'arithmetic':
     case 'aggregate':
     case 'match':

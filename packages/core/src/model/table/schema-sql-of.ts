@@ -78,6 +78,7 @@ export function schemaSqlOf(expression: unknown, meta: ModelMeta, option: string
       case 'now':
       case 'aggregate':
       case 'match':
+      case 'compareSorted':
       case 'notTrue':
       case 'inKeys':
       case 'inQuery':

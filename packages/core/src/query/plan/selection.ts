@@ -127,7 +127,7 @@ export function planFor(
   values: readonly unknown[],
   node: () => StatementNode,
 ): Plan {
-  return compiler.plans.get<Plan>(key) ?? compiler.plans.keep(key, compiler.compile(node(), values));
+  return (compiler.plans.get<Plan>(key) ?? compiler.plans.keep(key, compiler.compile(node(), values))).for(values);
 }
 
 export function requestFor(

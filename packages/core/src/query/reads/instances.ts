@@ -90,13 +90,15 @@ function readByKey(data: QueryData, key: unknown, begunOn?: Runtime): MaybePromi
   if (!keyReads.has(data)) keyReads.set(data, { read: new InstanceRead(data), planKey: `get ${meta.id}` });
   const { read, planKey } = keyReads.get(data)!;
   const { compiler } = runtime;
-  const plan =
+  const usual =
     compiler.plans.get<Plan>(planKey) ??
     compiler.plans.keep(
       planKey,
       selectPlan(compiler, read.selection({ ...data, where: [equalsStored(field, stored)], order: NONE })).plan,
     );
-  return instancesFrom(runtime.reader.execute(plan.statement, plan.bind([stored]), meta), read, runtime);
+  const slots = [stored];
+  const plan = usual.for(slots);
+  return instancesFrom(runtime.reader.execute(plan.statement, plan.bind(slots), meta), read, runtime);
 }
 
 export function oneOrNull({ meta }: QueryData, states: readonly InstanceState[]): object | null {

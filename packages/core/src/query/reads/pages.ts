@@ -10,7 +10,7 @@ import { junction, NEVER } from '../../sql/conditions.js';
 import type { Comparison } from '../../sql/nodes.js';
 import { literal, typedValue } from '../../sql/operands.js';
 import { familyOf, isBigInt } from '../../sql/result-types.js';
-import { comparison, condition, type Term } from '../../sql/term.js';
+import { BOOLEAN, condition, makeTerm, type Term } from '../../sql/term.js';
 import { SortKey } from '../../sql/term-expression.js';
 import { offsetTerm, optionsOf, wholeNumber } from '../build/arguments.js';
 import { askedOrder, tiesDescend, withKey } from '../build/order.js';
@@ -93,7 +93,7 @@ function sidesOf({ descending, nulls = descending ? 'last' : 'first' }: SortKey,
   if (value === null)
     return { same: isNull, later: nulls === 'first' ? condition('isNotNull', [item]) : NEVER, bound: [] };
   const operand = operandFor(item, value);
-  const compared = (operator: Comparison) => comparison(item, operator, operand);
+  const compared = (operator: Comparison) => makeTerm('compareSorted', operator, [item, operand], BOOLEAN);
   const use = item.op === 'field' ? item.detail : undefined;
   const nullsFollow = nulls === 'last' && (!use || use.via.length > 0 || use.column.nullable);
   const operator = descending ? '<' : '>';

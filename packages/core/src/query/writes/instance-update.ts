@@ -128,7 +128,8 @@ export class RowUpdate {
     }
     slots.push(baseline![meta.structure.key[0]!.index]);
     const { plans } = compiler;
-    const plan = plans.get<Plan>(planKey) ?? plans.keep(planKey, updatePlan(compiler, this.data, this.changes).plan);
+    const usual = plans.get<Plan>(planKey) ?? plans.keep(planKey, updatePlan(compiler, this.data, this.changes).plan);
+    const plan = usual.for(slots);
     return { statement: plan.statement, values: plan.bind(slots) };
   }
 

@@ -3,7 +3,7 @@ import type { Statement } from '../../dialect/driver.js';
 import type { Codec, TypeMapping } from '../../dialect/type-mapping.js';
 import { UnsupportedError } from '../../errors.js';
 import type { ValueType } from '../../schema/column-type.js';
-import { type Binding, Plan } from './plan.js';
+import { type Binding, Plan, type RareForm } from './plan.js';
 
 // No name or SQL text can hold U+0000, so it marks the bindings until the text is whole.
 const MARK = '\0';
@@ -21,6 +21,8 @@ export abstract class ParameterCompiler {
   #marks = new Map<string, string>();
   #values: readonly unknown[] = [];
   #inlined = false;
+  /** `undefined` while the form for rare values is written. */
+  #rareTests: RareForm['tests'][number][] | undefined = [];
 
   constructor(readonly types: TypeMapping) {}
 
@@ -63,6 +65,15 @@ export abstract class ParameterCompiler {
     return this.#values[slot];
   }
 
+  /**
+   * Whether to write the SQL that a rare value in this slot needs. A statement that asks has two forms. The rare one is
+   * used for a run in which any such test holds, so it must be right for every value.
+   */
+  protected isRare(slot: number, test: (value: unknown) => boolean): boolean {
+    this.#rareTests?.push([slot, test]);
+    return this.#rareTests === undefined;
+  }
+
   protected textLiteral(text: string): string {
     return this.types.literal(text, { kind: 'text' });
   }
@@ -79,13 +90,25 @@ export abstract class ParameterCompiler {
       const pieces = render().split(MARK);
       const bindings = this.#number(pieces);
       const parameters = bindings.map((binding) => binding.type);
-      return new Plan({ text: pieces.join(''), operation, parameters, columns, reusable: !this.#inlined }, bindings);
+      const statement = { text: pieces.join(''), operation, parameters, columns, reusable: !this.#inlined };
+      return new Plan(statement, bindings, this.#rareForm(statement, render));
     } finally {
       this.#bindings = [];
       this.#marks = new Map();
       this.#values = [];
       this.#inlined = false;
+      this.#rareTests = [];
     }
+  }
+
+  #rareForm({ operation, columns }: Statement, render: () => string): RareForm | undefined {
+    const tests = this.#rareTests;
+    if (!tests?.length) return undefined;
+    const compile = (values: readonly unknown[]) => {
+      this.#rareTests = undefined;
+      return this.plan(operation, columns, values, render);
+    };
+    return { tests, compile };
   }
 
   #add(binding: Binding): string {

@@ -12,19 +12,38 @@ export interface Binding {
   readonly encode: Codec | undefined;
 }
 
+/** Slots whose rare values need a statement of their own, and the way to it. */
+export interface RareForm {
+  readonly tests: readonly (readonly [slot: number, isRare: (value: unknown) => boolean])[];
+  compile(values: readonly unknown[]): Plan;
+}
+
 /** A compiled statement, which serves every run of one query shape. */
 export class Plan {
   readonly #slots: number[];
   readonly #elements: number[];
   readonly #encoders: (Codec | undefined)[];
+  readonly #rareForm: RareForm | undefined;
+  #rare: Plan | undefined;
 
   constructor(
     readonly statement: Statement,
     bindings: readonly Binding[],
+    rareForm?: RareForm,
   ) {
+    this.#rareForm = rareForm;
     this.#slots = bindings.map((binding) => binding.slot);
     this.#elements = bindings.map((binding) => binding.element ?? -1);
     this.#encoders = bindings.map((binding) => binding.encode);
+  }
+
+  /** @internal The plan for one run: this one, unless a value is rare. */
+  for(values: readonly unknown[]): Plan {
+    const form = this.#rareForm;
+    if (!form?.tests.some(([slot, isRare]) => isRare(values[slot]))) return this;
+    const rare = this.#rare ?? form.compile(values);
+    if (rare.statement.reusable) this.#rare = rare;
+    return rare;
   }
 
   /** The driver's parameters for one run. */

@@ -1,0 +1,118 @@
+import { count, field, has, Model, sql, UniqueViolationError } from '@rerio/core';
+import { describe, expect, test } from 'vitest';
+import { openDatabase } from '../harness/index.js';
+import { pagedIds, setupsOf } from './setups.js';
+
+const flag = (region) =>
+  `🏴${[...region, '\x7f'].map((c) => String.fromCodePoint(0xe0000 + c.charCodeAt(0))).join('')}`;
+const TEXTS = [
+  '👍',
+  '👎',
+  '🎉',
+  'a👍',
+  'b👎',
+  'a👎',
+  '👍👎',
+  '👎👍',
+  '𠮷',
+  '\ufffd',
+  flag('gbeng'),
+  flag('gbsct'),
+  'plain',
+];
+const idOf = (text) => TEXTS.indexOf(text) + 1;
+const ALL = TEXTS.map(idOf);
+const ids = (query) => query.orderBy('id').pluck('id');
+
+describe.each(setupsOf('sqlite', 'postgres', 'mysql'))('$name', ({ engine, options }) => {
+  const collations = engine.kind === 'mysql' ? [undefined, 'utf8mb4_general_ci', 'utf8mb4_bin'] : [undefined];
+
+  test.each(collations)('no query takes one for another, with the collation %s', async (collation) => {
+    class Reaction extends Model.define('Reaction', {
+      emoji: field.string({ index: true }),
+      other: field.text({ nullable: true }),
+    }) {}
+    await openDatabase(engine, [Reaction], { dialectOptions: collation ? { ...options, collation } : options });
+    await Reaction.bulkCreate(TEXTS.map((emoji) => ({ emoji, other: emoji === '🎉' ? null : '👎' })));
+    const { EMOJI, OTHER } = Reaction;
+    const without = (...texts) => ALL.filter((id) => !texts.map(idOf).includes(id));
+
+    for (const emoji of ['plain', ...TEXTS]) {
+      expect(await ids(Reaction.where({ emoji })), emoji).toEqual([idOf(emoji)]);
+      expect(await ids(Reaction.where(EMOJI.ne(emoji))), emoji).toEqual(without(emoji));
+    }
+    for (const filler of [[], Array.from({ length: 1100 }, (_, index) => `none ${index}`)]) {
+      const list = [...filler, 'plain', 'a👍', 'b👎'];
+      expect(await ids(Reaction.where(EMOJI.in(list)))).toEqual([4, 5, 13]);
+      expect(await ids(Reaction.where(EMOJI.notIn(list)))).toEqual(without(...list));
+    }
+    expect(await ids(Reaction.where(EMOJI.eq(OTHER)))).toEqual([2]);
+    expect(await ids(Reaction.where(EMOJI.ne(OTHER)))).toEqual(without('👎', '🎉'));
+    expect(await ids(Reaction.where(sql`trim(${EMOJI})`.eq('🎉')))).toEqual([3]);
+    expect(await ids(Reaction.where(EMOJI.startsWith('👎')))).toEqual([2, 8]);
+    expect(await ids(Reaction.where(EMOJI.startsWith('a')))).toEqual([4, 6]);
+    for (const others of [Reaction.query(), Reaction.query().orderBy('id').limit(2)]) {
+      expect(await ids(Reaction.where(EMOJI.in(others.select('other'))))).toEqual([2]);
+      expect(await ids(Reaction.where(EMOJI.notIn(others.select('other'))))).toEqual(without('👎'));
+    }
+
+    expect((await Reaction.query().distinct().pluck('emoji')).sort()).toEqual([...TEXTS].sort());
+    expect(await Reaction.query().values({ n: count('emoji', { distinct: true }) })).toEqual([{ n: TEXTS.length }]);
+    expect(await Reaction.query().groupBy('emoji').values({ n: count() })).toEqual(TEXTS.map(() => ({ n: 1 })));
+    expect(await Reaction.query().groupBy('emoji').having(EMOJI.eq('🎉')).pluck('emoji')).toEqual(['🎉']);
+    for (const order of ['emoji', '-emoji']) {
+      expect(await pagedIds(Reaction.query().orderBy(order))).toEqual(
+        await Reaction.query().orderBy(order).pluck('id'),
+      );
+    }
+
+    expect((await Reaction.getOrCreate({ emoji: '🥳' }))[1]).toBe(true);
+    expect(await Reaction.where({ emoji: '👍' }).update({ other: 'seen' })).toBe(1);
+    expect(await Reaction.where({ emoji: '👎' }).delete()).toBe(1);
+  });
+
+  test('keys and relations keep them apart', async () => {
+    class Emoji extends Model.define('Emoji', { id: field.string({ primaryKey: true }), uses: field.int() }) {}
+    class Vote extends Model.define('Vote', { emoji: field.foreignKey(() => Emoji, { reverse: 'votes' }) }) {}
+    await openDatabase(engine, [Emoji, Vote], { dialectOptions: options });
+    const [plain, up] = await Emoji.bulkCreate(['plain', '👍'].map((id) => ({ id, uses: 1 })));
+    expect((await Emoji.get('plain')).id).toBe('plain');
+    expect(await Emoji.query().getOrNull('👎')).toBeNull();
+    expect((await Emoji.upsert({ id: '👍', uses: 2 })).uses).toBe(2);
+
+    if (engine.kind !== 'mysql') return;
+    // The unique index has no room for the second, and the foreign key lets it pass for the first.
+    const calls = [
+      () => Emoji.upsert({ id: '👎', uses: 9 }),
+      () => Emoji.upsert(['new', '👎'].map((id) => ({ id, uses: 9 }))),
+      () => Emoji.getOrCreate({ id: '👎' }, { uses: 9 }),
+      () => Emoji.updateOrCreate({ id: '👎' }, { uses: 9 }),
+    ];
+    for (const call of calls) await expect(call()).rejects.toThrow(UniqueViolationError);
+    expect((await Emoji.query().pluck('uses')).sort()).toEqual([1, 2]);
+
+    await Vote.bulkCreate(['👍', '👎', 'plain'].map((emojiId) => ({ emojiId })));
+    const votes = await Vote.query().orderBy('id').include('emoji').all();
+    expect(votes.map(({ emoji }) => emoji?.id)).toEqual(['👍', undefined, 'plain']);
+    expect(await ids(up.related('votes'))).toEqual([1]);
+    expect(await ids(Vote.where({ emoji: has({ uses: 2 }) }))).toEqual([1]);
+    const counted = await Emoji.query().orderBy('uses').include('votes').withCount('votes').all();
+    expect(counted.map(({ votes, votesCount }) => [votes.length, votesCount])).toEqual([
+      [1, 1],
+      [1, 1],
+    ]);
+
+    await plain.update({ uses: 3 });
+    await Vote.where(Vote.ID.gt(0)).delete();
+    await Emoji.where({ id: '👍' }).update({ id: '👎' });
+    await expect(up.update({ uses: 7 })).rejects.toThrow(/was deleted after it was read/);
+  });
+
+  test.runIf(engine.kind === 'mysql')("the column's collation still decides on case and accents", async () => {
+    class Note extends Model.define('Note', { text: field.string() }) {}
+    await openDatabase(engine, [Note], { dialectOptions: options });
+    await Note.create({ text: 'Café 👍' });
+    expect(await ids(Note.where({ text: 'cafe 👍 ' }))).toEqual([1]);
+    expect(await ids(Note.where(Note.TEXT.in(['CAFE 👍', 'x'])))).toEqual([1]);
+  });
+});

@@ -1,0 +1,36 @@
+import { field, Model } from '@rerio/core';
+import { describe, expect, test } from 'vitest';
+import { openDatabase } from '../harness/index.js';
+import { setupsOf } from './setups.js';
+
+const EDGES = [0.9215686321258545, 0.9999999999999999, 1e20, 1e21, 1e23, 2 ** 63, -(2 ** 63), 2 ** 64, 1e-7, 1.5e-30];
+const EXTREMES = [Number.MAX_VALUE, -Number.MAX_VALUE, Number.MIN_VALUE, 2.2250738585072014e-308];
+
+/** Seeded doubles: of any bits, and of everyday size. */
+function doubles(length) {
+  let state = 7;
+  const word = () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0);
+  const any = () => new Float64Array(Uint32Array.of(word(), word()).buffer)[0];
+  const fraction = () => (word() + word() / 2 ** 32) / 2 ** 32;
+  return Array.from({ length }, (_, index) => (index % 2 ? any() : fraction())).filter(Number.isFinite);
+}
+
+describe.each(setupsOf('sqlite', 'postgres', 'mysql'))('$name', ({ engine, options }) => {
+  test('numbers in JSON are stored exactly', async () => {
+    class Reading extends Model.define('Reading', { data: field.json(), list: field.array(field.float()) }) {}
+    await openDatabase(engine, [Reading], { dialectOptions: options });
+    const list = [...EDGES, ...EXTREMES, ...doubles(4000)];
+    const data = { '0.9215686321258545': '\\" 0.9215686321258545 \\', one: EDGES[0], list };
+    await Reading.create({ data, list });
+    expect({ ...(await Reading.get(1)) }).toEqual({ id: 1, data, list });
+
+    await Reading.where({ id: 1 }).update({ data: { one: EDGES[0] }, list: EDGES });
+    for (const filter of [
+      Reading.DATA.eq({ one: EDGES[0] }),
+      Reading.DATA.path('one').eq(EDGES[0]),
+      Reading.LIST.eq(EDGES),
+    ]) {
+      expect(await Reading.where(filter).pluck('list')).toEqual([EDGES]);
+    }
+  });
+});
