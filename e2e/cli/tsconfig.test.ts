@@ -51,6 +51,7 @@ test("a package's own paths win over those of the project", async () => {
 test.each([
   [json({ extends: './gone.json' }), /tsconfig\.json extends "\.\/gone\.json", which does not exist/],
   [json({ references: [{ path: './gone' }] }), /tsconfig\.json references "\.\/gone", which does not exist/],
+  ['', /tsconfig\.json is empty/],
   ['{\n"compilerOptions" []', /tsconfig\.json is not valid JSON at line 2/],
   [json(paths({ '@/*': ['./lib/*'] })), /fits "@\/\*" in the paths of .*tsconfig\.json, but no file is there/],
 ])('a failed import names the tsconfig %s', async (text, message) => {

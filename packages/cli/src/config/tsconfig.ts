@@ -37,6 +37,7 @@ export async function readProjectPaths(folder: string): Promise<ProjectPaths> {
   const parse = (file: string) => {
     try {
       const { text } = readTextFile(file, { lossy: true });
+      if (text.trim() === '') problems.add(`${displayPath(file)} is empty.`);
       const errors: import('jsonc-parser').ParseError[] = [];
       const json = jsonc.parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
       const line = errors[0] && text.slice(0, errors[0].offset).split('\n').length;
