@@ -22,12 +22,14 @@ const NUMBERS: Readonly<Partial<Record<Failure['kind'], readonly number[]>>> = {
   notNull: [233, 515, 4901],
   conflict: [1205, 3960, 41301, 41302, 41305, 41325],
   lockTimeout: [1222],
-  unsupported: [1785, 8102],
+  unsupported: [125, 191, 1785, 8102],
 };
 
 const MIGRATE = 'If the models have changed, run rerio make and rerio migrate.';
 const TOO_LONG = 'SQL Server counts a four-byte character, such as an emoji, as two. Raise the maxLength of the field.';
 const REMEDIES: Readonly<Record<number, string>> = {
+  125: 'Nest at most 10 calls of when() in each other.',
+  191: 'SQL Server takes 31 levels of has() or subqueries. Split the query.',
   207: MIGRATE,
   208: MIGRATE,
   1946: 'An index holds 850 characters of a row, and a primary key 450. Store a shorter value.',

@@ -23,6 +23,7 @@ import { SORT_LENGTH } from './sort-order.js';
 import { isCollated } from './wide-characters.js';
 
 const ER_DATA_OUT_OF_RANGE = 1690;
+const MAX_FLATTENED_DEPTH = 5;
 const CHOSEN = 'chosen rows';
 /** Nodes that are, or may hide, what GROUP BY does not take. */
 const UNGROUPABLE = new Set(['aggregate', 'rowNumber', 'template', 'perDialect']);
@@ -33,6 +34,8 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   protected override readonly noLimit = '18446744073709551615';
   /** The computed keys of the groups at hand. */
   #groupKeys: readonly SqlNode[] = [];
+  /** How many SELECTs are being written, each inside the one before. */
+  #depth = 0;
   #sortsLongValues = false;
 
   /** Until a server has answered, it writes for MySQL 8. */
@@ -64,6 +67,22 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   }
 
   protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {
+    this.#depth++;
+    try {
+      return this.#select(node, use);
+    } finally {
+      this.#depth--;
+    }
+  }
+
+  /** MySQL 8 flattens nested subqueries into one join, and the time to order its tables grows exponentially. */
+  protected override selectWord(node: SelectNode): string {
+    const word = super.selectWord(node);
+    const tooDeep = this.#depth > MAX_FLATTENED_DEPTH && this.since(80000, Number.POSITIVE_INFINITY);
+    return tooDeep ? word.replace('SELECT', 'SELECT /*+ NO_SEMIJOIN() */') : word;
+  }
+
+  #select(node: SelectNode, use: 'result' | 'table' | 'expression' | undefined): string {
     const computed = (node.groupBy ?? []).filter((key) => key.kind !== 'column');
     if (this.#needsMarks(node)) {
       return this.#withGroupKeys([], () => super.select({ ...node, distinct: false, groupBy: node.columns }, use));
