@@ -1,3 +1,4 @@
+import { argumentsOf } from '../call-arguments.js';
 import { QueryDefinitionError } from '../errors.js';
 import type { Expression, Typed } from '../sql/expression.js';
 import { asTerm, makeTerm, type Term } from '../sql/term.js';
@@ -11,8 +12,9 @@ import { expose } from '../sql/term-expression.js';
  * Book.where(Book.PAGES.gt(sameAuthor.select(avg('pages'))));
  * ```
  */
-export function outer<Value>(field: Typed<Value>): Expression<Value> {
-  const term = asTerm(field);
+export function outer<Value>(field: Typed<Value>): Expression<Value>;
+export function outer(...args: unknown[]): unknown {
+  const term = asTerm(argumentsOf('outer', args, 1)[0]);
   if (term?.op !== 'field') throw new QueryDefinitionError('outer() takes a field, as in outer(Book.AUTHOR_ID).');
   return expose(makeTerm('field', { ...term.detail, outside: term }, term.args, term.type, term.domain));
 }

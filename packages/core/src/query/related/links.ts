@@ -93,11 +93,12 @@ export async function asStored(
   if (keys.length === 0 || !fields.some(hasSpellings)) return keys;
   const rows = { ...alongside(side.data, side.relation.target), order: NONE, withDeleted: true };
   const read = (some: readonly Key[]) => keysOfRows({ ...rows, where: [amongKeys(fields, some)] }, fields);
-  let found: Key[] = [];
-  for (const part of inParts(keys)) found = found.concat(await read(part));
-  if (distinctKeys(found, keys).length === 0) return keys;
   const respelled = new Map<unknown, Key | undefined>();
-  for (const key of distinctKeys(keys, found)) respelled.set(keyIdentity(key), (await read([key]))[0]);
+  for (const part of inParts(keys)) {
+    const others = distinctKeys(part, await read(part));
+    if (others.length === 0 || (await read(others)).length === 0) continue;
+    for (const key of others) respelled.set(keyIdentity(key), (await read([key]))[0]);
+  }
   return keys.map((key) => respelled.get(keyIdentity(key)) ?? key);
 }
 
