@@ -55,8 +55,8 @@ function numberedNames(count: number): string[] {
 }
 
 /** The same query, with the columns `c0`, `c1` and so on. */
-export function withNumberedColumns(statement: Statement): Statement {
-  const names = numberedNames(statement.columns.length).join(', ');
+export function withNumberedColumns(statement: Statement, count = statement.columns.length): Statement {
+  const names = numberedNames(count).join(', ');
   return { ...statement, text: `WITH rerio_rows(${names}) AS (${statement.text}\n) SELECT * FROM rerio_rows` };
 }
 
@@ -68,10 +68,15 @@ export function withIntegerDigits(statement: Statement, count: number): Statemen
   return { ...statement, reusable: false, text: `WITH ${rows} SELECT *, ${digits.join(', ')} FROM rerio_rows` };
 }
 
-/** The names in the order of the statement's RETURNING list. */
-export function inReturningOrder(names: string[], text: string): string[] {
-  const position = (name: string) => text.lastIndexOf(`"${name.replaceAll('"', '""')}"`);
-  return names.sort((first, second) => position(first) - position(second));
+/** Its row `ResultRow` has the number of the query's columns in `p2`. */
+export function programOf(query: Statement): Statement {
+  return { ...query, reusable: false, text: `EXPLAIN ${query.text}` };
+}
+
+/** One row, with each column's position under its name. A name that is repeated gets a suffix such as `:1`. */
+export function positionsOf(query: Statement, count: number): Statement {
+  const positions = Array.from({ length: count }, (_, index) => index).join(', ');
+  return { ...query, reusable: false, text: `SELECT * FROM (${query.text}\n) WHERE 0 UNION ALL SELECT ${positions}` };
 }
 
 export function hasRoundedInteger(rows: readonly Row[]): boolean {

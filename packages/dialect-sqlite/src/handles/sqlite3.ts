@@ -1,12 +1,13 @@
 import { loadDriver, narrowInteger, type Result, type Row, type Statement, StatementCache } from '@rerio/core/dialect';
 import type Sqlite3 from 'sqlite3';
-import { effectOf } from '../sql-text.js';
+import { effectOf, mayHaveMoreColumns } from '../sql-text.js';
 import { type Cursor, type Handle, needsExactIntegers, type OpenOptions } from './handle.js';
 import {
   bindWideIntegers,
   hasRoundedInteger,
-  inReturningOrder,
   keepsColumns,
+  positionsOf,
+  programOf,
   type RowObject,
   withIntegerDigits,
   withNumberedColumns,
@@ -58,16 +59,12 @@ class Sqlite3Handle implements Handle {
     return this.#use(statement, values, fetchAll).then((objects) => {
       if (objects.length === 0) return { rows: [], count: 0 };
       const names = Object.keys(objects[0]!);
-      let rows: Row[];
-      if (columns.length === 0 || keepsColumns(names, columns.length)) {
-        rows = objects.map(Object.values);
-      } else if (operation === 'select') {
+      // The compiler numbers the columns that a write gives back.
+      if (operation === 'select' && columns.length > 0 && !keepsColumns(names, columns.length)) {
         renamed.set(given, withNumberedColumns(given));
         return this.run(given, givenValues);
-      } else {
-        inReturningOrder(names, statement.text);
-        rows = objects.map((object) => names.map((name) => object[name]));
       }
+      const rows: Row[] = objects.map(Object.values);
       if (operation === 'select' && needsExactIntegers(statement) && hasRoundedInteger(rows)) {
         return this.#readExactly(statement, values, names.length).then((rows) => ({ rows, count: rows.length }));
       }
@@ -80,12 +77,36 @@ class Sqlite3Handle implements Handle {
     // The driver gives either rows or a count, which after any other statement is still that of the last write.
     if (effect === 'write') return this.#use(statement, values, write);
     const objects = await this.#use(statement, values, fetchAll);
-    const names = Object.keys(objects[0] ?? {});
+    let names = Object.keys(objects[0] ?? {});
     let rows: Row[] = objects.map(Object.values);
-    if (hasRoundedInteger(rows) && keepsColumns(names, names.length) && effect === 'query') {
-      rows = await this.#readExactly(statement, values, names.length);
+    if (effect !== 'query' || rows.length === 0) return { rows, names, count: rows.length };
+    if (
+      !keepsColumns(names, names.length) ||
+      mayHaveMoreColumns(statement.text, names.length) ||
+      hasRoundedInteger(rows)
+    ) {
+      const all = await this.#columnNames(statement, values, names);
+      if (all.length !== names.length || all.some((name, index) => name !== names[index])) {
+        const numbered = { ...withNumberedColumns(statement, all.length), reusable: false };
+        rows = (await this.#use(numbered, values, fetchAll)).map(Object.values);
+        names = all;
+      }
+      if (hasRoundedInteger(rows)) rows = await this.#readExactly(statement, values, names.length);
     }
     return { rows, names, count: rows.length };
+  }
+
+  /** The names of all a query's columns, in order. `keys` are those that the driver's row had. */
+  async #columnNames(query: Statement, values: unknown[], keys: string[]): Promise<string[]> {
+    const program = await this.#use(programOf(query), values, fetchAll);
+    const count = Number(program.find(({ opcode }) => opcode === 'ResultRow')?.p2 ?? keys.length);
+    if (keepsColumns(keys, count)) return keys;
+    const [positions] = await this.#use(positionsOf(query, count), values, fetchAll);
+    // An object takes no number under this name, so that column alone is missing.
+    const names = new Array<string>(count).fill('__proto__');
+    for (const [name, position] of Object.entries(positions!))
+      names[position as number] = keys.includes(name) ? name : name.replace(/:\d+$/, '');
+    return names;
   }
 
   async #readExactly(statement: Statement, values: unknown[], count: number): Promise<Row[]> {
