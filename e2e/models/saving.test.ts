@@ -178,10 +178,9 @@ describe.each(engines)('$name', (engine) => {
       expect([book.pages, book.saved, await stored(book, 'pages')]).toEqual([3, false, '2']);
     });
 
-    test('refuses a second insert while the first is under way', async () => {
+    test('a second save while the first is under way inserts nothing', async () => {
       const book = new Book({ title: 'Twice' });
-      const [first, second] = await Promise.allSettled([book.save(), book.save()]);
-      expect([first.value, second.reason]).toEqual([book, expect.any(QueryDefinitionError)]);
+      expect(await Promise.all([book.save(), book.save()])).toEqual([book, book]);
       await book.save();
       expect(await Book.where({ title: 'Twice' }).count()).toBe(1);
     });

@@ -65,7 +65,11 @@ function exactDecimal(value: number, scale: number, column: string): string {
   return `${value < 0 ? '-' : ''}${digits.slice(0, point)}${scale > 0 ? '.' : ''}${digits.slice(point)}`;
 }
 
+/** The four digits past the millisecond. */
+export function finerTicks(time: PreciseDate): string {
+  return String(Math.round((time.nanosecondsDelta ?? 0) * 1e7)).padStart(4, '0');
+}
+
 function timeOfDay(time: PreciseDate): string {
-  const ticks = String(Math.round((time.nanosecondsDelta ?? 0) * 1e7)).padStart(4, '0');
-  return readTime(formatInstant(time) + ticks);
+  return readTime(formatInstant(time) + finerTicks(time));
 }

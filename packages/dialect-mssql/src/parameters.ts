@@ -47,7 +47,9 @@ export function parameterOf(types: Types, value: unknown, type: ValueType | unde
     case 'date':
       return { type: types.Date, value: value === null ? null : new UtcDate(`${value}T00:00:00Z`) };
     case 'dateTime':
-      return type.as === 'text' ? text(types, value, true) : instant(types, value, declared);
+      return type.as === 'text' || typeof value === 'string'
+        ? text(types, value, true)
+        : instant(types, value, declared);
     case 'uuid': {
       const isNative = !/char/.test(declared) && (value === null || UUID.test(value as string));
       return isNative ? { type: types.UniqueIdentifier, value } : byValue(types, value, declared);

@@ -3,6 +3,7 @@ import {
   type ColumnType,
   commonDecoder,
   declaredType,
+  exactInstantOf,
   formatInstant,
   jsonArrayWriter,
   numberLiteral,
@@ -13,6 +14,7 @@ import {
   uuidWriter,
   type ValueType,
 } from '@rerio/core/dialect';
+import { finerTicks } from './natural-values.js';
 
 export const MAX_PRECISION = 38;
 export const MAX_NVARCHAR = 4000;
@@ -85,6 +87,7 @@ function isSingle(type: ValueType): boolean {
 function encoder(type: ValueType): Codec | undefined {
   if (type.kind === 'uuid') return uuidWriter(declaredType(type, 'mssql'));
   if (type.kind === 'array') return jsonArrayWriter(type);
+  if (type.kind === 'dateTime' && !type.as) return (date: Date) => exactInstantOf(date, mssqlTypes) ?? date;
   return isSingle(type) ? Math.fround : undefined;
 }
 
@@ -94,6 +97,12 @@ function decoder(type: ValueType): Codec | undefined {
   if (type.kind !== 'date' && type.kind !== 'time') return read;
   // Older databases keep days and times of day in `datetime` columns.
   return (value: unknown) => read(value instanceof Date ? formatInstant(value) : value);
+}
+
+/** The driver gives what a Date cannot hold of a `datetime2` beside it. */
+function exactInstant(raw: unknown): string | undefined {
+  const ticks = raw instanceof Date ? finerTicks(raw) : '0000';
+  return ticks === '0000' ? undefined : formatInstant(raw as Date).replace(' ', 'T') + ticks;
 }
 
 function literal(value: unknown, type: ValueType): string {
@@ -113,4 +122,4 @@ function textLiteral(text: string): string {
   return `CAST(0x${Buffer.from(text, 'utf16le').toString('hex')} AS nvarchar(${length}))`;
 }
 
-export const mssqlTypes: TypeMapping = { sqlType, encoder, decoder, literal };
+export const mssqlTypes: TypeMapping = { sqlType, encoder, decoder, exactInstant, literal };

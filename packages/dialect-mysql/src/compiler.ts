@@ -165,6 +165,14 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
     return (lock.mode === 'update' ? 'FOR UPDATE' : 'LOCK IN SHARE MODE') + this.lockWait(lock);
   }
 
+  /** A plain insert leaves a shared lock on the row that it meets. This one locks it for a change, and fails too. */
+  protected override insert(node: InsertNode): string {
+    if (!node.locksDuplicate) return super.insert(node);
+    const column = this.quote(node.columns[0]!.name);
+    const overflow = `${column} = IF(exp(1000 + (${column} IS NULL)), ${column}, ${column})`;
+    return `${super.insert({ ...node, returning: [] })} ON DUPLICATE KEY UPDATE ${overflow}${this.returning(node.returning)}`;
+  }
+
   protected override defaultRow(): string {
     return '() VALUES ()';
   }
@@ -236,7 +244,7 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   }
 
   protected override keyStep(): string {
-    return 'SELECT @@auto_increment_increment';
+    return 'SELECT @@auto_increment_increment, LAST_INSERT_ID()';
   }
 }
 

@@ -3,6 +3,8 @@ import {
   type ColumnType,
   commonDecoder,
   declaredType,
+  exactInstantOf,
+  finerInstant,
   formatInstant,
   jsonArrayWriter,
   numberLiteral,
@@ -63,7 +65,7 @@ function encoder(type: ValueType): Codec | undefined {
       // The column holds the nearest single, which only that same single equals.
       return isSingle(type) ? Math.fround : undefined;
     case 'dateTime':
-      return type.as === 'text' ? undefined : formatInstant;
+      return type.as === 'text' ? undefined : (date: Date) => exactInstantOf(date, mysqlTypes) ?? formatInstant(date);
     case 'uuid':
       return uuidWriter(declaredType(type, 'mysql'));
     case 'binary':
@@ -134,4 +136,4 @@ function literal(value: unknown, type: ValueType): string {
   return `'${stored.replaceAll("'", "''")}'`;
 }
 
-export const mysqlTypes: TypeMapping = { sqlType, encoder, decoder, literal };
+export const mysqlTypes: TypeMapping = { sqlType, encoder, decoder, exactInstant: finerInstant, literal };

@@ -170,11 +170,33 @@ export class PostgresCompiler extends SqlCompiler {
   }
 
   protected override insertedRows(node: InsertNode): string {
-    if (node.rows !== 'byColumn') return super.insertedRows(node);
+    // An identity that is GENERATED ALWAYS refuses a key before the server looks for the row that has it.
+    const overriding = node.conflict && node.explicitKey ? 'OVERRIDING SYSTEM VALUE ' : '';
+    if (node.rows !== 'byColumn') return overriding + super.insertedRows(node);
     const lists = node.columns.map(({ type }, index) => {
       return `${this.bind(node.firstSlot + index, { kind: 'array', of: type! })}::${this.#castType(type!)}[]`;
     });
-    return `SELECT * FROM unnest(${lists.join(', ')})`;
+    return `${overriding}SELECT * FROM unnest(${lists.join(', ')})`;
+  }
+
+  override async adviseOnCounter(
+    { table, column }: AdvanceCounterNode,
+    ask: (sql: string) => Promise<unknown>,
+  ): Promise<string> {
+    const [tableText, columnText] = [this.textLiteral(this.table(table)), this.textLiteral(column)];
+    const owned = `pg_get_serial_sequence(${tableText}, ${columnText})`;
+    // A default may also draw on a sequence that the column does not own.
+    const used =
+      "SELECT refobjid::regclass::text FROM pg_attribute JOIN pg_attrdef d ON adrelid = attrelid AND adnum = attnum JOIN pg_depend ON classid = 'pg_attrdef'::regclass AND objid = d.oid" +
+      ` JOIN pg_sequence ON seqrelid = refobjid WHERE attrelid = ${tableText}::regclass AND attname = ${columnText} LIMIT 1`;
+    const name = (await ask(`SELECT coalesce(${owned}, (${used}))`)) as string | null | undefined;
+    if (name === null) return 'The database gave the new row a key that another row has.';
+    const sequence = name === undefined ? owned : this.textLiteral(name);
+    const called = name ?? `of this column, by default ${table.name}_${column}_seq,`;
+    return (
+      `The sequence ${called} is behind the keys in the table, as happens after SQL has inserted rows with their ids. ` +
+      `Move it on: SELECT setval(${sequence}, (SELECT max(${this.quote(column)}) FROM ${this.table(table)}))`
+    );
   }
 
   /** A sequence that has not been used tells its next value only by giving it out. */

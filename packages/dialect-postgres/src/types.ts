@@ -5,6 +5,8 @@ import {
   decimalReader,
   declaredType,
   elementType,
+  exactInstantOf,
+  finerInstant,
   isIntegerType,
   jsonArrayWriter,
   numberLiteral,
@@ -88,7 +90,7 @@ function encoder(type: ValueType): Codec | undefined {
       // Integer and bit columns take these too.
       return (value: boolean) => (value ? '1' : '0');
     case 'dateTime':
-      return type.as === 'text' ? undefined : formatTimestamp;
+      return type.as === 'text' ? undefined : writeInstant;
     case 'uuid':
       return uuidWriter(declaredType(type, 'postgres'));
     case 'binary':
@@ -100,6 +102,10 @@ function encoder(type: ValueType): Codec | undefined {
     default:
       return undefined;
   }
+}
+
+function writeInstant(date: Date): unknown {
+  return exactInstantOf(date, postgresTypes) ?? formatTimestamp(date);
 }
 
 function arrayWriter(element: ValueType): (list: readonly never[]) => string {
@@ -166,4 +172,4 @@ function literal(value: unknown, type: ValueType): string {
   return text.includes('\\') ? `E'${text.replaceAll('\\', '\\\\')}'` : `'${text}'`;
 }
 
-export const postgresTypes: TypeMapping = { sqlType, encoder, decoder, literal };
+export const postgresTypes: TypeMapping = { sqlType, encoder, decoder, exactInstant: finerInstant, literal };

@@ -1,11 +1,13 @@
 import {
   type Capabilities,
+  type ColumnNode,
   type CompareNode,
   type DeleteNode,
   forDialect,
   type IndexHint,
   type InKeysNode,
   type InListNode,
+  type InsertNode,
   ignoringCase,
   isIntegerType,
   isStoredAsJson,
@@ -66,6 +68,25 @@ export class SqliteCompiler extends DecimalCompiler {
     return wide ? `CAST(${this.value(node)} AS TEXT)` : this.value(node);
   }
 
+  /** The sqlite3 driver gives a row as an object, which would merge columns of one name and reorder those like `2024`. */
+  protected override returning(columns: readonly ColumnNode[]): string {
+    if (columns.length === 0) return '';
+    const values = columns.map((column, index) => `${this.resultColumn({ ...column, table: undefined })} AS c${index}`);
+    return ` RETURNING ${values.join(', ')}`;
+  }
+
+  /** An integer key that is left out gets the next row id, whatever default it declares. */
+  protected override insert(node: InsertNode): string {
+    const { keyDefault, columns } = node;
+    if (keyDefault === undefined) return super.insert(node);
+    let slot = node.firstSlot;
+    const row = () => [...columns.map(({ type }) => this.bind(slot++, type)), this.value(keyDefault.value)].join(', ');
+    const rows = Array.from({ length: node.rows as number }, () => `(${row()})`).join(', ');
+    const conflict = node.conflict ? ` ${this.onConflict(node.conflict, node)}` : '';
+    const into = `${this.table(node.table)} (${this.names([...columns, keyDefault.column])})`;
+    return `INSERT INTO ${into} VALUES ${rows}${conflict}${this.returning(node.returning)}`;
+  }
+
   /** A date or an instant in a column with a type of its own, which other programs spell in their own ways. */
   #isForeignDate({ type }: SqlNode): boolean {
     return (type?.kind === 'dateTime' || type?.kind === 'date') && forDialect(type.sqlType, this.name) !== undefined;
@@ -94,10 +115,9 @@ export class SqliteCompiler extends DecimalCompiler {
     if (right.kind !== 'parameter' || right.type?.kind !== 'dateTime' || right.type.as) return super.compare(node);
 
     // One instant may be stored with any number of decimals. All its spellings sort between these two.
-    const spell = this.types.encoder(right.type) as (value: Date) => string;
-    const shortest = () =>
-      this.bindDerived(right.slot, 'shortest', TEXT, (at: Date) => spell(at).replace(/\.?0{0,3}$/, ''));
-    const longest = () => this.bindDerived(right.slot, 'longest', TEXT, (at: Date) => `${spell(at)}000000`);
+    const spell = this.types.encoder(right.type) as (value: Date) => unknown;
+    const shortest = () => this.bindDerived(right.slot, 'shortest', TEXT, (at: Date) => withDecimals(spell(at), 0));
+    const longest = () => this.bindDerived(right.slot, 'longest', TEXT, (at: Date) => withDecimals(spell(at), 9));
     if (operator === '<' || operator === '>=') return `${this.value(left)} ${operator} ${shortest()}`;
     if (operator === '>' || operator === '<=') return `${this.value(left)} ${operator} ${longest()}`;
     return `${this.value(left)} ${operator === '=' ? 'BETWEEN' : 'NOT BETWEEN'} ${shortest()} AND ${longest()}`;
@@ -123,10 +143,7 @@ export class SqliteCompiler extends DecimalCompiler {
     const list = this.bindDerived(slot, 'json', TEXT, (values: never[]) => {
       const encoded: unknown[] = values.map((value) => encode(value));
       if (of?.kind !== 'dateTime' || of.as) return jsonList(encoded, isIntegerType(of));
-      return jsonList(
-        (encoded as string[]).flatMap((at) => [at, `${at}000`, at.replace(/\.000$/, '')]),
-        false,
-      );
+      return jsonList(encoded.flatMap(usualSpellings), false);
     });
     const element: SqlNode = { kind: 'column', name: 'value', type: of };
     if (foreign) return `${this.#respelled(item)} IN (SELECT ${this.#respelled(element)} FROM json_each(${list}))`;
@@ -181,6 +198,19 @@ export class SqliteCompiler extends DecimalCompiler {
   protected override explain(query: string): string {
     return `EXPLAIN QUERY PLAN ${query}`;
   }
+}
+
+/** An instant as SQLite's own functions spell it. Any other spelling was read from a row, and stands for itself. */
+const PLAIN_INSTANT = /^([-+\d]+ \d\d:\d\d:\d\d)(?:\.(\d*?)0*)?$/;
+
+function withDecimals(instant: unknown, least: number): unknown {
+  const [, seconds, digits = ''] = (typeof instant === 'string' && PLAIN_INSTANT.exec(instant)) || [];
+  if (seconds === undefined) return instant;
+  return digits === '' && least === 0 ? seconds : `${seconds}.${digits.padEnd(least, '0')}`;
+}
+
+function usualSpellings(instant: unknown): unknown[] {
+  return [...new Set([instant, withDecimals(instant, 0), withDecimals(instant, 3), withDecimals(instant, 6)])];
 }
 
 function jsonList(values: unknown[], integers: boolean): string {

@@ -3,6 +3,7 @@ import {
   type ColumnType,
   commonDecoder,
   declaredType,
+  exactInstantOf,
   formatInstant,
   jsonArrayWriter,
   numberLiteral,
@@ -56,7 +57,7 @@ function encoder(type: ValueType): Codec | undefined {
     case 'decimal':
       return type.precision > MAX_NUMERIC_PRECISION ? undefined : Number;
     case 'dateTime':
-      return type.as === 'text' ? undefined : formatInstant;
+      return type.as === 'text' ? undefined : (date: Date) => exactInstantOf(date, sqliteTypes) ?? formatInstant(date);
     case 'uuid':
       return uuidWriter(declaredType(type, 'sqlite'));
     case 'binary':
@@ -94,6 +95,12 @@ function readAnyInstant(value: unknown): Date {
   return readInstant(new Date(Math.round(time)));
 }
 
+/** Any spelling but Rerio's own, `2026-12-21 13:05:00.000`. */
+function exactInstant(raw: unknown): string | number | undefined {
+  if (typeof raw !== 'string') return typeof raw === 'number' ? raw : undefined;
+  return raw.length === 23 && raw[10] === ' ' && raw[19] === '.' && raw.charCodeAt(22) <= 57 ? undefined : raw;
+}
+
 function readAnyDate(value: unknown): string {
   return readDate(typeof value === 'number' ? formatInstant(readAnyInstant(value)) : value);
 }
@@ -116,4 +123,4 @@ function literal(value: unknown, type: ValueType): string {
   return stored.includes('\0') ? `(${quoted.replaceAll('\0', "' || char(0) || '")})` : quoted;
 }
 
-export const sqliteTypes: TypeMapping = { sqlType, encoder, decoder, literal };
+export const sqliteTypes: TypeMapping = { sqlType, encoder, decoder, exactInstant, keepsSpelling: true, literal };

@@ -36,7 +36,12 @@ const OTHERS = {
 export function translate(driver: Driver, cause: unknown, subject?: Subject): RerioError {
   if (cause instanceof RerioError) return cause;
   const failure = driver.classify(cause);
-  return Object.defineProperty(errorFor(failure, cause, subject), FAILURE, { value: failure });
+  return withFailure(errorFor(failure, cause, subject), failure);
+}
+
+/** Ties an error to the dialect's reading, which `failureOf` gives. */
+export function withFailure(error: RerioError, failure: Failure): RerioError {
+  return Object.defineProperty(error, FAILURE, { value: failure });
 }
 
 /** The error for a connection that did not open, with the server's address, which no driver's message has for sure. */

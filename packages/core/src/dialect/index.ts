@@ -8,6 +8,7 @@ export {
   TransactionError,
   UnsupportedError,
 } from '../errors.js';
+export { exactInstantOf, finerInstant } from '../field/exact-instant.js';
 export { applyChange, applyChanges } from '../schema/apply-change.js';
 export type { SchemaChange } from '../schema/change.js';
 export type * from '../schema/column-type.js';

@@ -15,6 +15,13 @@ export interface TypeMapping {
    * exactly, with a message that holds no value; core adds the model and the field.
    */
   decoder(type: ValueType): Codec | undefined;
+  /**
+   * From what the driver gives for an instant to the value that finds it again, where the encoded Date would not, as
+   * with microseconds; else `undefined`. The encoder gets that back from `exactInstantOf`.
+   */
+  exactInstant?(raw: unknown): string | number | undefined;
+  /** The engine stores an instant as it is spelled, so a unique index takes two spellings for two instants. */
+  readonly keepsSpelling?: boolean;
   /** A value, in its JavaScript form, as SQL text that is safe under every setting of the server. */
   literal(value: unknown, type: ValueType): string;
 }

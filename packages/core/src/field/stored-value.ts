@@ -1,3 +1,5 @@
+import { copyInstant, finerDigits } from './exact-instant.js';
+
 // Values in their stored form: primitives, Dates, bytes, and lists of these.
 
 /** A copy that later changes to the original do not reach. */
@@ -6,6 +8,11 @@ export function copyStored(value: unknown): unknown {
   if (value instanceof Date) return new Date(value.getTime());
   if (value instanceof Uint8Array) return new Uint8Array(value);
   return Array.isArray(value) ? value.map(copyStored) : value;
+}
+
+/** Like `copyStored`, for a value of this field. */
+export function copyFor(field: object, value: unknown): unknown {
+  return value instanceof Date ? copyInstant(value, field) : copyStored(value);
 }
 
 export function sameStored(one: unknown, other: unknown): boolean {
@@ -20,7 +27,10 @@ export function sameStored(one: unknown, other: unknown): boolean {
 export function identityOf(value: unknown): unknown {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
   if (typeof value !== 'object' || value === null) return value;
-  if (value instanceof Date) return value.getTime();
+  if (value instanceof Date) {
+    const digits = finerDigits(value);
+    return digits ? `${value.getTime()}.${digits}` : value.getTime();
+  }
   if (value instanceof Uint8Array) return Buffer.from(value).toString('latin1');
   return JSON.stringify(Array.isArray(value) ? value.map((part) => String(identityOf(part))) : value);
 }

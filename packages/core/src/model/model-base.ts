@@ -5,13 +5,14 @@ import { queryBehind } from '../query/query-data.js';
 import { loadRelations, reload } from '../query/reads/instance-reads.js';
 import { withGivenRelations } from '../query/related/given-relations.js';
 import { relatedSet } from '../query/related/related-set.js';
+import { callOn, saveWithGiven, updateInstance } from '../query/writes/instance-calls.js';
 import { deleteInstance, restoreInstance } from '../query/writes/instance-delete.js';
-import { save, upsertInstance } from '../query/writes/instance-save.js';
+import { upsertInstance } from '../query/writes/instance-save.js';
 import { saveRelated } from '../query/writes/save-related.js';
-import { updateWith } from '../query/writes/update-with.js';
 import { HOOKS } from './definition/names.js';
 import { checkModelName, deriveClass, layoutOf } from './derive-class.js';
 import { assignAll } from './instance/assign.js';
+import { noteAssigned } from './instance/calls.js';
 import { changesOf, isSaved } from './instance/changes.js';
 import { construct } from './instance/construct.js';
 import { Guard } from './instance/guard.js';
@@ -139,6 +140,7 @@ export class ModelBase {
       state,
       Object.fromEntries(keyFieldsOf(state.meta).map(({ name }, index) => [name, parts[index] ?? null])),
     );
+    if (state.calls) for (const { name } of keyFieldsOf(state.meta)) noteAssigned(state, name);
   }
   get saved() {
     return isSaved(own(this));
@@ -160,34 +162,35 @@ export class ModelBase {
   async save(surplus?: unknown) {
     refuseSurplus(surplus, 'save() takes no argument. To assign values and save them, use update()');
     const state = own(this);
-    const data = queryBehind(state);
-    await withGivenRelations(data, [state], () => save(state, data));
+    await callOn(state, () => saveWithGiven(state));
     return this;
   }
   async update(values: unknown) {
-    const state = own(this);
-    await updateWith(state, values, queryBehind(state), async () => this.save());
+    await updateInstance(own(this), values, this.save === SAVE ? undefined : async () => this.save());
     return this;
   }
   async upsert(options?: unknown) {
     const state = own(this);
-    await withGivenRelations(queryBehind(state), [state], () => upsertInstance(state, options));
+    await callOn(state, () => withGivenRelations(queryBehind(state), [state], () => upsertInstance(state, options)));
     return this;
   }
   async saveRelated() {
-    await saveRelated([own(this)]);
+    const state = own(this);
+    await callOn(state, () => saveRelated([state]), true);
     return this;
   }
   async delete(options?: unknown) {
-    await deleteInstance(own(this), options);
+    const state = own(this);
+    await callOn(state, () => deleteInstance(state, options));
   }
   async restore() {
     const state = own(this);
-    await withGivenRelations(queryBehind(state), [state], () => restoreInstance(state));
+    await callOn(state, () => withGivenRelations(queryBehind(state), [state], () => restoreInstance(state)));
     return this;
   }
   async reload() {
-    await reload(own(this));
+    const state = own(this);
+    await callOn(state, () => reload(state), state.meta.structure.eager.length > 0);
     return this;
   }
   async load(...relations: unknown[]) {
@@ -199,6 +202,8 @@ export class ModelBase {
   }
 }
 // biome-ignore-end lint/complexity/noThisInStatic: see above.
+
+const SAVE = ModelBase.prototype.save;
 
 for (const hook of HOOKS)
   Object.defineProperty(ModelBase.prototype, hook, { value: noHook, writable: true, configurable: true });

@@ -54,6 +54,8 @@ export interface QueryData {
   /** Where the same call sent its earlier statements. That database lets it finish while it closes. */
   readonly begunOn: Runtime | undefined;
   readonly parent: Parent | undefined;
+  /** Its insert may meet a row that another transaction has just made, and the caller then goes on with that row. */
+  readonly racing?: boolean;
 }
 
 export const NONE: readonly never[] = [];

@@ -136,6 +136,13 @@ export interface InsertNode {
   readonly firstSlot: number;
   /** The auto-incrementing column, where it is among `columns`. */
   readonly explicitKey?: ColumnNode;
+  /** The declared default of an integer key that the rows leave out, for an engine that would count there instead. */
+  readonly keyDefault?: Assignment;
+  /**
+   * The caller goes on to change the row that a duplicate meets. An engine that would leave a shared lock on that row
+   * takes an exclusive one, and may fail as for `metOtherKey`.
+   */
+  readonly locksDuplicate?: boolean;
   /** Makes it an upsert. In `set`, a column qualified by the table's name is the existing row's. */
   readonly conflict?: { readonly on: readonly ColumnNode[]; readonly set: readonly Assignment[] };
   readonly returning: readonly ColumnNode[];
@@ -180,7 +187,7 @@ export type StatementNode =
   | UpdateNode
   | DeleteNode
   | AdvanceCounterNode
-  /** One row: the distance between the keys that one insert generates. */
+  /** One row: the distance between the keys that one insert generates and, if known, the first that it last did. */
   | { readonly kind: 'keyStep' }
   | { readonly kind: 'explain'; readonly query: SelectNode }
   | { readonly kind: 'raw'; readonly sql: SqlNode };

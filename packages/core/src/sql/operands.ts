@@ -5,7 +5,7 @@ import { jsonKind } from '../field/kinds/json.js';
 import { toStored } from '../field/kinds/kind.js';
 import { dateTimeKind } from '../field/kinds/temporal.js';
 import { toText } from '../field/kinds/text.js';
-import { copyStored } from '../field/stored-value.js';
+import { copyFor, copyStored } from '../field/stored-value.js';
 import type { ValueType } from '../schema/column-type.js';
 import { BIG_INTEGER, FLOAT, SAFE_INTEGER, TEXT } from './result-types.js';
 import { BOOLEAN, makeTerm, NO_ARGS, NULL, type Term } from './term.js';
@@ -46,7 +46,7 @@ export function storedOperand(value: unknown, domain: Domain): unknown {
   if (value === undefined) refuseUndefined(domain);
   const converted = checked(domain.kind.convert(value), domain);
   if (typeof converted === 'bigint' && !fitsColumn(converted, domain.type)) checked(TOO_WIDE, domain);
-  return domain.kind.mutable ? copyStored(toStored(domain.kind, converted)) : converted;
+  return domain.kind.mutable ? copyFor(domain, toStored(domain.kind, converted)) : converted;
 }
 
 /** Only a column with a type of its own, such as an unsigned one, may hold more than 64 bits with a sign. */

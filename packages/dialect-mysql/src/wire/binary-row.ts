@@ -113,14 +113,15 @@ function longAt(buffer: Buffer, at: number, unsigned: boolean): number | string 
 // A date is a length, then the year (2 bytes), month, day, hour, minute, second and microseconds (4). A time is a
 // length, then a sign, the days (4), hour, minute, second and microseconds (4). Zeros are left off the end.
 
-/** `undefined` for a day that the calendar lacks, such as the zero date. */
+/** `undefined` for an instant finer than milliseconds, and for a day that the calendar lacks, such as the zero date. */
 function instantAt(buffer: Buffer, at: number): number | undefined {
   const length = buffer[at]!;
   if (length === 0) return undefined;
   const day = epochDay(buffer[at + 1]! | (buffer[at + 2]! << 8), buffer[at + 3]!, buffer[at + 4]!);
-  if (Number.isNaN(day)) return undefined;
+  const microseconds = length > 7 ? wordAt(buffer, at + 8) : 0;
+  if (Number.isNaN(day) || microseconds % 1000 !== 0) return undefined;
   const seconds = length > 4 ? buffer[at + 5]! * 3600 + buffer[at + 6]! * 60 + buffer[at + 7]! : 0;
-  return day * 86_400_000 + seconds * 1000 + (length > 7 ? (wordAt(buffer, at + 8) / 1000) | 0 : 0);
+  return day * 86_400_000 + seconds * 1000 + microseconds / 1000;
 }
 
 function dateTextAt(buffer: Buffer, at: number, { type, decimals }: WireColumn): string {

@@ -2,7 +2,7 @@ import { ValidationError } from '../../errors.js';
 import { Fault, isPlainObject } from '../../field/fault.js';
 import { FieldSpec } from '../../field/field-spec.js';
 import { badOption, type GivenOptions, type Kind, toStored } from '../../field/kinds/kind.js';
-import { copyStored } from '../../field/stored-value.js';
+import { copyFor, copyStored } from '../../field/stored-value.js';
 import { ValueRules } from '../../field/value-rules.js';
 import { isIntegerType, type PerDialect, type ValueType } from '../../schema/column-type.js';
 import type { ColumnNode } from '../../sql/nodes.js';
@@ -85,12 +85,12 @@ export class ValueField implements Domain {
 
   /** A value's stored form, which later changes to the value do not reach. */
   snapshot(value: unknown): unknown {
-    return this.kind.mutable ? copyStored(toStored(this.kind, value)) : value;
+    return this.kind.mutable ? copyFor(this, toStored(this.kind, value)) : value;
   }
 
   /** The model's value for a stored form. It shares nothing with it. */
   restore(stored: unknown): unknown {
-    const copy = copyStored(stored);
+    const copy = copyFor(this, stored);
     return copy === null || copy === undefined || !this.kind.fromStored ? copy : this.kind.fromStored(copy as never);
   }
 

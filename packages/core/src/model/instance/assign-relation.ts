@@ -3,6 +3,7 @@ import { expected, Fault, isPlainObject, sortOf } from '../../field/fault.js';
 import { identityOf } from '../../field/stored-value.js';
 import type { ValueField } from '../definition/value-field.js';
 import { MAX_RELATION_DEPTH, type Relation } from '../relations/relation.js';
+import { forgetDefaults } from './defaults.js';
 import { type InstanceState, stateOf } from './state.js';
 
 let nesting = 0;
@@ -47,6 +48,7 @@ export function assignRelation(state: InstanceState, relation: Relation, given: 
     return undefined;
   }
   const fault = (relation.many ? assignList : assignOne)(state, relation, given);
+  if (!fault && relation.holdsKey) forgetDefaults(state, relation.ownerFields);
   if (!fault && !relation.holdsKey) state.noted().given.set(relation, state.status === 'new' ? 'input' : 'assignment');
   return fault;
 }

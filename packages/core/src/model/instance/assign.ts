@@ -5,6 +5,7 @@ import { suggestion } from '../definition/names.js';
 import type { ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 import { assignRelation, forgetStaleRelations } from './assign-relation.js';
+import { forgetDefaults } from './defaults.js';
 import { type InstanceState, Notes } from './state.js';
 
 export const GENERATED = new Fault('is computed by the database, and cannot be set');
@@ -40,6 +41,7 @@ export function assignMember(state: InstanceState, name: string, given: unknown)
     if (value instanceof Fault) return asTerm(given) ? EXPRESSION : value;
     keep(state, field, value);
   }
+  if (state.status === 'new') forgetDefaults(state, [field]);
   forgetStaleRelations(state, field);
   return undefined;
 }
@@ -50,6 +52,7 @@ export function assignAll(state: InstanceState, values: unknown): void {
   checkIsObject(meta, values);
   const before = { ...target };
   const notes = state.notes && new Notes(state.notes);
+  const defaults = state.status === 'new' ? state.defaults?.slice() : state.defaults;
   const issues: ValidationIssue[] = [];
   for (const [name, value] of Object.entries(values)) {
     if (value === undefined) continue;
@@ -61,6 +64,7 @@ export function assignAll(state: InstanceState, values: unknown): void {
   for (const name of Object.keys(target)) if (!Object.hasOwn(before, name)) delete target[name];
   Object.assign(target, before);
   state.notes = notes;
+  state.defaults = defaults;
   throw new ValidationError(meta.name, issues);
 }
 

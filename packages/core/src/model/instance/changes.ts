@@ -1,7 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import { ValidationError, type ValidationIssue } from '../../errors.js';
+import { finerDigits } from '../../field/exact-instant.js';
 import { Fault } from '../../field/fault.js';
 import { toStored } from '../../field/kinds/kind.js';
-import { sameStored } from '../../field/stored-value.js';
+import { identityOf, sameStored } from '../../field/stored-value.js';
+import type { ValueType } from '../../schema/column-type.js';
 import type { ValueField } from '../definition/value-field.js';
 import { keep } from './assign.js';
 import { pointAt } from './assign-relation.js';
@@ -18,6 +21,25 @@ function storedForm(field: ValueField, value: unknown): unknown {
   }
 }
 
+/** Whether a value in stored form is the one that a row holds. */
+export function isUnchanged(field: ValueField, stored: unknown, held: unknown): boolean {
+  // A Date that has lost its microseconds, as in a form, is still the one that was read.
+  if (stored instanceof Date && held instanceof Date && finerDigits(stored))
+    return identityOf(stored) === identityOf(held);
+  return sameStored(stored, held) || sameJson(field.type, stored, held);
+}
+
+/** Engines keep the keys of an object in an order of their own, which leaves the length of its text the same. */
+function sameJson(type: ValueType, one: unknown, other: unknown): boolean {
+  if (type.kind === 'array' && Array.isArray(one) && Array.isArray(other)) {
+    const same = (item: unknown, index: number) =>
+      sameStored(item, other[index]) || sameJson(type.of, item, other[index]);
+    return one.length === other.length && one.every(same);
+  }
+  if (type.kind !== 'json' || typeof one !== 'string' || typeof other !== 'string') return false;
+  return one.length === other.length && isDeepStrictEqual(JSON.parse(one), JSON.parse(other));
+}
+
 /** The stored fields whose values differ from the row as it was last read or written. */
 export function changedFields(state: InstanceState): ValueField[] {
   const { target, baseline } = state;
@@ -27,7 +49,7 @@ export function changedFields(state: InstanceState): ValueField[] {
   for (const field of stored) {
     const value = values[field.index];
     if (field.generated || (value === undefined && !(field.name in target))) continue;
-    if (!sameStored(storedForm(field, value), baseline?.[field.index])) changed.push(field);
+    if (!isUnchanged(field, storedForm(field, value), baseline?.[field.index])) changed.push(field);
   }
   return changed;
 }

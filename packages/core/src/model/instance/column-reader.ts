@@ -1,5 +1,6 @@
 import type { TypeMapping } from '../../dialect/type-mapping.js';
 import { ValidationError } from '../../errors.js';
+import { withSource } from '../../field/exact-instant.js';
 import { copyStored } from '../../field/stored-value.js';
 import type { Term } from '../../sql/term.js';
 import type { Domain } from '../../sql/term-details.js';
@@ -7,9 +8,22 @@ import type { Domain } from '../../sql/term-details.js';
 /** Reads one value that is not NULL. */
 export type Reader = (raw: never) => unknown;
 
-/** From what the driver gives for a term to what users get; `undefined` where those are the same. */
-export function readerOf(types: TypeMapping, { type, domain }: Term): Reader | undefined {
+/** An instant of a field remembers what it was read from, where a Date alone would not find its row. */
+function decoderOf(types: TypeMapping, { type, domain }: Term): Reader | undefined {
   const decode = type && types.decoder(type);
+  if (!decode || !types.exactInstant || domain?.kind.name !== 'dateTime' || type.kind !== 'dateTime' || type.as)
+    return decode;
+  return (raw) => {
+    const date = decode(raw) as Date;
+    const exact = types.exactInstant!(raw);
+    return exact === undefined ? date : withSource(date, { time: date.getTime(), exact, engine: types, field: domain });
+  };
+}
+
+/** From what the driver gives for a term to what users get; `undefined` where those are the same. */
+export function readerOf(types: TypeMapping, term: Term): Reader | undefined {
+  const { type, domain } = term;
+  const decode = decoderOf(types, term);
   const fromStored = domain?.kind.fromStored ?? (type?.kind === 'json' ? JSON.parse : undefined);
   if (!fromStored) return decode;
   // A custom kind may keep what it is given, and the row must stay as it was read.
@@ -33,6 +47,6 @@ export function carefully(
 }
 
 /** From what the driver gives for a term to its stored form. */
-export function storedReader(types: TypeMapping, { type, domain }: Term): (raw: unknown) => unknown {
-  return carefully(type && types.decoder(type), domain ?? { modelName: 'query', name: 'value' });
+export function storedReader(types: TypeMapping, term: Term): (raw: unknown) => unknown {
+  return carefully(decoderOf(types, term), term.domain ?? { modelName: 'query', name: 'value' });
 }

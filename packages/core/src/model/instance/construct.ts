@@ -5,6 +5,7 @@ import type { ValueField } from '../definition/value-field.js';
 import type { Relation } from '../relations/relation.js';
 import { checkIsObject, noteVetted, unknownName } from './assign.js';
 import { assignRelation, sameValue } from './assign-relation.js';
+import { noteDefault } from './defaults.js';
 import type { InstanceState } from './state.js';
 
 type Values = Record<string, unknown>;
@@ -24,6 +25,7 @@ export function construct(state: InstanceState, values: unknown = {}): void {
     const value = absent ? field.initial() : field.rules.accept(given);
     const refused = value instanceof Fault;
     own[index] = refused ? undefined : value;
+    if (absent && !refused) noteDefault(state, field, value);
     if (!refused) noteVetted(state, field, value);
     else if (value !== REQUIRED || !comesWithRelation(state, field, values)) issues.push(...value.under(field.name));
   }

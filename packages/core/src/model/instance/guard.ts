@@ -1,5 +1,6 @@
 import { ValidationError } from '../../errors.js';
 import { assignMember } from './assign.js';
+import { noteAssigned } from './calls.js';
 import { InstanceState, REVEAL, reveal, type Target } from './state.js';
 
 /** Checks what is assigned to an instance. Reads have no trap. */
@@ -27,5 +28,6 @@ export class Guard extends InstanceState implements ProxyHandler<Target> {
   private assign(key: string, value: unknown): void {
     const fault = assignMember(this, key, value);
     if (fault) throw new ValidationError(this.meta.name, fault.under(key));
+    if (this.calls) noteAssigned(this, key);
   }
 }

@@ -41,6 +41,16 @@ export function hasHooks({ meta, target }: InstanceState, hooks: readonly Hook[]
   return false;
 }
 
+/** Every call asks this, so it names each hook, which is quicker than a loop. */
+export function hasAnyHook(state: InstanceState): boolean {
+  const { validate, beforeSave, afterSave, beforeCreate, afterCreate } = state.target;
+  const { beforeUpdate, afterUpdate, beforeDelete, afterDelete, afterLoad } = state.target;
+  if (validate !== noHook || beforeSave !== noHook || afterSave !== noHook || afterLoad !== noHook) return true;
+  if (beforeCreate !== noHook || afterCreate !== noHook || beforeUpdate !== noHook || afterUpdate !== noHook)
+    return true;
+  return beforeDelete !== noHook || afterDelete !== noHook || (listening > 0 && hasHooks(state, HOOKS));
+}
+
 /** Instances of one class have the same hooks, even where a class field defines them. */
 export function someHasHooks(states: readonly InstanceState[], hooks: readonly Hook[]): boolean {
   let checked: unknown;

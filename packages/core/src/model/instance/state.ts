@@ -76,6 +76,12 @@ export class Notes {
   }
 }
 
+/** A call on instances, as far as they know it. */
+export interface PendingCall {
+  readonly started: boolean;
+  isOutdated(state: InstanceState, name: string): boolean;
+}
+
 /** What the library knows of one instance. It is also the handler of the instance's proxy. */
 export abstract class InstanceState {
   // One is made for each row. Class fields would cost each a further call, and a second store.
@@ -86,6 +92,10 @@ export abstract class InstanceState {
   declare status: 'new' | 'stored' | 'softDeleted' | 'deleted';
   /** Its insert has been sent, and not yet answered. */
   declare inserting: boolean;
+  /** The calls on it that have not settled, in the order in which they were made. */
+  declare calls: PendingCall[] | undefined;
+  /** By each field's index, what stands for the default that it was built with, until it is assigned. */
+  declare defaults: unknown[] | undefined;
   /** The database that it came from. */
   declare origin: Runtime | undefined;
   /** The row as the driver gave it. Most instances are only read, so it is decoded again only when compared. */
@@ -100,7 +110,7 @@ export abstract class InstanceState {
     this.proxy = new Proxy(target, this as ProxyHandler<Target>);
     this.status = 'new';
     this.inserting = false;
-    this.origin = this.row = this.reader = this.snapshot = this.notes = undefined;
+    this.origin = this.row = this.reader = this.snapshot = this.notes = this.calls = this.defaults = undefined;
   }
 
   /** The row as it was last read or written; `undefined` before that. */

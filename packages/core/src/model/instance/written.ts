@@ -1,5 +1,6 @@
 import type { Runtime } from '../../database/runtime.js';
 import type { ValueField } from '../definition/value-field.js';
+import { isAssignedSince } from './calls.js';
 import type { InstanceState, Snapshot } from './state.js';
 
 /**
@@ -15,11 +16,14 @@ export function markWritten(
 ): void {
   const { target, notes } = state;
   const undo = runtime.inTransaction() ? undoOf(state, taken) : undefined;
-  for (const field of taken) target[field.name] = field.restore(row[field.index]);
+  for (const field of taken)
+    if (field.role.isVersion || !isAssignedSince(state, field.name))
+      target[field.name] = field.restore(row[field.index]);
   state.baseline = row;
   state.status = status;
   state.origin = runtime;
-  if (notes?.assigned.size) notes.assigned = new Map();
+  if (notes?.assigned.size)
+    notes.assigned = new Map([...notes.assigned].filter(([{ name }]) => isAssignedSince(state, name)));
   if (undo) runtime.onRollback(undo());
 }
 

@@ -1,3 +1,4 @@
+import { shareInstants } from '../../field/exact-instant.js';
 import { field } from '../../field/field.js';
 import type { FieldSpec, RelationKind } from '../../field/field-spec.js';
 import { badOption } from '../../field/kinds/kind.js';
@@ -43,6 +44,7 @@ function keyFields(owner: ModelMeta, name: string, spec: FieldSpec, target: Mode
   ownerFields.forEach((own, index) => {
     const [mine, theirs] = [familyOf(own.type), familyOf(targetFields[index]!.type)];
     if (mine && theirs && mine !== theirs) badOption(`${own.name} is ${mine}, and what it refers to is ${theirs}`);
+    if (own.kind.name === 'dateTime') shareInstants(own, targetFields[index]!);
   });
   for (const event of ['onDelete', 'onKeyUpdate']) {
     const action = spec.options[event];

@@ -1,5 +1,6 @@
 import { NoMatchError } from '../../errors.js';
 import { sameValue, unload } from '../../model/instance/assign-relation.js';
+import { isAssignedSince } from '../../model/instance/calls.js';
 import { runHooks } from '../../model/instance/hooks.js';
 import { keyFieldsOf } from '../../model/instance/keys.js';
 import type { InstanceState } from '../../model/instance/state.js';
@@ -28,17 +29,20 @@ export async function reload(state: InstanceState): Promise<void> {
 
   const snapshot = read.projection.shape(runtime.compiler.types).snapshot(row);
   const before = { ...target };
-  for (const field of stored) target[field.name] = field.restore(snapshot[field.index]);
+  // What was assigned after the call is not among the changes that it drops.
+  const dropped = ({ name }: { name: string }) => !isAssignedSince(state, name);
+  for (const field of stored) if (dropped(field)) target[field.name] = field.restore(snapshot[field.index]);
   for (const relation of foreignKeys) {
     if (!relation.ownerFields.every((field) => sameValue(field, before[field.name], target[field.name])))
       unload(state, relation);
   }
-  for (const relation of state.notes?.given.keys() ?? NONE) unload(state, relation);
+  for (const relation of state.notes?.given.keys() ?? NONE) if (dropped(relation)) unload(state, relation);
   state.baseline = snapshot;
   state.status = 'stored';
   state.origin = runtime;
-  state.notes?.assigned.clear();
-  state.notes?.unchecked.clear();
+  for (const relation of state.notes?.assigned.keys() ?? NONE)
+    if (dropped(relation)) state.notes!.assigned.delete(relation);
+  for (const field of state.notes?.unchecked ?? NONE) if (dropped(field)) state.notes!.unchecked.delete(field);
   await loadIncludes({ ...read.data, origin: runtime, begunOn: runtime }, read.includes, [state]);
   await runHooks(state, ['afterLoad']);
 }

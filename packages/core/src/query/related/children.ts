@@ -5,7 +5,7 @@ import { refersTo } from '../build/filters.js';
 import { amongKeys, type Key, keyIdentity, keyIn } from '../build/key-conditions.js';
 import { alongside, NONE, type QueryData } from '../query-data.js';
 import { toStoredValue } from '../writes/changes.js';
-import { save } from '../writes/instance-save.js';
+import { saveInTurn } from '../writes/instance-save.js';
 import { setRows } from '../writes/set-writes.js';
 import { announce, distinctKeys, inParts, keysOfRows, type Side } from './links.js';
 
@@ -66,7 +66,7 @@ export async function takeChildren(
   for (const { state } of members) {
     if (state === undefined) continue;
     state.proxy[relation.reverseOf!.name] = owner.proxy;
-    await save(state, { ...alongside(data, state.meta), origin: state.origin ?? data.origin });
+    await saveInTurn(state, { ...alongside(data, state.meta), origin: state.origin ?? data.origin });
   }
   const added = distinctKeys([...created, ...members.map(({ key }) => key)], distinctKeys(owned, created));
   await announce(side, 'relationAdd', added, keyFieldsOf(relation.target));
@@ -98,7 +98,7 @@ export async function releaseChildren(side: Side, members: readonly Member[]): P
   }
   for (const { state } of held) {
     state!.proxy[forward.name] = null;
-    await save(state!, { ...alongside(data, state!.meta), origin: state!.origin ?? data.origin });
+    await saveInTurn(state!, { ...alongside(data, state!.meta), origin: state!.origin ?? data.origin });
   }
   await announce(side, 'relationRemove', owned, keyFieldsOf(relation.target));
 }

@@ -4,6 +4,8 @@ import { sameDatabase } from '../../database/same-database.js';
 import { QueryDefinitionError, ValidationError, type ValidationIssue } from '../../errors.js';
 import { Fault } from '../../field/fault.js';
 import { assignAll, checkIsObject } from '../../model/instance/assign.js';
+import { inTurn } from '../../model/instance/calls.js';
+import { givenFields } from '../../model/instance/defaults.js';
 import { sameRow } from '../../model/instance/keys.js';
 import { type InstanceState, stateOf } from '../../model/instance/state.js';
 import { listOf } from '../build/arguments.js';
@@ -92,9 +94,19 @@ function insertNew(data: QueryData, states: readonly InstanceState[]): Promise<u
   );
 }
 
+/** Instances that the caller holds may have other calls under way. Those made from values cannot. */
+function afterOtherCalls(
+  states: readonly InstanceState[],
+  inputs: readonly unknown[],
+  work: () => Promise<unknown>,
+): Promise<unknown> {
+  const held = states.filter(({ proxy }, index) => proxy === inputs[index]);
+  return held.length === 0 ? work() : inTurn([...new Set(held)], true, work);
+}
+
 export async function createOne(data: QueryData, values: unknown = {}): Promise<InstanceState> {
   const state = instanceFor(data, values);
-  await insertNew(data, [state]);
+  await (state.proxy === values ? inTurn([state], true, () => insertNew(data, [state])) : insertNew(data, [state]));
   return state;
 }
 
@@ -103,7 +115,7 @@ export async function createMany(data: QueryData, rows: unknown): Promise<Instan
   const states = instancesFor(data, list);
   if (states.some(({ proxy }, index) => proxy === list[index]) && new Set(states).size < states.length)
     throw new QueryDefinitionError('bulkCreate() was given one instance twice.');
-  if (states.length > 0) await insertNew(data, states);
+  if (states.length > 0) await afterOtherCalls(states, list, () => insertNew(data, states));
   return states;
 }
 
@@ -115,12 +127,16 @@ export async function updateMany(data: QueryData, instances: unknown): Promise<I
       `bulkUpdate() takes instances of ${data.meta.name}. For plain values, use upsert().`,
     );
   });
+  if (states.length > 0) await inTurn([...new Set(states)], true, () => updateStored(data, states));
+  return states;
+}
+
+async function updateStored(data: QueryData, states: readonly InstanceState[]): Promise<void> {
   const origins = [...new Set(states.flatMap(({ origin }) => origin ?? []))];
   if (!data.using && origins.some((origin) => !sameDatabase(origin, origins[0]!)))
     throw new QueryDefinitionError('bulkUpdate() was given instances from several databases. Call it once for each.');
   const [query, distinct] = [{ ...data, origin: origins[0] ?? data.origin }, [...new Set(states)]];
-  if (states.length > 0) await withGivenRelations(query, distinct, () => updateAll(query, distinct));
-  return states;
+  await withGivenRelations(query, distinct, () => updateAll(query, distinct));
 }
 
 export async function upsertMany(data: QueryData, rows: unknown, options: unknown): Promise<InstanceState[]> {
@@ -128,14 +144,18 @@ export async function upsertMany(data: QueryData, rows: unknown, options: unknow
   const { stored, foreignKeys } = data.meta.structure;
   const list = Array.isArray(rows) ? rows : [rows];
   const states = Array.isArray(rows) ? instancesFor(data, list) : [instanceFor(data, rows)];
-  const candidates = states.map((state, index) => {
+  const candidateOf = (state: InstanceState, index: number) => {
+    if (state.proxy === list[index]) return { state, given: givenFields(state) };
     const named = { ...list[index], ...data.parent?.values };
     const held = foreignKeys
       .filter(({ name }) => named[name] !== undefined)
       .flatMap((relation) => relation.ownerFields);
     return { state, given: stored.filter((field) => named[field.name] !== undefined || held.includes(field)) };
-  });
-  const upserting = async () => upsertAll(await startWrite(data, Operation.CREATE), plan, candidates);
-  if (states.length > 0) await adopting(data, states, () => withGivenRelations(data, states, upserting));
+  };
+  const upserting = async () => upsertAll(await startWrite(data, Operation.CREATE), plan, states.map(candidateOf));
+  if (states.length > 0)
+    await afterOtherCalls(states, list, () =>
+      adopting(data, states, () => withGivenRelations(data, states, upserting)),
+    );
   return states;
 }

@@ -4,7 +4,6 @@ import { Fault, isPlainObject } from '../../field/fault.js';
 import { checkIsObject } from '../../model/instance/assign.js';
 import { keyParts } from '../../model/instance/keys.js';
 import { type InstanceState, stateOf } from '../../model/instance/state.js';
-import type { RowLock } from '../../sql/nodes.js';
 import { asTerm } from '../../sql/term.js';
 import { conditionsOf } from '../build/filters.js';
 import { amongKeys, ownRow } from '../build/key-conditions.js';
@@ -65,21 +64,17 @@ async function prepare(data: QueryData, filter: unknown, rest: unknown, user: st
   return { write, sought, rest, matching: { ...matching, begunOn, primary: true, using: begunOn.database } };
 }
 
-/** @param mode The lock that the caller needs on a row that it can see only with a lock. */
-async function findOrInsert(
-  write: Write,
-  matching: QueryData,
-  values: object,
-  mode: RowLock['mode'],
-): Promise<Outcome> {
+async function findOrInsert(write: Write, matching: QueryData, values: object): Promise<Outcome> {
   const found = await find(matching);
   if (found) return [found, false];
+  const racing = write.runtime.inTransaction();
+  const data = racing ? { ...write.data, racing } : write.data;
   try {
     // In a transaction, a savepoint keeps the loser of a race from spoiling it.
-    return [await write.atomic(write.runtime.inTransaction(), () => createOne(write.data, values)), true];
+    return [await write.atomic(racing, () => createOne(data, values)), true];
   } catch (error) {
     if (!hasCode(error, 'UNIQUE_VIOLATION')) throw error;
-    const winner = (await find(matching)) ?? (await findPastSnapshot(matching, mode));
+    const winner = (await find(matching)) ?? (await findPastSnapshot(matching));
     if (winner) return [winner, false];
     throw error;
   }
@@ -87,24 +82,25 @@ async function findOrInsert(
 
 /**
  * A locking read sees a row that is newer than the transaction. All losers of the race share a lock on the index entry
- * already, so the key is read from there and the row locked by it. Locking the row twice would deadlock them.
+ * already, so the key is read from there and the row locked by it. Locking the row twice would deadlock them,
+ * so it is locked for the change that the caller may go on to make.
  */
-async function findPastSnapshot(matching: QueryData, mode: RowLock['mode']): Promise<InstanceState | undefined> {
+async function findPastSnapshot(matching: QueryData): Promise<InstanceState | undefined> {
   const { key } = matching.meta.structure;
   const entries = { ...matching, order: NONE, withDeleted: true, lock: { mode: 'share' } as const };
   const keys = await keysOfRows(entries, key);
-  return find({ ...matching, where: [amongKeys(key, keys)], lock: { mode } });
+  return find({ ...matching, where: [amongKeys(key, keys)], lock: { mode: 'update' } });
 }
 
 export async function getOrCreate(data: QueryData, filter: unknown, defaults: unknown = {}): Promise<Outcome> {
   const { write, matching, sought, rest } = await prepare(data, filter, defaults, 'getOrCreate()');
-  return findOrInsert(write, matching, { ...rest, ...sought }, 'share');
+  return findOrInsert(write, matching, { ...rest, ...sought });
 }
 
 export async function updateOrCreate(data: QueryData, filter: unknown, values: unknown): Promise<Outcome> {
   const { write, matching, sought, rest } = await prepare(data, filter, values, 'updateOrCreate()');
   const given = Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== undefined));
-  const [found, created] = await findOrInsert(write, matching, { ...sought, ...given }, 'update');
+  const [found, created] = await findOrInsert(write, matching, { ...sought, ...given });
   if (created) return [found, true];
   // The caller gave values and no version, so a writer in between is no conflict: the row is read again under a lock.
   const versioned = data.meta.structure.version !== undefined;

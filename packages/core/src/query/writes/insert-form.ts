@@ -1,8 +1,13 @@
 import type { ValueField } from '../../model/definition/value-field.js';
 import type { Snapshot } from '../../model/instance/state.js';
 import type { ModelMeta } from '../../model/model-meta.js';
+import { isIntegerType } from '../../schema/column-type.js';
 import type { SqlCompiler } from '../../sql/compiler/sql-compiler.js';
 import type { ColumnNode, InsertNode } from '../../sql/nodes.js';
+import { fieldOperand, fieldValue } from '../../sql/operands.js';
+import { Shape } from '../../sql/shape.js';
+import { asTerm } from '../../sql/term.js';
+import { Scope } from '../plan/scope.js';
 import { type Request, requestFor } from '../plan/selection.js';
 import { ReadBack } from './read-back.js';
 
@@ -24,6 +29,8 @@ export class InsertForm {
   readonly left: ReadBack;
   /** The auto-incrementing field, where the rows give it. */
   readonly explicitKey: ValueField | undefined;
+  /** The key, where it is one integer that the rows leave to its `serverDefault`. */
+  readonly #defaultedKey: ValueField | undefined;
   readonly #columns: readonly ColumnNode[];
   /** The start of its plans' keys. */
   readonly #key: string;
@@ -32,13 +39,17 @@ export class InsertForm {
     readonly meta: ModelMeta,
     example: Snapshot,
   ) {
-    const { stored } = meta.structure;
+    const { stored, key } = meta.structure;
     this.given = stored.filter((field) => example[field.index] !== undefined);
     this.left = new ReadBack(
       meta,
       stored.filter((field) => example[field.index] === undefined),
     );
     this.explicitKey = this.given.find((field) => field.auto);
+    this.#defaultedKey = this.left.fields.find(
+      (field) =>
+        key.length === 1 && field === key[0] && isIntegerType(field.type) && field.options.serverDefault !== undefined,
+    );
     this.#columns = this.given.map((field) => field.node);
     this.#key = `insert ${meta.id} ${this.left.key}`;
   }
@@ -56,7 +67,7 @@ export class InsertForm {
     const { given } = this;
     const bound = compiler.insertsByColumn(this.#columns)
       ? maxInsertRows
-      : Math.floor((maxParameters - reserved) / given.length);
+      : Math.floor((maxParameters - reserved) / (given.length + (this.#keyDefault(compiler, [])?.values.length ?? 0)));
     const most = given.length === 0 ? 1 : Math.min(maxInsertRows, bound);
     const parts: Snapshot[][] = [];
     let size = Number.POSITIVE_INFINITY;
@@ -72,18 +83,25 @@ export class InsertForm {
     return parts;
   }
 
-  request(compiler: SqlCompiler, rows: readonly Snapshot[], back: ReadBack | undefined, conflict?: Conflict): Request {
+  request(
+    compiler: SqlCompiler,
+    rows: readonly Snapshot[],
+    back: ReadBack | undefined,
+    conflict?: Conflict,
+    locksDuplicate = false,
+  ): Request {
     const { meta, given } = this;
     const byColumn = rows.length > 1 && compiler.insertsByColumn(this.#columns);
     const values = conflict ? [...conflict.values] : [];
     if (byColumn) for (const { index } of given) values.push(rows.map((row) => row[index]));
     else for (const row of rows) for (const { index } of given) values.push(row[index]);
     const count = byColumn ? 'byColumn' : rows.length;
-    const usual = count === 1 && back === undefined && conflict === undefined;
+    const keyDefault = this.#defaultedKey && this.#keyDefault(compiler, values);
+    const usual = count === 1 && back === undefined && conflict === undefined && !locksDuplicate;
     return requestFor(
       compiler,
-      usual ? this.#key : `${this.#key} ${count} ${back?.key} ${conflict?.key}`,
-      values,
+      usual ? this.#key : `${this.#key} ${count} ${back?.key} ${conflict?.key} ${locksDuplicate}`,
+      keyDefault?.values ?? values,
       () => ({
         kind: 'insert',
         table: meta.tableNode,
@@ -91,10 +109,27 @@ export class InsertForm {
         rows: count,
         firstSlot: conflict?.values.length ?? 0,
         explicitKey: this.explicitKey?.node,
+        keyDefault: keyDefault?.node(),
+        locksDuplicate,
         conflict: conflict?.node(),
         returning: back?.columns ?? [],
       }),
     );
+  }
+
+  /** The key's default, with its own values in the slots after `values`. */
+  #keyDefault(compiler: SqlCompiler, values: readonly unknown[]) {
+    const field = this.#defaultedKey;
+    if (field === undefined) return undefined;
+    const { serverDefault } = field.options;
+    const term = asTerm(serverDefault) ?? fieldOperand(serverDefault, field);
+    const shape = new Shape(compiler);
+    for (const value of values) shape.of(fieldValue(value, field));
+    shape.of(term);
+    return {
+      values: shape.values,
+      node: () => ({ column: field.node, value: new Scope(shape, this.meta).lower(term) }),
+    };
   }
 }
 

@@ -1,9 +1,9 @@
-import { UnsupportedError } from '../../errors.js';
+import { type RerioError, UnsupportedError } from '../../errors.js';
 import type { ValueField } from '../../model/definition/value-field.js';
 import type { Snapshot } from '../../model/instance/state.js';
-import { checked } from '../../sql/operands.js';
 import { isBigInt } from '../../sql/result-types.js';
 import { requestFor } from '../plan/selection.js';
+import { countKeys, insertsSingly, setKey, untoldKey, withKnownKeys } from './generated-keys.js';
 import { formOf, type InsertForm, runsOf } from './insert-form.js';
 import { ReadBack } from './read-back.js';
 import type { Write } from './write.js';
@@ -20,8 +20,13 @@ export function insertRows(write: Write, rows: readonly Snapshot[]): Promise<voi
   const runs = runsOf(rows, (row) => formOf(meta, row));
   const ordered = [...runs.filter(({ sort }) => sort.explicitKey), ...runs.filter(({ sort }) => !sort.explicitKey)];
   const parts = ordered.flatMap(({ sort, items }) => sort.split(compiler, items).map((part) => ({ form: sort, part })));
-  return write.whole(parts.length > 1 || takesSeveral(write, parts[0]!.form, rows.length), async (whole) => {
-    for (const { form, part } of parts) await insertPart(whole, form, part);
+  if (parts.length === 1 && !takesSeveral(write, parts[0]!.form, rows.length))
+    return insertPart(write, parts[0]!.form, parts[0]!.part);
+  return withKnownKeys(write, rows, async (whole) => {
+    for (const { form, part } of parts) {
+      if (form.explicitKey || !insertsSingly(whole)) await insertPart(whole, form, part);
+      else for (const row of part) await insertPart(whole, form, [row]);
+    }
   });
 }
 
@@ -45,7 +50,10 @@ async function insertPart(write: Write, form: InsertForm, rows: readonly Snapsho
   const told = byInsertId(write, form, rows.length);
   const returns = compiler.capabilities.returning.insert && !told;
   if (!returns && !told) checkKeyIsKnown(form);
-  let result = write.send(form.request(compiler, rows, returns ? left : undefined));
+  const back = returns ? left : undefined;
+  let result = write.data.racing
+    ? insertRacing(write, form, rows, back)
+    : write.send(form.request(compiler, rows, back));
   if ('then' in result) result = await result;
   if (explicitKey)
     await advanceCounter(
@@ -54,15 +62,28 @@ async function insertPart(write: Write, form: InsertForm, rows: readonly Snapsho
       rows.map((row) => row[explicitKey.index]),
     );
   if (returns) return left.take(compiler.types, result.rows, rows);
-  if (told) return setKey(rows[0]!, left.fields[0]!, result.insertId!);
 
-  const auto = left.fields.find((field) => field.auto);
-  if (auto) {
-    const step = rows.length > 1 ? await keyStep(write) : 0n;
-    for (const [index, row] of rows.entries()) setKey(row, auto, BigInt(result.insertId!) + step * BigInt(index));
-  }
+  const auto = told ? left.fields[0] : left.fields.find((field) => field.auto);
+  if (auto && Number(result.insertId) === 0) throw untoldKey(auto, !write.isBatch && !write.runtime.inTransaction());
+  if (told) return setKey(rows[0]!, auto!, result.insertId!);
+  if (auto) await countKeys(write, auto, rows, BigInt(result.insertId!));
   const rest = left.fields.filter((field) => field !== auto);
   if (rest.length > 0) await new ReadBack(meta, rest).fetch(write, rows, meta.structure.key);
+}
+
+/** Losers of a race that each kept a shared lock on the winner's row would deadlock when they came to change it. */
+async function insertRacing(write: Write, form: InsertForm, rows: readonly Snapshot[], back: ReadBack | undefined) {
+  const { compiler } = write.runtime;
+  // A generated key meets no row, and a duplicate in another index locks only its entry there.
+  if (form.meta.structure.key.every((field) => form.given.includes(field))) {
+    try {
+      return await write.send(form.request(compiler, rows, back, undefined, true));
+    } catch (error) {
+      // The lock is held from here on, and the plain statement names the constraint.
+      if (!compiler.metOtherKey((error as RerioError).cause)) throw error;
+    }
+  }
+  return write.send(form.request(compiler, rows, back));
 }
 
 function checkKeyIsKnown({ meta, left }: InsertForm): void {
@@ -71,16 +92,6 @@ function checkKeyIsKnown({ meta, left }: InsertForm): void {
   throw new UnsupportedError(
     `This server cannot tell the key that it gives to ${meta.name}.${unknown.name}. Give the field a default in the model.`,
   );
-}
-
-function setKey(row: Snapshot, field: ValueField, key: number | bigint | string): void {
-  row[field.index] = checked(field.kind.convert(field.type.kind === 'bigInt' ? key : Number(key)), field);
-}
-
-/** In a cluster, each node counts in steps of the number of nodes. */
-async function keyStep(write: Write): Promise<bigint> {
-  const { rows } = await write.send(requestFor(write.runtime.compiler, 'keyStep', [], () => ({ kind: 'keyStep' })));
-  return BigInt(rows[0]![0] as number);
 }
 
 /** Moves the key's counter past keys that were given, where the engine does not. */

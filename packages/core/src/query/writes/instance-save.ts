@@ -1,7 +1,9 @@
 import { Operation } from '../../database/operation.js';
 import { QueryDefinitionError, StaleModelError } from '../../errors.js';
 import type { ValueField } from '../../model/definition/value-field.js';
+import { inTurn } from '../../model/instance/calls.js';
 import { changedFields, checkValues, rowToInsert, takeAssignedKeys } from '../../model/instance/changes.js';
+import { givenFields } from '../../model/instance/defaults.js';
 import { type Hook, hasHooks, runHooks, someHasHooks } from '../../model/instance/hooks.js';
 import type { InstanceState, Snapshot } from '../../model/instance/state.js';
 import { markWritten } from '../../model/instance/written.js';
@@ -12,6 +14,7 @@ import { type Change, toStoredValue } from './changes.js';
 import { insertRows } from './insert.js';
 import { formOf } from './insert-form.js';
 import { checkNotOvertaken, RowUpdate, stale } from './instance-update.js';
+import { blameCounter } from './lagging-counter.js';
 import { upsertAll } from './upsert.js';
 import { UpsertPlan } from './upsert-plan.js';
 import { startWrite, type Write, writing } from './write.js';
@@ -34,13 +37,18 @@ export function save(state: InstanceState, data = queryBehind(state)): Promise<u
   return state.status === 'new' ? createAll(data, [state]) : updateAll(data, [state]);
 }
 
+/** For an instance that a call on another one reaches. */
+export function saveInTurn(state: InstanceState, data: QueryData): Promise<unknown> {
+  return inTurn([state], true, () => save(state, data));
+}
+
 /** Hooks see only values that their fields accept. */
 async function runChecked(state: InstanceState, hooks: readonly Hook[]): Promise<void> {
   checkValues(state);
   await runHooks(state, hooks);
 }
 
-/** To wait for the other call instead could deadlock, if the two are in different transactions. */
+/** A call that could not wait its turn, for fear of a deadlock, must not insert the row a second time. */
 function checkNotInserting({ meta, status, inserting }: InstanceState): void {
   if (!inserting && status === 'new') return;
   throw new QueryDefinitionError(`Another call is inserting this ${meta.name}. Await it before saving again.`);
@@ -73,6 +81,8 @@ async function insertInstances(write: Write, states: readonly InstanceState[]): 
   for (const state of states) state.inserting = true;
   try {
     await insertRows(write, rows);
+  } catch (error) {
+    throw await blameCounter(write, error, rows);
   } finally {
     for (const state of states) state.inserting = false;
   }
@@ -147,7 +157,7 @@ export async function upsertInstance(state: InstanceState, options: unknown): Pr
     await runChecked(state, BEFORE_SAVE);
     if (versioned) await checkNotOvertaken(write, state);
     takeAssignedKeys(state);
-    const given = data.meta.structure.stored.filter((field) => state.target[field.name] !== undefined);
+    const given = givenFields(state).filter((field) => !(versioned && field.role.isVersion));
     await upsertAll(write, plan, [{ state, given }]);
     await runHooks(state, ['afterSave']);
   });

@@ -1,10 +1,11 @@
 import { ValidationError } from '../../errors.js';
 import { pointAt } from '../../model/instance/assign-relation.js';
+import { inTurn } from '../../model/instance/calls.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
 import type { QueryData } from '../query-data.js';
 import { runsOf } from './insert-form.js';
-import { createAll, save } from './instance-save.js';
+import { createAll, save, saveInTurn } from './instance-save.js';
 
 type Tie = readonly [state: InstanceState, relation: Relation, related: InstanceState];
 
@@ -45,8 +46,8 @@ export async function saveInOrder(
         continue;
       }
       for (const { sort, items } of runsOf(ready, (state) => (state.status === 'new' ? state.meta : state.status))) {
-        if (typeof sort === 'object') await createAll(queryFor(items[0]!), items);
-        else for (const state of items) await save(state, queryFor(state));
+        if (typeof sort === 'object') await inTurn(items, true, () => saveNew(items, queryFor));
+        else for (const state of items) await saveInTurn(state, queryFor(state));
       }
       for (const state of ready) waiting.delete(state);
       const freed = new Set(ready.flatMap((state) => dependents.get(state) ?? []));
@@ -55,7 +56,15 @@ export async function saveInOrder(
   } finally {
     for (const [state, relation, related] of postponed) pointAt(state, relation, related);
   }
-  for (const state of new Set(postponed.map(([state]) => state))) await save(state, queryFor(state));
+  for (const state of new Set(postponed.map(([state]) => state))) await saveInTurn(state, queryFor(state));
+}
+
+/** An earlier call may have inserted some of them meanwhile. */
+async function saveNew(states: readonly InstanceState[], queryFor: (state: InstanceState) => QueryData): Promise<void> {
+  const fresh = states.filter(({ status }) => status === 'new');
+  const stored = states.filter(({ status }) => status !== 'new');
+  if (fresh.length > 0) await createAll(queryFor(fresh[0]!), fresh);
+  for (const state of stored) await save(state, queryFor(state));
 }
 
 /** Rows that refer to each other: one is inserted with NULL, and given its key afterwards. */

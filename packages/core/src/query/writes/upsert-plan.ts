@@ -46,6 +46,15 @@ export class UpsertPlan {
       );
   }
 
+  /** Whether a row's version is one to check. Where `update` names it, it is a value to store. */
+  get checksVersion(): boolean {
+    const { version } = this.data.meta.structure;
+    if (version === undefined || this.on.includes(version)) return false;
+    if (this.#asked === undefined) return true;
+    const set = [...this.#asked.taken, ...this.#asked.changes.map(({ field }) => field)];
+    return set.length > 0 && !set.includes(version);
+  }
+
   /** @param given The fields that the rows name. Defaults are for new rows, and overwrite nothing. */
   mergeFor(given: readonly ValueField[]): Merge {
     const { meta } = this.data;
@@ -67,7 +76,10 @@ export class UpsertPlan {
     const shape = new Shape(compiler);
     const indexes = (fields: readonly ValueField[]) => fields.map((field) => field.index);
     // Setting a column to itself makes the statement give back a row that it leaves as it is.
-    const all = taken.length + changes.length > 0 ? changes : [{ field: this.on[0]!, value: this.on[0]!.term }];
+    // An identity may refuse even that.
+    const idle = [...this.on, ...this.data.meta.structure.stored].find((field) => !field.auto && !field.generated);
+    const field = idle ?? this.on[0]!;
+    const all = taken.length + changes.length > 0 ? changes : [{ field, value: field.term }];
     return {
       key: `${indexes(this.on)} ${indexes(taken)} ${changesKey(shape, all)}`,
       values: shape.values,

@@ -1,7 +1,7 @@
 import { QueryDefinitionError, type RerioError } from '../../errors.js';
 import { sameStored } from '../../field/stored-value.js';
 import type { ValueField } from '../../model/definition/value-field.js';
-import { checkValues, rowToInsert, takeAssignedKeys } from '../../model/instance/changes.js';
+import { checkValues, isUnchanged, rowToInsert, takeAssignedKeys } from '../../model/instance/changes.js';
 import type { InstanceState, Snapshot } from '../../model/instance/state.js';
 import { markWritten } from '../../model/instance/written.js';
 import { equalsStored, keyIdentity } from '../build/key-conditions.js';
@@ -9,10 +9,13 @@ import { checkAssigned, checkSources } from '../origins.js';
 import { selectRequest } from '../plan/selection.js';
 import { everyRow, NONE } from '../query-data.js';
 import { toStoredValue } from './changes.js';
+import { withKnownKeys } from './generated-keys.js';
 import { advanceCounter, insertRows } from './insert.js';
 import { formOf, type InsertForm, runsOf } from './insert-form.js';
+import { blameCounter } from './lagging-counter.js';
 import { ReadBack } from './read-back.js';
 import { updateRequest } from './statements.js';
+import { checkingVersions, needsSpellings, takeSpellings } from './upsert-checks.js';
 import type { Merge, UpsertPlan } from './upsert-plan.js';
 import type { Write } from './write.js';
 
@@ -28,14 +31,17 @@ type Step = (write: Write) => Promise<void>;
 export async function upsertAll(write: Write, plan: UpsertPlan, candidates: readonly Candidate[]): Promise<void> {
   const { meta } = write.data;
   const { compiler } = write.runtime;
-  const { stored } = meta.structure;
+  const { stored, version } = meta.structure;
   const back = new ReadBack(meta, stored);
   const entries = candidates.map(({ state, given }) => {
     checkAssigned(state, write.data, write.runtime);
     checkValues(state);
     takeAssignedKeys(state);
     const row = rowToInsert(state);
-    return { row, given: given.filter((field) => !awaitsOnUpdate(state, row, field)) };
+    const unchanged = state.origin === write.runtime ? keepAsRead(state, row) : NONE;
+    // An identity may refuse even the value that it has.
+    const idle = (field: ValueField) => awaitsOnUpdate(state, row, field) || (field.auto && unchanged.includes(field));
+    return { row, given: given.filter((field) => !idle(field)) };
   });
   // NULL, or a key that is yet to be generated, meets no row.
   const isNew = (row: Snapshot) => plan.on.some((field) => (row[field.index] ?? null) === null);
@@ -60,14 +66,36 @@ export async function upsertAll(write: Write, plan: UpsertPlan, candidates: read
       );
     const reserved = plan.conflictFor(compiler, merge).values.length;
     const parts = withoutRepeats(rows, plan.on).flatMap((part) => form.split(compiler, part, reserved));
-    return parts.map((part) => (whole) => upsertPart(whole, { plan, form, merge, back }, part));
+    const checks = plan.checksVersion && items[0]!.given.includes(version!);
+    return parts.map((part) => async (whole) => {
+      if (needsSpellings(whole, plan.on)) await takeSpellings(whole, plan.on, part);
+      const upsert = () => upsertPart(whole, { plan, form, merge, back }, part);
+      await (checks ? checkingVersions(whole, plan.on, part, upsert) : upsert());
+    });
   });
   const { returning, counterFollowsKeys } = compiler.capabilities;
   const advances = !counterFollowsKeys && entries.some(({ row }) => formOf(meta, row).explicitKey);
-  await write.whole(entries.length > 1 || !returning.upsert || advances, async (whole) => {
+  const reads = needsSpellings(write, plan.on) || (plan.checksVersion && entries[0]!.given.includes(version!));
+  const rows = entries.map(({ row }) => row);
+  const work = async (whole: Write) => {
     for (const step of steps) await step(whole);
-  });
+  };
+  try {
+    await (rows.length > 1 || !returning.upsert || advances || reads ? withKnownKeys(write, rows, work) : work(write));
+  } catch (error) {
+    throw await blameCounter(write, error, rows);
+  }
   for (const [index, { state }] of candidates.entries()) markWritten(state, write.runtime, entries[index]!.row, stored);
+}
+
+/** Gives a row the values that its instance has not changed as they were read, to the microsecond, and lists them. */
+function keepAsRead({ meta, baseline }: InstanceState, row: Snapshot): readonly ValueField[] {
+  if (baseline === undefined) return NONE;
+  const unchanged = meta.structure.stored.filter((field) =>
+    isUnchanged(field, row[field.index], baseline[field.index]),
+  );
+  for (const { index } of unchanged) row[index] = baseline[index];
+  return unchanged;
 }
 
 /** An instance has a value for every field. One that nobody has set must not keep `onUpdate` from applying. */

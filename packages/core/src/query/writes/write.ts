@@ -16,6 +16,10 @@ export class Write {
     private readonly session?: Session,
   ) {}
 
+  get isBatch(): boolean {
+    return this.session !== undefined;
+  }
+
   send({ statement, values }: Request): MaybePromise<Result> {
     return (this.session ?? this.runtime.primary).execute(statement, values, this.data.meta, this.data.controls);
   }

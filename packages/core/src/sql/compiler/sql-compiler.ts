@@ -40,6 +40,12 @@ export abstract class SqlCompiler extends ExpressionCompiler {
     return false;
   }
 
+  /**
+   * Where `counterFollowsKeys` is false: says how to move on a counter that has given out a key which a row holds.
+   * @param ask Gives the first value of a query, or `undefined` where none can be sent.
+   */
+  adviseOnCounter?(counter: AdvanceCounterNode, ask: (sql: string) => Promise<unknown>): Promise<string>;
+
   protected statement(node: StatementNode): string {
     switch (node.kind) {
       case 'select':

@@ -1,0 +1,163 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { currentScope, inCurrentScope } from '../../database/scope.js';
+import { hasCode } from '../../errors.js';
+import type { InstanceState, PendingCall } from './state.js';
+
+/** How long a call that holds locks waits for earlier ones that make no progress, and so may be waiting for it. */
+const PATIENCE_MS = 500;
+
+/** The call whose hooks are running. Before Node 24 this slows every promise, so it is on only while one needs it. */
+const context = new AsyncLocalStorage<Call>();
+let contexts = 0;
+
+function enclosingCall(): Call | undefined {
+  let call = contexts === 0 ? undefined : context.getStore();
+  while (call?.ended) call = call.parent;
+  return call;
+}
+
+/** One call on some instances, from when it is made until it has settled. */
+export class Call implements PendingCall {
+  readonly parent = enclosingCall();
+  readonly scope = currentScope();
+  started = false;
+  ended = false;
+  /** A later call that could not wait for this one, and a way to run work in its transaction. */
+  overtaken: { readonly by: Call; readonly save: () => Promise<void> } | undefined;
+  /** The names that have been assigned since it was made. Those values are the later ones, and it leaves them. */
+  #assigned: Map<InstanceState, Set<string>> | undefined;
+  #wakers: (() => void)[] | undefined;
+
+  constructor(readonly states: readonly InstanceState[]) {
+    for (const state of states) {
+      if (state.calls === undefined) state.calls = [this];
+      else state.calls.push(this);
+    }
+  }
+
+  isWithin(other: Call): boolean {
+    return this.parent !== undefined && (this.parent === other || this.parent.isWithin(other));
+  }
+
+  /** Whether both are in one transaction and one hook, where neither can hold what the other needs. */
+  isBeside(other: Call): boolean {
+    return this.parent === other.parent && this.scope === other.scope;
+  }
+
+  isOutdated(state: InstanceState, name: string): boolean {
+    return this.#assigned?.get(state)?.has(name) ?? false;
+  }
+
+  outdate(state: InstanceState, names: readonly string[]): void {
+    this.#assigned ??= new Map();
+    this.#assigned.set(state, new Set([...(this.#assigned.get(state) ?? []), ...names]));
+  }
+
+  /** Gives whether it has ended, once it has or the time is up. */
+  ending(timeoutMs: number | undefined): Promise<boolean> {
+    return new Promise((resolve) => {
+      const timer = timeoutMs === undefined ? undefined : setTimeout(resolve, timeoutMs, false);
+      this.#wakers ??= [];
+      this.#wakers.push(() => {
+        clearTimeout(timer);
+        resolve(true);
+      });
+    });
+  }
+
+  end(): void {
+    this.ended = true;
+    for (const state of this.states) {
+      const calls = state.calls!;
+      if (calls.length === 1) state.calls = undefined;
+      else calls.splice(calls.indexOf(this), 1);
+    }
+    if (this.#wakers) for (const wake of this.#wakers) wake();
+  }
+}
+
+/** The calls on an instance that must end first. One from a hook goes ahead of those that wait for the hook's own. */
+function callsAhead(call: Call, state: InstanceState): Call[] {
+  const calls = state.calls as Call[];
+  const host = call.parent && calls.findLast((other) => call.isWithin(other));
+  const place = calls.indexOf(call);
+  return calls.filter(
+    (other, index) =>
+      (index < place || other.started) &&
+      (host === undefined || other.isWithin(host)) &&
+      !other.overtaken?.by.isBeside(call),
+  );
+}
+
+/** Whether others may be waiting for the caller: for its transaction's locks, or for the call whose hook it is. */
+function mayBeAwaited({ parent, scope }: Call): boolean {
+  for (let level = scope; level !== undefined; level = level.parent) if (level.transaction) return true;
+  return parent !== undefined;
+}
+
+async function awaitTurn(call: Call, state: InstanceState): Promise<void> {
+  for (let ahead = callsAhead(call, state); ahead.length > 0; ahead = callsAhead(call, state)) {
+    const last = ahead.at(-1)!;
+    const patience = mayBeAwaited(call) && !last.isBeside(call) ? PATIENCE_MS : undefined;
+    if ((await last.ending(patience)) || ahead.some(({ ended }) => ended)) continue;
+    for (const other of ahead) other.overtaken = { by: call, save: inCurrentScope(() => saveAgain(state)) };
+  }
+}
+
+/** Puts the values of a call that went ahead back over those of the earlier one, unless its transaction was undone. */
+async function saveAgain({ status, proxy }: InstanceState): Promise<void> {
+  const instance = proxy as { saved?: boolean; save(): Promise<unknown> };
+  try {
+    if (status === 'stored' && !instance.saved) await instance.save();
+  } catch (error) {
+    if (!hasCode(error, 'TRANSACTION')) throw error;
+  }
+}
+
+/**
+ * Runs `work` once the earlier calls on these instances have settled; at once where there are none.
+ * @param reenters It may run the user's code, such as hooks, whose own calls on the instances must not wait for it.
+ */
+export async function inTurn<T>(
+  states: readonly InstanceState[],
+  reenters: boolean,
+  work: (call: Call) => Promise<T>,
+): Promise<T> {
+  const call = new Call(states);
+  let result: T;
+  if (reenters) contexts++;
+  try {
+    for (const state of states) if (state.calls!.length > 1) await awaitTurn(call, state);
+    call.started = true;
+    result = await (reenters ? context.run(call, work, call) : work(call));
+  } finally {
+    call.end();
+    if (reenters && --contexts === 0) context.disable();
+  }
+  if (call.overtaken) await call.overtaken.save();
+  return result;
+}
+
+/**
+ * Tells the unsettled calls that came before an assignment of it.
+ * @param by The call that assigns, where it is not the user's own code.
+ */
+export function noteAssigned(state: InstanceState, name: string, by = enclosingCall()): void {
+  const { meta } = state;
+  const calls = (state.calls ?? []) as Call[];
+  const names = [name];
+  for (const relation of meta.structure.foreignKeys) {
+    const fields = relation.ownerFields.map((field) => field.name);
+    if (relation.name === name) names.push(...fields);
+    else if (fields.includes(name)) names.push(relation.name);
+  }
+  for (const call of calls) {
+    if (call === by || by?.isWithin(call)) return;
+    call.outdate(state, names);
+  }
+}
+
+/** Whether a field was assigned after the running call was made, which then must not put the row's value there. */
+export function isAssignedSince(state: InstanceState, name: string): boolean {
+  return state.calls?.some((call) => call.started && call.isOutdated(state, name)) ?? false;
+}
