@@ -205,7 +205,7 @@ describe.each(scriptedEngines)('$name', (engine) => {
         checks: (_, f) => (isMysql57(engine) ? {} : { positive: sql`${f.score} > 0` }),
       },
     ) {}
-    const original = await openDatabase(engine, [Tag, Post]);
+    const original = await openDatabase(engine, [Tag, Post], { sqlServer: false });
     const { config, models, end } = await adopt(original);
     onTestFinished(end);
     expect(Object.keys(models).sort()).toEqual(['Post', 'PostTag', 'Tag']);
