@@ -1,3 +1,4 @@
+import { mssql } from '@rerio/dialect-mssql';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { engineKinds } from '../harness/index.js';
 import { bigInt, create, decimal, int, isOldMysql, string, table, text, Workbench } from './support/workbench.js';
@@ -235,6 +236,25 @@ const CASES = [
 
 const label = (type) => (type.of ? `array of ${label(type.of)}` : Object.values(type).join(' '));
 
+function needsDataStepOnSqlServer(from, to) {
+  if (to.of) return !from.of || from.of.kind === 'date' || to.of.kind === 'decimal';
+  return (from.kind === 'binary') !== (to.kind === 'binary');
+}
+
+test("SQL Server's planner refuses just the changes that are skipped there", async () => {
+  const planner = await mssql(undefined).schema.planner();
+  const refused = CASES.filter(([from, to]) => {
+    const before = new Map([['t', table('t', [{ name: 'value', type: from }])]]);
+    try {
+      return !planner.plan(before, [{ op: 'alterColumn', table: 't', column: { name: 'value', type: to } }]);
+    } catch (error) {
+      return error.name === 'UnsupportedError';
+    }
+  });
+  const labels = (cases) => cases.map(([from, to]) => `${label(from)} to ${label(to)}`);
+  expect(labels(refused)).toEqual(labels(CASES.filter(([from, to]) => needsDataStepOnSqlServer(from, to))));
+});
+
 describe.each(engineKinds)('$name', (engine) => {
   let bench;
   let count = 0;
@@ -281,6 +301,7 @@ describe.each(engineKinds)('$name', (engine) => {
   test.for(cases)('$title keeps each value whole, or fails', async ({ from, to, fits, misfits }, { skip }) => {
     const name = await tableOf({ type: from });
     const change = [bench.alter(name, 'value', { type: to })];
+    skip(engine.kind === 'mssql' && needsDataStepOnSqlServer(from, to), 'the dialect refuses it');
     for (const misfit of misfits) {
       await store(name, from, [misfit]);
       const before = await read(name, from);
