@@ -6,17 +6,18 @@ import { engines, useDatabase } from '../harness/index.js';
 const { asc, avg, count, field, max, min, Model, ModelDefinitionError, not, QueryDefinitionError, sql, sum, when } =
   rerio;
 
+class Reply extends Model.define('Reply', { rating: field.int() }) {}
 class Review extends Model.define('Review', {
   rating: field.int(),
   price: field.decimal({ precision: 8, scale: 2 }),
   wide: field.decimal({ precision: 18, scale: 2 }),
-  replies: field.manyToMany(() => Review),
+  replies: field.manyToMany(() => Reply),
 }) {}
 
 const distinct = { distinct: true };
 
 describe.each(engines)('$name', (engine) => {
-  useDatabase(engine, [Review]);
+  useDatabase(engine, [Review, Reply]);
 
   test('an aggregate with distinct takes each value once', async () => {
     await Review.bulkCreate([5, 5, 2].map((rating) => ({ rating, price: `${rating}.25`, wide: `${rating}.25` })));
@@ -38,6 +39,7 @@ describe.each(engines)('$name', (engine) => {
 describe('an argument or an option that would have no effect', () => {
   const { RATING } = Review;
   const all = Review.query();
+  const review = new Review({ id: 1, rating: 1, price: 1, wide: 1 });
   const three = RATING.eq(3);
 
   test.each([
@@ -53,6 +55,7 @@ describe('an argument or an option that would have no effect', () => {
     [() => not(three, three), /not\(\) takes one argument/],
     [() => rerio.now('utc'), /now\(\) takes no argument/],
     [() => sql.raw('id = ?', [1]), /raw\(\) takes one argument/],
+    [() => review.related('replies', { rating: 5 }), /related\(\) takes one argument/],
     [() => all.primary(false), /primary\(\) takes no argument/],
     [() => all.offset(10, 5), /offset\(\) takes one argument/],
     [() => all.withCount('replies', (rows) => rows.select('rating').distinct()), /takes only their filters/],
@@ -64,6 +67,9 @@ describe('an argument or an option that would have no effect', () => {
 
   test.each([
     [() => new rerio.Database({ dialect: sqlite(':memory:') }).createTables({ force: true }), /takes no argument/],
+    [() => Review.upsert({}, {}, { transaction: 1 }), /upsert\(\) takes at most two/],
+    [() => review.update({ rating: 1 }, { hooks: false }), /update\(\) takes one argument/],
+    [() => review.reload({ include: 'replies' }), /reload\(\) takes no argument/],
     [() => all.explain({ analyze: true }), /explain\(\) takes no argument/],
     [() => all.sum('rating', { where: three }), /sum\(\) has no option "where"/],
     [() => all.getOrCreate({ id: 1 }, {}, { transaction: 1 }), /getOrCreate\(\) takes at most two/],
@@ -86,6 +92,10 @@ describe('an argument or an option that would have no effect', () => {
   test('a definition refuses one', () => {
     const custom = field.custom({ type: 'text', toDatabase: String, fromDatabase: String, toJson: String });
     expect(() => Model.define('Odd', { odd: custom() })).toThrow(/no option "toJson". Write toJSON/);
+    const target = field.foreignKey(() => Review, { fields: ['key'], default: 1 });
+    expect(() => Model.define('Vote', { key: field.int(), target }).table).toThrow(
+      /default has no effect beside fields/,
+    );
   });
 
   test("a function may be handed to an array's map", () => {

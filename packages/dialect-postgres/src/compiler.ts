@@ -23,6 +23,7 @@ import {
   toPattern,
   type ValueType,
 } from '@rerio/core/dialect';
+import { referringKey } from './referring-key.js';
 
 const TEXT: ValueType = { kind: 'text' };
 const LIKE = likeSyntax();
@@ -44,6 +45,7 @@ export class PostgresCompiler extends SqlCompiler {
     counterFollowsKeys: false,
     windowFunctions: true,
     nullsSort: 'last',
+    referringKey,
   };
 
   /** Lists travel as one array, but there is no array of arrays. */

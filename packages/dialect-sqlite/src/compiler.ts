@@ -23,6 +23,7 @@ import {
   type ValueType,
 } from '@rerio/core/dialect';
 import { DecimalCompiler } from './decimal-compiler.js';
+import { referringKey } from './referring-key.js';
 
 const TEXT: ValueType = { kind: 'text' };
 const MAX_BOUND_LIST = 64;
@@ -45,6 +46,7 @@ export class SqliteCompiler extends DecimalCompiler {
     counterFollowsKeys: true,
     windowFunctions: true,
     nullsSort: 'first',
+    referringKey,
   };
   protected override readonly noLimit = '-1';
 

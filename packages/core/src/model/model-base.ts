@@ -1,4 +1,5 @@
-import { QueryDefinitionError } from '../errors.js';
+import { limitArguments } from '../call-arguments.js';
+import { ModelDefinitionError, QueryDefinitionError } from '../errors.js';
 import { refuseSurplus } from '../query/build/arguments.js';
 import { queryOf, refine } from '../query/query.js';
 import { queryBehind } from '../query/query-data.js';
@@ -120,14 +121,20 @@ export class ModelBase {
   static bulkUpdate(instances: unknown, surplus?: unknown) {
     return bound(this).query().bulkUpdate(instances, surplus);
   }
-  static upsert(rows: unknown, options?: unknown) {
-    return bound(this).query().upsert(rows, options);
+  static upsert(...args: [rows: unknown, options?: unknown]) {
+    return bound(this)
+      .query()
+      .upsert(...args);
   }
-  static getOrCreate(filter: unknown, defaults?: unknown) {
-    return bound(this).query().getOrCreate(filter, defaults);
+  static getOrCreate(...args: [filter: unknown, defaults?: unknown]) {
+    return bound(this)
+      .query()
+      .getOrCreate(...args);
   }
-  static updateOrCreate(filter: unknown, values: unknown) {
-    return bound(this).query().updateOrCreate(filter, values);
+  static updateOrCreate(...args: [filter: unknown, values: unknown]) {
+    return bound(this)
+      .query()
+      .updateOrCreate(...args);
   }
 
   get pk(): unknown {
@@ -204,6 +211,13 @@ export class ModelBase {
 // biome-ignore-end lint/complexity/noThisInStatic: see above.
 
 const SAVE = ModelBase.prototype.save;
+
+limitArguments(ModelBase, [[], [], ['abstract', 'on'], ['define']], ModelDefinitionError);
+limitArguments(ModelBase, [[], ['parse', 'validator', 'jsonSchema']]);
+limitArguments(ModelBase.prototype, [
+  ['saveRelated', 'restore', 'reload'],
+  ['update', 'upsert', 'delete', 'related', 'equals', 'dump'],
+]);
 
 for (const hook of HOOKS)
   Object.defineProperty(ModelBase.prototype, hook, { value: noHook, writable: true, configurable: true });

@@ -2,14 +2,18 @@ import { ValidationError } from '../../errors.js';
 import { assignMember } from './assign.js';
 import { noteAssigned } from './calls.js';
 import { InstanceState, REVEAL, reveal, type Target } from './state.js';
+import { warnIfMisspelt } from './stray-property.js';
 
 /** Checks what is assigned to an instance. Reads have no trap. */
 export class Guard extends InstanceState implements ProxyHandler<Target> {
   set(target: Target, key: string | symbol, value: unknown, receiver: unknown): boolean {
     if (key === REVEAL) reveal(this);
     else if (this.isMember(key)) this.assign(key, value);
-    else if (!Reflect.set(target, key, value, receiver))
-      throw new TypeError(`${this.meta.name}.${String(key)} is read-only.`);
+    else {
+      if (typeof key === 'string' && !(key in target)) warnIfMisspelt(this.meta, key);
+      if (!Reflect.set(target, key, value, receiver))
+        throw new TypeError(`${this.meta.name}.${String(key)} is read-only.`);
+    }
     return true;
   }
 

@@ -13,6 +13,7 @@ import type { Relation } from './relation.js';
 import { callThunk, referencedFields } from './targets.js';
 
 const ACTIONS = ['restrict', 'cascade', 'set null', 'set default', 'no action'];
+const VALUE_OPTIONS = ['default', 'serverDefault', 'validate'];
 
 /** Resolves a relation that a model declares. This calls its thunks. */
 export function declaredRelation(owner: ModelMeta, name: string, spec: FieldSpec): Relation {
@@ -38,6 +39,8 @@ export function declaredRelation(owner: ModelMeta, name: string, spec: FieldSpec
 function keyFields(owner: ModelMeta, name: string, spec: FieldSpec, target: ModelMeta) {
   const targetFields = referencedFields(spec, target);
   const ownerFields = owner.layout.storedNames(name, 'fields').map((own) => owner.field(own));
+  const stray = spec.options.fields && VALUE_OPTIONS.find((option) => spec.options[option] !== undefined);
+  if (stray) badOption(`${stray} has no effect beside fields. Give it to the field that holds the key`);
   if (ownerFields.length !== targetFields.length) {
     badOption(`it has ${ownerFields.length} fields, and refers to ${targetFields.length} of ${target.name}`);
   }
