@@ -47,6 +47,7 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
       maxInsertRows: 1000,
       returning: { insert: returning, upsert: returning, update: false },
       insertId: true,
+      zeroInsertIdIsNone: true,
       counterFollowsKeys: true,
       windowFunctions: this.since(80000, 100200),
       nullsSort: 'first',

@@ -1,6 +1,7 @@
 import type { Connection, MaybePromise, Result, Row, Statement } from '@rerio/core/dialect';
 import { isBusy } from './errors.js';
 import type { Cursor, Handle } from './handles/handle.js';
+import { KEY_IS_OWN_COLUMN, keyedInserts } from './row-ids.js';
 import { isPlainStatement, splitScript } from './sql-text.js';
 
 const LONGEST_PAUSE_MS = 25;
@@ -26,6 +27,8 @@ export class SqliteConnection implements Connection {
   readonly #handle: Handle;
   readonly #busyTimeoutMs: number;
   readonly #cursors = new Set<Cursor>();
+  /** For each insert, the one to run so that its key is told. */
+  readonly #inserts = new WeakMap<Statement, Statement>();
   #cancellations = 0;
   #queryOnly = false;
 
@@ -35,8 +38,20 @@ export class SqliteConnection implements Connection {
   }
 
   execute(statement: Statement, values: unknown[]): MaybePromise<Result> {
+    if (statement.operation === 'insert') return this.#insert(statement, values);
     const isSingle = statement.operation !== 'raw' || isPlainStatement(statement.text);
     return isSingle ? this.#run(statement, values) : this.#runScript(statement, values);
+  }
+
+  #insert(statement: Statement, values: unknown[]): MaybePromise<Result> {
+    const known = this.#inserts.get(statement);
+    const keyed = known ? undefined : keyedInserts.get(statement);
+    if (keyed === undefined) return this.#run(known ?? statement, values);
+    return after(this.#run(KEY_IS_OWN_COLUMN, keyed.place), ({ rows: [row] }) => {
+      const chosen = Number(row?.[0]) === 1 ? keyed.returning : statement;
+      if (row) this.#inserts.set(statement, chosen);
+      return this.#run(chosen, values);
+    });
   }
 
   /** Runs a PRAGMA, and gives its first value. */

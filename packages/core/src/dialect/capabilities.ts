@@ -12,6 +12,8 @@ export interface Capabilities {
   readonly returning: { readonly insert: boolean; readonly upsert: boolean; readonly update: boolean };
   /** `Result.insertId` holds the key that an insert generated. */
   readonly insertId: boolean;
+  /** An `insertId` of 0 says that no counter gave the key. */
+  readonly zeroInsertIdIsNone?: boolean;
   /** An insert with an explicit key moves the key's counter past it. */
   readonly counterFollowsKeys: boolean;
   /** The most rows in one VALUES list. */

@@ -6,7 +6,7 @@ export interface InstantSource {
   /** The Date's time then. One that has been changed in place is an ordinary Date. */
   readonly time: number;
   readonly exact: string | number;
-  /** The type mapping of the engine that gave it, which alone can take it back. */
+  /** The engine that gave it, which alone can take it back. Its `sqlType` is the same in each copy of its mapping. */
   readonly engine: object;
   readonly field: object;
 }
@@ -63,9 +63,9 @@ export function copyInstant(date: Date, field: object): Date {
 }
 
 /** What `types.exactInstant` gave when this Date was read through `types`; `undefined` for any other Date. */
-export function exactInstantOf(date: Date, types: object): string | number | undefined {
+export function exactInstantOf(date: Date, types: { readonly sqlType: object }): string | number | undefined {
   const source = sourceOf(date);
-  return source?.engine === types ? source.exact : undefined;
+  return source?.engine === types.sqlType ? source.exact : undefined;
 }
 
 const FINER = /:\d\d\.\d{3}(\d*[1-9])/;

@@ -136,6 +136,8 @@ export interface InsertNode {
   readonly firstSlot: number;
   /** The auto-incrementing column, where it is among `columns`. */
   readonly explicitKey?: ColumnNode;
+  /** The auto-incrementing column, where the rows leave it out. In place of `insertId`, a driver may give it as a row. */
+  readonly generatedKey?: ColumnNode;
   /** The declared default of an integer key that the rows leave out, for an engine that would count there instead. */
   readonly keyDefault?: Assignment;
   /**

@@ -16,7 +16,9 @@ function decoderOf(types: TypeMapping, { type, domain }: Term): Reader | undefin
   return (raw) => {
     const date = decode(raw) as Date;
     const exact = types.exactInstant!(raw);
-    return exact === undefined ? date : withSource(date, { time: date.getTime(), exact, engine: types, field: domain });
+    return exact === undefined
+      ? date
+      : withSource(date, { time: date.getTime(), exact, engine: types.sqlType, field: domain });
   };
 }
 

@@ -109,6 +109,7 @@ export class InsertForm {
         rows: count,
         firstSlot: conflict?.values.length ?? 0,
         explicitKey: this.explicitKey?.node,
+        generatedKey: this.left.fields.find((field) => field.auto)?.node,
         keyDefault: keyDefault?.node(),
         locksDuplicate,
         conflict: conflict?.node(),

@@ -61,10 +61,11 @@ async function insertPart(write: Write, form: InsertForm, rows: readonly Snapsho
       explicitKey,
       rows.map((row) => row[explicitKey.index]),
     );
-  if (returns) return left.take(compiler.types, result.rows, rows);
+  if (returns || (told && result.rows.length > 0)) return left.take(compiler.types, result.rows, rows);
 
   const auto = told ? left.fields[0] : left.fields.find((field) => field.auto);
-  if (auto && Number(result.insertId) === 0) throw untoldKey(auto, !write.isBatch && !write.runtime.inTransaction());
+  if (auto && compiler.capabilities.zeroInsertIdIsNone && Number(result.insertId) === 0)
+    throw untoldKey(auto, !write.isBatch && !write.runtime.inTransaction());
   if (told) return setKey(rows[0]!, auto!, result.insertId!);
   if (auto) await countKeys(write, auto, rows, BigInt(result.insertId!));
   const rest = left.fields.filter((field) => field !== auto);
