@@ -16,6 +16,7 @@ describe.each(engines.filter(canInterrupt))('$name', (engine) => {
       () => slow.update({ text: 'changed' }),
       () => slow.stream()[Symbol.asyncIterator]().next(),
       () => store.db.query(sql`select id from note where ${endless(engine)}`, { timeoutMs: 100 }),
+      () => store.db.query(sql`select ${endless(engine)} as never`, { timeoutMs: 100 }),
     ];
     for (const call of calls) {
       const error = await rejection(call());

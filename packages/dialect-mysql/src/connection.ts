@@ -9,6 +9,7 @@ import {
 } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
 import { Agents, type EndSpan } from './agents.js';
+import { refuseCutShort } from './cancel.js';
 import { endsSession } from './errors.js';
 import { mendFields, nameOf } from './fields.js';
 import { convertUntyped } from './natural-values.js';
@@ -45,7 +46,7 @@ export class MysqlConnection implements Connection {
   usable = true;
   compiler: SqlCompiler | undefined;
   /** Set once the server is known. */
-  cancel = async (): Promise<void> => {};
+  killQuery: (() => Promise<void>) | undefined;
   readonly #driver: typeof Mysql;
   readonly #link: Link;
   readonly #wire: Wire | undefined;
@@ -57,6 +58,7 @@ export class MysqlConnection implements Connection {
   #inTransaction: boolean | undefined = false;
   /** Fails the call in progress. The driver tells only some of them that the link has broken. */
   #abort: ((error: Error) => void) | undefined;
+  #isCancelled = false;
 
   constructor(driver: typeof Mysql, link: Link, prepare: boolean) {
     this.#driver = driver;
@@ -171,9 +173,11 @@ export class MysqlConnection implements Connection {
     reject: (error: Error) => void,
   ): void {
     this.#abort = reject;
+    this.#isCancelled = false;
     const finish = (error: Error | null, answer?: Answer, fields?: Mysql.FieldPacket[]) => {
       try {
         if (error) throw error;
+        if (this.#isCancelled) refuseCutShort(statement.text);
         resolve(this.#resultOf(statement, answer!, fields));
       } catch (failure) {
         this.#noteError(failure as Error);
@@ -315,6 +319,11 @@ export class MysqlConnection implements Connection {
   async transactionState(): Promise<'open' | 'ended'> {
     if (this.usable && this.#inTransaction === undefined) await this.command('DO 0');
     return this.usable && this.#inTransaction ? 'open' : 'ended';
+  }
+
+  async cancel(): Promise<void> {
+    this.#isCancelled = true;
+    await this.killQuery?.();
   }
 
   setIdle(idle: boolean): void {

@@ -40,7 +40,8 @@ export function mysqlDriver(settings: MysqlSettings): Driver {
         const [version, server] = rows[0]!.map(String) as [string, string];
         const { threadId, stream } = link;
         // The host's name may come to stand for another server.
-        connection.cancel = () => killQuery(server, threadId, (start) => open(settings, start, stream.remoteAddress));
+        connection.killQuery = () =>
+          killQuery(server, threadId, (start) => open(settings, start, stream.remoteAddress));
         if (!compilers.has(version)) compilers.set(version, new MysqlCompiler(mysqlTypes, parseVersion(version)));
         connection.compiler = compilers.get(version);
       }),
