@@ -71,6 +71,15 @@ describe.each(setupsOf('sqlite', 'postgres', 'mysql'))('$name', ({ engine, optio
     expect(await Reaction.where({ emoji: '👎' }).delete()).toBe(1);
   });
 
+  test('long texts keep them apart', async () => {
+    class Post extends Model.define('Post', { body: field.text() }) {}
+    await openDatabase(engine, [Post], { dialectOptions: options });
+    const bodies = [1999, 2000, 30_000].flatMap((length) => ['👍', '👎', 'é'].map((end) => 'é'.repeat(length) + end));
+    await Post.bulkCreate([...bodies, 'é👍 '.repeat(20_000)].map((body) => ({ body })));
+    for (const [index, body] of bodies.entries()) expect(await ids(Post.where({ body }))).toEqual([index + 1]);
+    expect(await Post.query().values({ n: count('body', { distinct: true }) })).toEqual([{ n: 10 }]);
+  });
+
   test('keys and relations keep them apart', async () => {
     class Emoji extends Model.define('Emoji', { id: field.string({ primaryKey: true }), uses: field.int() }) {}
     class Vote extends Model.define('Vote', { emoji: field.foreignKey(() => Emoji, { reverse: 'votes' }) }) {}
@@ -113,6 +122,7 @@ describe.each(setupsOf('sqlite', 'postgres', 'mysql'))('$name', ({ engine, optio
     await openDatabase(engine, [Note], { dialectOptions: options });
     await Note.create({ text: 'Café 👍' });
     expect(await ids(Note.where({ text: 'cafe 👍 ' }))).toEqual([1]);
+    expect(await ids(Note.where(sql`BINARY ${Note.TEXT}`.eq('Café 👍')))).toEqual([1]);
     expect(await ids(Note.where(Note.TEXT.in(['CAFE 👍', 'x'])))).toEqual([1]);
   });
 });

@@ -7,9 +7,10 @@ import { declaredType, isTextType, type ValueType } from '@rerio/core/dialect';
 
 /** utf8mb4_general_ci also takes U+FFFD for any of them. */
 const AMBIGUOUS = /[\ud800-\udbff\ufffd]/;
-const NARROW = /[^\u{10000}-\u{10ffff}]+/gu;
+const WIDE = /[\u{10000}-\u{10ffff}]/gu;
 const NARROW_SQL = "'[^\u{10000}-\u{10ffff}]+'";
-const EMPTY_DIGEST = digest('');
+/** REGEXP_REPLACE takes quadratic time on MariaDB, and times out on MySQL. A longer text's mark is a digest of it all. */
+const MAX_SEARCHED = 2000;
 
 function digest(text: string): string {
   return createHash('sha256').update(text).digest('hex');
@@ -49,12 +50,15 @@ export interface Marks {
 
 export const digestMarks: Marks = {
   mark(sql) {
-    const wide = `REGEXP_REPLACE(CONVERT(${sql} USING utf8mb4) COLLATE utf8mb4_bin, ${NARROW_SQL}, '')`;
-    return `IF(LENGTH(${sql}) = CHAR_LENGTH(${sql}), '', REPLACE(SHA2(${wide}, 256), '${EMPTY_DIGEST}', ''))`;
+    const text = `CONVERT(${sql} USING utf8mb4)`;
+    const hasNone = `LENGTH(CONVERT(${text} USING utf16)) = 2 * CHAR_LENGTH(${text})`;
+    const wide = `REGEXP_REPLACE(${text} COLLATE utf8mb4_bin, ${NARROW_SQL}, '')`;
+    return `CASE WHEN ${hasNone} THEN '' WHEN CHAR_LENGTH(${text}) > ${MAX_SEARCHED} THEN SHA2(${text}, 256) ELSE SHA2(${wide}, 256) END`;
   },
   markOf(text) {
-    const wide = text.replace(NARROW, '');
-    return wide && digest(wide);
+    const wide = text.match(WIDE);
+    if (!wide) return '';
+    return digest(text.length - wide.length > MAX_SEARCHED ? text : wide.join(''));
   },
   marked: (sql) => `CONCAT(${digestMarks.mark(sql)}, ':', ${sql})`,
   markedOf: (text) => `${digestMarks.markOf(text)}:${text}`,
