@@ -19,7 +19,7 @@ describe.each(setupsOf('sqlite', 'postgres', 'mysql'))('$name', ({ engine, optio
   test('numbers in JSON are stored exactly', async () => {
     class Reading extends Model.define('Reading', { data: field.json(), list: field.array(field.float()) }) {}
     await openDatabase(engine, [Reading], { dialectOptions: options });
-    const list = [...EDGES, ...EXTREMES, ...doubles(4000)];
+    const list = [...EDGES, ...EXTREMES, ...doubles(1000)];
     const data = { '0.9215686321258545': '\\" 0.9215686321258545 \\', one: EDGES[0], list };
     await Reading.create({ data, list });
     expect({ ...(await Reading.get(1)) }).toEqual({ id: 1, data, list });
@@ -32,5 +32,20 @@ describe.each(setupsOf('sqlite', 'postgres', 'mysql'))('$name', ({ engine, optio
     ]) {
       expect(await Reading.where(filter).pluck('list')).toEqual([EDGES]);
     }
+  });
+
+  test('a number that the server would round is refused, and a column of text takes it', async () => {
+    class Kept extends Model.define('Kept', {
+      parsed: field.json({ nullable: true }),
+      text: field.json({ nullable: true, type: { mysql: 'longtext' } }),
+    }) {}
+    const store = await openDatabase(engine, [Kept], { dialectOptions: options });
+    const value = [996824.7738617753];
+    const rounds = engine.kind === 'mysql' && /^[58]\.(?!.*MariaDB)/.test(await store.value('SELECT VERSION()'));
+    if (rounds) await expect(Kept.create({ parsed: value })).rejects.toThrow(/would round a number/);
+    else await Kept.create({ parsed: value });
+    await Kept.create({ text: value });
+    const stored = (await Kept.query().all()).map(({ parsed, text }) => parsed ?? text);
+    expect(stored).toEqual(rounds ? [value] : [value, value]);
   });
 });

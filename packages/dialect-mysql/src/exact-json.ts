@@ -1,6 +1,6 @@
 import { declaredType, isStoredAsJson, type TypeMapping, UnsupportedError } from '@rerio/core/dialect';
 
-// Oracle's MySQL reads a number in JSON by rounding its digits to a double, and then scaling that by a power of ten,
+// Oracle's MySQL 8 reads a number in JSON by rounding its digits to a double, and then scaling that by a power of ten,
 // which rounds again. It prints doubles exactly. So a long number is sent in a spelling that survives both roundings.
 
 const MAY_ROUND = /[\d.]{16}|\d[eE]/;
@@ -56,15 +56,14 @@ function* spellings(number: number, negative: boolean): Generator<string> {
   }
 }
 
-/** One that an exact parser reads rightly too is preferred, since the column may be text after all. */
+/** An exact parser must read it rightly too: the server may have one, or the column may be text after all. */
 function spelling(number: number, negative: boolean): string {
-  let fallback: string | undefined;
   for (const text of spellings(number, negative)) {
     if (Number(text) === number) return text;
-    fallback ??= text;
   }
-  if (fallback) return fallback;
-  throw new UnsupportedError("MySQL's JSON would round a number in this value. Store that number as a string.");
+  throw new UnsupportedError(
+    "MySQL's JSON would round a number in this value. Store that number as a string, or give the field type: { mysql: 'longtext' }.",
+  );
 }
 
 export function exactJson(text: string): string {

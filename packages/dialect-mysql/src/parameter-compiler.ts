@@ -27,7 +27,7 @@ export abstract class MysqlParameterCompiler extends SqlCompiler {
     types: TypeMapping,
     protected readonly server: MysqlServer,
   ) {
-    super(server.mariadb ? types : withExactJson(types));
+    super(isAtLeast(server, 90600, 0) ? types : withExactJson(types));
   }
 
   protected since(mysql: number, mariadb: number): boolean {
