@@ -29,7 +29,15 @@ describe.each(engines)('$name', (engine) => {
       return super.save();
     }
   }
-  const store = useDatabase(engine, [Plain, Marked, Hooked, Wrapped]);
+  class Chained extends Model.define('Chained', fields()) {
+    after;
+    beforeSave() {
+      const { after } = this;
+      this.after = undefined;
+      return after?.();
+    }
+  }
+  const store = useDatabase(engine, [Plain, Marked, Hooked, Wrapped, Chained]);
   const stored = async (row) => ({ ...(await row.constructor.query().withDeleted().get(row.id)), after: undefined });
   const expectStored = async (row, values) => {
     expect(await stored(row)).toMatchObject(values);
@@ -37,7 +45,7 @@ describe.each(engines)('$name', (engine) => {
     expect(row.saved).toBe(true);
   };
 
-  describe.each([Plain, Marked, Hooked, Wrapped])('$name', (Row) => {
+  describe.each([Plain, Marked, Hooked, Wrapped, Chained])('$name', (Row) => {
     test('updates take effect in the order of the calls, in a transaction too', async () => {
       const row = await Row.create();
       await Promise.all([row.update({ n: 1 }), row.update({ n: 0 })]);
@@ -105,6 +113,15 @@ describe.each(engines)('$name', (engine) => {
     };
     await Promise.all([row.update({ n: 1 }), row.update({ n: 3 })]);
     await expectStored(row, { n: 3, m: 2 });
+  });
+
+  test('a hook that is not declared async may still call its own instance', async () => {
+    const row = await Chained.create();
+    for (const m of [1, 2]) {
+      row.after = () => tick().then(() => row.update({ m }));
+      await Promise.all([row.update({ n: 1 }), row.update({ n: 0 })]);
+      await expectStored(row, { n: 0, m });
+    }
   });
 
   test.each(['commit', 'rollback'])('a transaction that an earlier call waits for goes on to its %s', async (end) => {

@@ -17,7 +17,7 @@ import { noteAssigned } from './instance/calls.js';
 import { changesOf, isSaved } from './instance/changes.js';
 import { construct } from './instance/construct.js';
 import { Guard } from './instance/guard.js';
-import { listen, noHook } from './instance/hooks.js';
+import { hasHooks, listen, noHook } from './instance/hooks.js';
 import { keyFieldsOf, keyOf, keyParts, sameRow } from './instance/keys.js';
 import { takeLoading } from './instance/row-shape.js';
 import { type InstanceState, REVEAL, stateOf, type Target } from './instance/state.js';
@@ -178,7 +178,11 @@ export class ModelBase {
   }
   async upsert(options?: unknown) {
     const state = own(this);
-    await callOn(state, () => withGivenRelations(queryBehind(state), [state], () => upsertInstance(state, options)));
+    await callOn(
+      state,
+      () => withGivenRelations(queryBehind(state), [state], () => upsertInstance(state, options)),
+      hasHooks(state, HOOKS),
+    );
     return this;
   }
   async saveRelated() {
@@ -192,12 +196,16 @@ export class ModelBase {
   }
   async restore() {
     const state = own(this);
-    await callOn(state, () => withGivenRelations(queryBehind(state), [state], () => restoreInstance(state)));
+    await callOn(
+      state,
+      () => withGivenRelations(queryBehind(state), [state], () => restoreInstance(state)),
+      hasHooks(state, HOOKS),
+    );
     return this;
   }
   async reload() {
     const state = own(this);
-    await callOn(state, () => reload(state), state.meta.structure.eager.length > 0);
+    await callOn(state, () => reload(state), state.meta.structure.eager.length > 0 || hasHooks(state, ['afterLoad']));
     return this;
   }
   async load(...relations: unknown[]) {

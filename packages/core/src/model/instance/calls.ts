@@ -9,9 +9,11 @@ const PATIENCE_MS = 500;
 /** The call whose hooks are running. Before Node 24 this slows every promise, so it is on only while one needs it. */
 const context = new AsyncLocalStorage<Call>();
 let contexts = 0;
+/** The call whose hook is on the stack. */
+let running: Call | undefined;
 
 function enclosingCall(): Call | undefined {
-  let call = contexts === 0 ? undefined : context.getStore();
+  let call = running ?? (contexts === 0 ? undefined : context.getStore());
   while (call?.ended) call = call.parent;
   return call;
 }
@@ -22,6 +24,9 @@ export class Call implements PendingCall {
   readonly scope = currentScope();
   started = false;
   ended = false;
+  /** It has no async context, and yet awaits the user's code, whose calls it cannot tell from others. */
+  blind = false;
+  reenters = false;
   /** A later call that could not wait for this one, and a way to run work in its transaction. */
   overtaken: { readonly by: Call; readonly save: () => Promise<void> } | undefined;
   /** The names that have been assigned since it was made. Those values are the later ones, and it leaves them. */
@@ -98,7 +103,8 @@ function mayBeAwaited({ parent, scope }: Call): boolean {
 async function awaitTurn(call: Call, state: InstanceState): Promise<void> {
   for (let ahead = callsAhead(call, state); ahead.length > 0; ahead = callsAhead(call, state)) {
     const last = ahead.at(-1)!;
-    const patience = mayBeAwaited(call) && !last.isBeside(call) ? PATIENCE_MS : undefined;
+    const mayDeadlock = (mayBeAwaited(call) && !last.isBeside(call)) || ahead.some(({ blind }) => blind);
+    const patience = mayDeadlock ? PATIENCE_MS : undefined;
     if ((await last.ending(patience)) || ahead.some(({ ended }) => ended)) continue;
     for (const other of ahead) other.overtaken = { by: call, save: inCurrentScope(() => saveAgain(state)) };
   }
@@ -125,6 +131,7 @@ export async function inTurn<T>(
 ): Promise<T> {
   const call = new Call(states);
   let result: T;
+  call.reenters = reenters;
   if (reenters) contexts++;
   try {
     for (const state of states) if (state.calls!.length > 1) await awaitTurn(call, state);
@@ -136,6 +143,32 @@ export async function inTurn<T>(
   }
   if (call.overtaken) await call.overtaken.save();
   return result;
+}
+
+/** Calls a hook. One that ends at once needs no async context for its calls to be known as its own. */
+export function callHook(state: InstanceState, hook: () => unknown): unknown {
+  const call = (state.calls as Call[] | undefined)?.findLast(({ started }) => started);
+  if (call === undefined || call.reenters) return hook.call(state.proxy);
+  const outer = running;
+  running = call;
+  try {
+    const result = hook.call(state.proxy);
+    // Relations that it gave are stored with hooks of their own.
+    if (typeof (result as PromiseLike<unknown> | undefined)?.then === 'function' || state.notes?.hasGiven) {
+      call.blind = true;
+      lasting.add(hook);
+    }
+    return result;
+  } finally {
+    running = outer;
+  }
+}
+
+const lasting = new WeakSet<object>();
+
+/** Whether a hook's work may go on after it has returned. */
+export function outlasts(hook: unknown): boolean {
+  return (hook as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] !== undefined || lasting.has(hook as object);
 }
 
 /**

@@ -1,5 +1,6 @@
 import { ModelDefinitionError } from '../../errors.js';
 import { HOOKS, quoted } from '../definition/names.js';
+import { callHook, outlasts } from './calls.js';
 import type { InstanceState } from './state.js';
 
 export type Hook = (typeof HOOKS)[number];
@@ -41,14 +42,22 @@ export function hasHooks({ meta, target }: InstanceState, hooks: readonly Hook[]
   return false;
 }
 
-/** Every call asks this, so it names each hook, which is quicker than a loop. */
-export function hasAnyHook(state: InstanceState): boolean {
-  const { validate, beforeSave, afterSave, beforeCreate, afterCreate } = state.target;
-  const { beforeUpdate, afterUpdate, beforeDelete, afterDelete, afterLoad } = state.target;
-  if (validate !== noHook || beforeSave !== noHook || afterSave !== noHook || afterLoad !== noHook) return true;
-  if (beforeCreate !== noHook || afterCreate !== noHook || beforeUpdate !== noHook || afterUpdate !== noHook)
-    return true;
-  return beforeDelete !== noHook || afterDelete !== noHook || (listening > 0 && hasHooks(state, HOOKS));
+/**
+ * Whether a save or a delete may await the user's code. Every one asks this, so it names each hook, which is quicker
+ * than a loop.
+ */
+export function awaitsHooks(state: InstanceState): boolean {
+  const { validate, beforeSave, beforeCreate, beforeUpdate, beforeDelete } = state.target;
+  const { afterSave, afterCreate, afterUpdate, afterDelete } = state.target;
+  // These run in a transaction, whose commit callbacks are awaited too.
+  if (afterSave !== noHook || afterCreate !== noHook || afterUpdate !== noHook || afterDelete !== noHook) return true;
+  if (isAwaited(validate) || isAwaited(beforeSave) || isAwaited(beforeCreate)) return true;
+  if (isAwaited(beforeUpdate) || isAwaited(beforeDelete)) return true;
+  return listening > 0 && HOOKS.some((hook) => listenersOf(state.meta.modelClass, hook).length > 0);
+}
+
+function isAwaited(method: unknown): boolean {
+  return method !== noHook && outlasts(method);
 }
 
 /** Instances of one class have the same hooks, even where a class field defines them. */
@@ -65,7 +74,7 @@ export function someHasHooks(states: readonly InstanceState[], hooks: readonly H
 export async function runHooks(state: InstanceState, hooks: readonly Hook[]): Promise<void> {
   for (const hook of hooks) {
     const method = state.target[hook] as () => unknown;
-    if (method !== noHook) await method.call(state.proxy);
+    if (method !== noHook) await callHook(state, method);
     for (const listener of listenersOf(state.meta.modelClass, hook)) await listener(state.proxy);
     // What this hook puts in a relation is part of the loading.
     if (hook === 'afterLoad' && state.notes?.hasGiven) state.notes.given.clear();

@@ -1,6 +1,6 @@
 import { checkIsObject } from '../../model/instance/assign.js';
 import { type Call, inTurn, noteAssigned } from '../../model/instance/calls.js';
-import { hasAnyHook } from '../../model/instance/hooks.js';
+import { awaitsHooks } from '../../model/instance/hooks.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import { queryBehind } from '../query-data.js';
 import { hasGiven, withGivenRelations } from '../related/given-relations.js';
@@ -9,7 +9,7 @@ import { updateWith } from './update-with.js';
 
 /** While it waits for an earlier call, an instance may yet be given relations, whose rows have hooks of their own. */
 function mayReenter(state: InstanceState): boolean {
-  return state.calls !== undefined || hasGiven(state) || hasAnyHook(state);
+  return state.calls !== undefined || hasGiven(state) || awaitsHooks(state);
 }
 
 /** Runs one of an instance's methods, after the earlier calls on it. */
