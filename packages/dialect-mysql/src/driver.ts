@@ -1,8 +1,8 @@
 import { connect } from 'node:net';
 import { type Driver, loadDriver, type SqlCompiler } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
+import { AdoptedCompiler } from './adopted-compiler.js';
 import { killQuery, SERVER_IDENTITY } from './cancel.js';
-import { MysqlCompiler } from './compiler.js';
 import { type Link, MysqlConnection } from './connection.js';
 import { classify } from './errors.js';
 import type { MysqlSettings } from './options.js';
@@ -42,7 +42,7 @@ export function mysqlDriver(settings: MysqlSettings): Driver {
         // The host's name may come to stand for another server.
         connection.killQuery = () =>
           killQuery(server, threadId, (start) => open(settings, start, stream.remoteAddress));
-        if (!compilers.has(version)) compilers.set(version, new MysqlCompiler(mysqlTypes, parseVersion(version)));
+        if (!compilers.has(version)) compilers.set(version, new AdoptedCompiler(mysqlTypes, parseVersion(version)));
         connection.compiler = compilers.get(version);
       }),
   };

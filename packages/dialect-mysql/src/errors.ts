@@ -63,7 +63,8 @@ function withoutValues({ errno = 0, message }: DriverError): string {
   const [, body = '', end = ''] = /^(.*?)( for (?:key|column|function) (?:'[^']*'|[^' ]+)(?: at row \d+)?)?$/s.exec(
     message,
   )!;
-  return body.replace(/['"].*['"]|['"].*/s, "'…'") + end;
+  // The apostrophe of "can't" opens no value.
+  return body.replace(/(?!(?<=n)'t\b)['"](?:.*['"]|.*)/s, "'…'") + end;
 }
 
 function unquote(name: string): string {

@@ -1,5 +1,5 @@
 import type { Dialect } from '@rerio/core/dialect';
-import { MysqlCompiler } from './compiler.js';
+import { AdoptedCompiler } from './adopted-compiler.js';
 import { mysqlDriver } from './driver.js';
 import { type MysqlOptions, resolveSettings } from './options.js';
 import { schemaTools } from './schema.js';
@@ -20,7 +20,7 @@ export function mysql(target: string | URL | MysqlOptions | undefined, options?:
   const settings = resolveSettings(target, options);
   const { charset, collation } = settings;
   const driver = mysqlDriver(settings);
-  const compiler = new MysqlCompiler(types);
+  const compiler = new AdoptedCompiler(types);
   const schema = schemaTools({ types, compiler, driver, charset, collation });
   return { name: 'mysql', types, compiler, variesByServer: true, driver, schema };
 }

@@ -45,8 +45,9 @@ export class AdoptedCompiler extends PostgresCompiler {
     return type.kind === 'boolean' && isRecoded(type) && bitWidth(type) === 0;
   }
 
-  protected override nextVersion(column: ColumnNode, now: ParameterNode): string {
-    return `greatest(${this.value(now)}, ${this.value(column)} + interval '${stepMs(column.type!)} milliseconds')`;
+  override nextVersion(version: SqlNode, now: SqlNode): SqlNode {
+    const step = ` + interval '${stepMs(version.type!)} milliseconds')`;
+    return { kind: 'template', parts: ['greatest(', now, ', ', version, step], type: version.type };
   }
 
   protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {

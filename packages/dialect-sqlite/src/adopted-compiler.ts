@@ -7,7 +7,6 @@ import {
   type InListNode,
   isStoredAsJson,
   isTextType,
-  type ParameterNode,
   type SelectNode,
   type SqlNode,
   someNode,
@@ -16,13 +15,19 @@ import {
 import { adjustment } from './adjustments.js';
 import { declaredAffinity, takesNumbers } from './affinity.js';
 import { SqliteCompiler } from './compiler.js';
-import { jsonIdentity, respellerOf, storedForms, uuidForms } from './spellings.js';
+import { jsonIdentity, respellerOf, spellInstant, storedForms, uuidForms } from './spellings.js';
 
 const TEXT: ValueType = { kind: 'text' };
 
 const asNode = (text: string, type?: ValueType): SqlNode => ({ kind: 'template', parts: [text], type });
 const isLoose = ({ type }: SqlNode) => respellerOf(type) !== undefined;
 const mayRepeat = (node: SqlNode) => isLoose(node) || isStoredAsJson(node.type);
+
+function binaryParts(value: number): [whole: number, exponent: number] {
+  const exponent = Math.max(Math.floor(Math.log2(Math.abs(value))) - 53, -1074);
+  const whole = value / 2 ** exponent;
+  return Math.abs(whole) > Number.MAX_SAFE_INTEGER ? [whole / 2, exponent + 1] : [whole, exponent];
+}
 
 /** The layer for columns that were made elsewhere: it compares their values as their fields read them. */
 export class AdoptedCompiler extends SqliteCompiler {
@@ -41,8 +46,15 @@ export class AdoptedCompiler extends SqliteCompiler {
       return asNode(`CAST(${this.value(node)} AS TEXT)`, TEXT);
     const respell = respellerOf(type);
     const isSpelt = node.kind === 'parameter' && node.type?.kind !== 'uuid' && !node.type?.as;
+    if (respell && isSpelt && node.type?.kind === 'dateTime')
+      return asNode(this.bindDerived(node.slot, 'spelt', TEXT, this.#writerOf(node.type)));
     if (respell && isSpelt) return { ...node, type: { ...node.type!, sqlType: undefined } };
     return respell ? asNode(respell(this.value(node)), { ...type!, sqlType: undefined }) : node;
+  }
+
+  #writerOf(type: ValueType): Codec {
+    const encode = this.types.encoder(type) ?? ((value: never) => value);
+    return type.kind === 'dateTime' ? (at: Date) => spellInstant(at, encode(at as never)) : encode;
   }
 
   /** What is the same for equal values. */
@@ -50,16 +62,19 @@ export class AdoptedCompiler extends SqliteCompiler {
     return isStoredAsJson(node.type) ? asNode(jsonIdentity(this.value(node))) : this.#respelled(node);
   }
 
-  protected override nextVersion(column: ColumnNode, now: ParameterNode): string {
-    const stored = this.value(this.#respelled(column));
-    const later = `strftime('%Y-%m-%d %H:%M:%f', ${stored}, '+0.001 seconds')`;
-    return `max(${this.value(now)}, coalesce(${later}, ''))`;
+  override nextVersion(version: SqlNode, now: SqlNode): SqlNode {
+    const stored = this.value(this.#respelled(version));
+    const later = `strftime('%Y-%m-%d %H:%M:%f', substr(${stored}, 1, 23), '+0.001 seconds')`;
+    return { kind: 'template', parts: ['max(', now, `, coalesce(${later}, ''))`], type: version.type };
   }
 
   protected override compare(node: CompareNode): string {
     const { left, operator, right } = node;
     if (left.kind === 'column' && takesNumbers(left.type) && isTextType(left.type)) return super.compare(node);
     if (!isLoose(left) && !isLoose(right)) return super.compare({ ...node, left: this.#respelled(left) });
+    // A row is found by its key as that was read, and two rows may hold one instant in two spellings.
+    if (operator === '=' && right.kind === 'parameter' && right.type?.as === 'text' && !('sorted' in node))
+      return `${this.value(left)} = ${this.value(right)}`;
     const forms = operator === '=' && right.kind === 'parameter' && this.#amongForms(left, right.slot);
     if (forms) return forms;
     // A side with no declared type may still be a value of the other's column.
@@ -100,6 +115,20 @@ export class AdoptedCompiler extends SqliteCompiler {
   protected override inList(node: InListNode): string {
     const { item, slot, of } = node;
     const respell = respellerOf(item.type);
+    if (of && isStoredAsJson(of)) {
+      const encode = this.#writerOf(of);
+      const list = this.bindDerived(slot, 'json', TEXT, (values: never[]) =>
+        JSON.stringify(values.map((value) => encode(value))),
+      );
+      return `${jsonIdentity(this.value(item))} IN (SELECT ${jsonIdentity('listed.value')} FROM json_each(${list}) AS listed)`;
+    }
+    // SQLite may read the digits of a double as its neighbour, so each travels as a whole number and a power of two.
+    if (of?.kind === 'float' && !Number.isFinite(node.capacity)) {
+      const list = this.bindDerived(slot, 'binary', TEXT, (values: number[]) =>
+        JSON.stringify(values.map(binaryParts)),
+      );
+      return `${this.value(item)} IN (SELECT (value ->> 0) * pow(2, value ->> 1) FROM json_each(${list}))`;
+    }
     if (of?.kind === 'uuid' && declaredAffinity(of) === 'blob' && !Number.isFinite(node.capacity)) {
       const list = this.bindDerived(slot, 'texts', TEXT, JSON.stringify);
       return `${this.value(item)} IN (SELECT unhex(value, '-') FROM json_each(${list}))`;
@@ -108,7 +137,7 @@ export class AdoptedCompiler extends SqliteCompiler {
     if (respell === undefined || of === undefined) return super.inList({ ...node, item: this.#respelled(item) });
     const forms = this.#amongForms(item, slot);
     if (forms) return forms;
-    const encode = this.types.encoder(of) ?? ((value: never) => value);
+    const encode = this.#writerOf(of);
     const list = `json_each(${this.bindDerived(slot, 'json', TEXT, (values: never[]) => JSON.stringify(values.map((value) => encode(value))))})`;
     const plain = `${respell(this.value(item))} IN (SELECT ${respell('value')} FROM ${list})`;
     const isNumber = item.kind === 'column' && of.kind === 'decimal' && takesNumbers(of);
@@ -116,7 +145,9 @@ export class AdoptedCompiler extends SqliteCompiler {
   }
 
   protected override inKeys(node: InKeysNode): string {
-    return node.items.some(isLoose) ? this.condition(node.around) : super.inKeys(node);
+    return node.items.some((item) => isLoose(item) || item.type?.kind === 'float')
+      ? this.condition(node.around)
+      : super.inKeys(node);
   }
 
   protected override inQuery(item: SqlNode, query: SelectNode): string {
@@ -131,12 +162,11 @@ export class AdoptedCompiler extends SqliteCompiler {
     return super.valueAsCondition(this.#respelled(node));
   }
 
-  /** Instants are sorted with all their decimals, as a cursor compares them. */
   protected override sortKey(item: SqlNode): string {
     const { type } = item;
     const isNumber = type?.kind === 'decimal' && item.kind === 'column' && takesNumbers(type);
     if (isNumber) return this.value(item);
-    return super.sortKey(this.#respelled(item, type?.kind === 'dateTime' ? { ...type, as: 'text' } : type));
+    return super.sortKey(this.#respelled(item));
   }
 
   protected override groupKey(item: SqlNode, query: SelectNode): string {

@@ -1,4 +1,4 @@
-import { isTextType, type ValueType } from '@rerio/core/dialect';
+import { formatInstant, isTextType, type ValueType } from '@rerio/core/dialect';
 import { declaredAffinity } from './affinity.js';
 import { isWideDecimal, paddedDigits } from './decimal-sql.js';
 
@@ -24,18 +24,24 @@ function decimalsOf(tail: string, count: number): string {
 }
 
 /** SQLite's own parser would round the decimals, and knows only some ways to write a zone. */
-function instant(value: string, decimals: number): string {
+function instant(value: string): string {
   const end = `iif(substr(${value}, 17, 1) = ':', 19, iif(substr(${value}, 14, 1) = ':', 16, 10))`;
   const tail = `substr(${value}, ${end} + 1)`;
   const zone = `replace(rtrim(ltrim(upper(${tail}), '., ${DIGITS}'), 'ZUTC'), ':', '')`;
   const offset = `iif(${zone} = '', 'Z', substr(${zone}, 1, 3) || ':' || substr(substr(${zone}, 4) || '00', 1, 2))`;
   const clock = `upper(substr(${value}, 1, ${end})) || iif(${end} = 10, ' 00:00', '')`;
-  const zeros = decimals > 3 ? ` || '${'0'.repeat(decimals - 3)}'` : '';
+  const decimals = `${decimalsOf(tail, 3)} || rtrim(substr(${decimalsOf(tail, 9)}, 4), '0')`;
   return (
-    `CASE WHEN typeof(${value}) <> 'text' THEN ${fromNumber(value, INSTANT)}${zeros}` +
-    ` WHEN ${value} GLOB '????-??-?? ??:??:??.[0-9][0-9][0-9]' THEN ${value}${zeros}` +
-    ` ELSE datetime(${clock} || ${offset}) || '.' || ${decimalsOf(tail, decimals)} END`
+    `CASE WHEN typeof(${value}) <> 'text' THEN ${fromNumber(value, INSTANT)}` +
+    ` WHEN ${value} GLOB '????-??-?? ??:??:??.[0-9][0-9][0-9]' THEN ${value}` +
+    ` ELSE datetime(${clock} || ${offset}) || '.' || ${decimals} END`
   );
+}
+
+/** The same for a Date, given what the encoder makes of it. One that was read knows its digits past the millisecond. */
+export function spellInstant(at: Date, encoded: unknown): string {
+  const finer = typeof encoded === 'string' ? /:\d\d[.,]\d{3}(\d{0,5}[1-9])/.exec(encoded)?.[1] : undefined;
+  return formatInstant(at) + (finer ?? '');
 }
 
 /** The day as it is written, never shifted by a zone. */
@@ -61,7 +67,7 @@ export function respellerOf(type: ValueType | undefined): Respell | undefined {
   if (isTextType(type)) return affinity === 'blob' ? (value) => `CAST(${value} AS TEXT)` : undefined;
   switch (type.kind) {
     case 'dateTime':
-      return (value) => instant(value, type.as ? 9 : 3);
+      return instant;
     case 'date':
       return date;
     case 'time':

@@ -1,4 +1,5 @@
 import { optionsOf } from '../call-arguments.js';
+import { readSingle } from '../dialect/codecs/single.js';
 import { QueryDefinitionError } from '../errors.js';
 import { sortOf } from '../field/fault.js';
 import { sizeOfDecimal, toDecimal, unscaled } from '../field/kinds/decimal.js';
@@ -98,6 +99,10 @@ export function choice(conditions: readonly Term[], values: readonly unknown[]):
 
 function alternative(value: unknown, beside: Term | undefined): Term {
   if (value === null) return NULL;
+  // Beside a double, a column of 32-bit floats would show digits that it was never given.
+  const isDeclaredFloat = beside?.type?.kind === 'float' && beside.type.sqlType !== undefined;
+  if (isDeclaredFloat && beside.domain && typeof value === 'number' && readSingle(Math.fround(value)) === value)
+    return fieldOperand(value, beside.domain);
   if (isNumeric(beside?.type)) return numberOperand(value, beside!.type, beside!.domain);
   return beside?.domain ? fieldOperand(value, beside.domain) : literal(value);
 }

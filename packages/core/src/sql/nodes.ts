@@ -11,7 +11,17 @@ export type JsonStep = string | number;
 
 type Node<Kind extends string, Parts> = { readonly kind: Kind; readonly type?: ValueType } & Readonly<Parts>;
 
-export type ColumnNode = Node<'column', { table?: string; name: string; nullable?: boolean; collated?: boolean }>;
+export type ColumnNode = Node<
+  'column',
+  {
+    table?: string;
+    name: string;
+    nullable?: boolean;
+    collated?: boolean;
+    /** On a column that is written: the key that it refers to, where that has a type of its own. */
+    refersTo?: { readonly table: TableNode; readonly name: string };
+  }
+>;
 export type ParameterNode = Node<'parameter', { slot: number }>;
 export type CompareNode = Node<'compare', { operator: Comparison; left: SqlNode; right: SqlNode }>;
 /** The slot holds a list of at least one and at most `capacity` values, none of them null. */

@@ -106,7 +106,13 @@ async function loadInclude(relation: Relation, read: InstanceRead, owners: reado
 
 function identifier({ compiler }: Runtime, read: InstanceRead, places: readonly number[]): (row: Row) => unknown {
   const { columns } = read.selection();
-  const readers = places.map((place) => storedReader(compiler.types, columns[place]!));
+  const readers = places.map((place) => {
+    const read = storedReader(compiler.types, columns[place]!);
+    // An owner's key is JSON as it is written here, and the server spaces it in its own way.
+    return columns[place]!.type?.kind === 'json'
+      ? (raw: unknown) => JSON.stringify(JSON.parse(read(raw) as string))
+      : read;
+  });
   if (places.length === 1) {
     const [place, read] = [places[0]!, readers[0]!];
     return (row) => identityOf(read(row[place]));

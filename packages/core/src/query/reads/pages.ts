@@ -1,6 +1,6 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { Fault } from '../../field/fault.js';
-import { toDecimal } from '../../field/kinds/decimal.js';
+import { sizeOfDecimal, toDecimal } from '../../field/kinds/decimal.js';
 import { dateKind, timeKind } from '../../field/kinds/temporal.js';
 import { toText, uuidKind } from '../../field/kinds/text.js';
 import { exactly } from '../../model/definition/value-field.js';
@@ -8,7 +8,7 @@ import { storedReader } from '../../model/instance/column-reader.js';
 import { keyFieldsOf } from '../../model/instance/keys.js';
 import { junction, NEVER } from '../../sql/conditions.js';
 import type { Comparison } from '../../sql/nodes.js';
-import { literal, typedValue } from '../../sql/operands.js';
+import { decimalValue, literal, typedValue } from '../../sql/operands.js';
 import { familyOf, isBigInt } from '../../sql/result-types.js';
 import { BOOLEAN, condition, makeTerm, type Term } from '../../sql/term.js';
 import { SortKey } from '../../sql/term-expression.js';
@@ -22,7 +22,7 @@ import { InstanceRead } from './instance-read.js';
 import { proxiesOf, readAll } from './instances.js';
 import { countRows } from './totals.js';
 
-const INSTANT_TEXT = /^[\d:.+\- TZ]{1,40}$/;
+const INSTANT_TEXT = /^[\d:.,+\- TZUC]{1,40}$/i;
 
 function checkWhole(data: QueryData, user: string): void {
   if (isSliced(data))
@@ -113,7 +113,8 @@ function operandFor({ type }: Term, value: unknown): Term {
     uuid: () => uuidKind.convert(value) === value,
     date: () => dateKind.convert(value) === value,
     time: () => timeKind.convert(value) === value,
-    dateTime: () => text && INSTANT_TEXT.test(value),
+    // A column that was made elsewhere may hold an instant as a number.
+    dateTime: () => (text ? INSTANT_TEXT.test(value) : type.sqlType !== undefined && Number.isFinite(value)),
     number() {
       if (type.kind === 'decimal') return text && !(toDecimal(value, 0) instanceof Fault);
       if (type.kind === 'float') return Number.isFinite(value);
@@ -122,5 +123,8 @@ function operandFor({ type }: Term, value: unknown): Term {
         : Number.isSafeInteger(value);
     },
   };
-  return checks[familyOf(type)!]?.() ? typedValue(value, type) : damaged();
+  if (!checks[familyOf(type)!]?.()) damaged();
+  // What is computed from a column that was made elsewhere may have decimals past the scale.
+  const isFiner = type.kind === 'decimal' && !type.sqlType && sizeOfDecimal(value as string).scale > type.scale;
+  return isFiner ? decimalValue(value as string) : typedValue(value, type);
 }

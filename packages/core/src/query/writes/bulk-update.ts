@@ -1,12 +1,15 @@
+import type { ValueField } from '../../model/definition/value-field.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import { junction } from '../../sql/conditions.js';
 import { makeTerm } from '../../sql/term.js';
 import { keyIdentity, ownRow } from '../build/key-conditions.js';
 import type { QueryData } from '../query-data.js';
+import { adjustmentsOf } from './adjustments.js';
 import type { Change } from './changes.js';
 import { MAX_STATEMENT_SIZE, sizeOf } from './insert-form.js';
 import { updateRequest } from './statements.js';
 import type { Write } from './write.js';
+import { writtenColumn } from './written-column.js';
 
 /** Each row tries the branches of a CASE in turn, so the work of a statement grows with the square of this. */
 const MAX_ROWS = 100;
@@ -33,13 +36,19 @@ export async function runTogether(write: Write, updates: readonly PendingUpdate[
   const { primaryKey, indexes } = write.data.meta.table;
   const unique = new Set([primaryKey, ...indexes.filter((index) => index.unique).map(({ columns }) => columns)].flat());
   const readsBack = stored.some((field) => field.generated);
+  const { compiler } = write.runtime;
+  const isLookedUp = (field: ValueField) =>
+    compiler.hasSpellings(field.type) && writtenColumn(write.data.meta, field).refersTo;
+  const respelled = [...(adjustmentsOf(compiler, write.data.meta)?.unknown ?? []), ...stored.filter(isLookedUp)];
   const rows = new Set<unknown>();
   const alone: PendingUpdate[] = [];
   const alike = new Map<string, PendingUpdate[]>();
   for (const update of updates) {
     const { state, data, changes } = update;
     const repeated = rows.size === rows.add(keyIdentity(key.map(({ index }) => state.baseline![index]))).size;
-    const plain = changes.every(({ field, value }) => value.op === 'value' && !unique.has(field.node.name));
+    const plain = changes.every(
+      ({ field, value }) => value.op === 'value' && !unique.has(field.node.name) && !respelled.includes(field),
+    );
     const fields = `${data.withDeleted} ${changes.map(({ field }) => field.index)}`;
     if (readsBack || repeated || !plain) alone.push(update);
     else if (alike.has(fields)) alike.get(fields)!.push(update);

@@ -20,6 +20,7 @@ import { settled } from '../build/paths.js';
 import { sourcedFrom } from '../origins.js';
 import type { Scope } from '../plan/scope.js';
 import { everyRow, type QueryData } from '../query-data.js';
+import { writtenColumn } from './written-column.js';
 
 /** One column that a statement sets. */
 export interface Change {
@@ -27,6 +28,8 @@ export interface Change {
   readonly value: Term;
   /** See `Assignment.perRow`. */
   readonly perRow?: boolean;
+  /** The value is the time, and the row's version has to move on even where it is that time already. */
+  readonly advances?: boolean;
 }
 
 /** To a value in stored form. NULL is bound too, so that it needs no plan of its own. */
@@ -117,7 +120,7 @@ export function withUpkeep(meta: ModelMeta, set: readonly Change[]): Change[] {
     ...all,
     isIntegerType(version.type)
       ? { field: version, value: arithmetic(version.term, '+', 1) }
-      : toStoredValue(version, new Date()),
+      : { ...toStoredValue(version, new Date()), advances: true },
   ];
 }
 
@@ -129,18 +132,27 @@ export function deletionMark(field: ValueField, deleted: boolean): Change {
 
 export function changesKey(shape: Shape, changes: readonly Change[]): string {
   let key = '';
-  for (const { field, value, perRow } of changes) {
-    key += joinPieces<Change>({ field: String(field.index), value: shape.of(value), perRow: perRow ? '1' : '' });
+  for (const { field, value, perRow, advances } of changes) {
+    key += joinPieces<Change>({
+      field: String(field.index),
+      value: shape.of(value),
+      perRow: perRow ? '1' : '',
+      advances: advances ? '1' : '',
+    });
   }
   return key;
 }
 
 export function lowerChanges(changes: readonly Change[], scope: Scope): Assignment[] {
-  const assignments = changes.map(({ field, value, perRow }): Assignment => {
+  const assignments = changes.map(({ field, value, perRow, advances }): Assignment => {
     const item = scope.lower(value);
     if (perRow) return { column: field.node, value: item, perRow };
+    if (advances) return { column: field.node, value: scope.shape.compiler.nextVersion(scope.lower(field.term), item) };
     const mayNotFit = value.op !== 'value' && (isIntegerType(field.type) || field.type.kind === 'decimal');
-    return { column: field.node, value: mayNotFit ? { kind: 'fit', item, type: field.type } : item };
+    return {
+      column: writtenColumn(scope.meta, field),
+      value: mayNotFit ? { kind: 'fit', item, type: field.type } : item,
+    };
   });
   if (scope.joins.length > 0)
     throw new QueryDefinitionError(

@@ -10,6 +10,7 @@ import { asTerm } from '../../sql/term.js';
 import { Scope } from '../plan/scope.js';
 import { type Request, requestFor } from '../plan/selection.js';
 import { ReadBack } from './read-back.js';
+import { BINDINGS_OF_REFERENCE, writtenColumn } from './written-column.js';
 
 /** In characters and bytes. At three bytes a character, it stays under the smallest packet that servers take. */
 export const MAX_STATEMENT_SIZE = 1_000_000;
@@ -50,7 +51,7 @@ export class InsertForm {
       (field) =>
         key.length === 1 && field === key[0] && isIntegerType(field.type) && field.options.serverDefault !== undefined,
     );
-    this.#columns = this.given.map((field) => field.node);
+    this.#columns = this.given.map((field) => writtenColumn(meta, field));
     this.#key = `insert ${meta.id} ${this.left.key}`;
   }
 
@@ -65,9 +66,12 @@ export class InsertForm {
     if (rows.length === 1) return [rows];
     const { maxParameters, maxInsertRows } = compiler.capabilities;
     const { given } = this;
+    const lookups = this.#columns.filter(({ refersTo }) => refersTo).length * BINDINGS_OF_REFERENCE;
     const bound = compiler.insertsByColumn(this.#columns)
       ? maxInsertRows
-      : Math.floor((maxParameters - reserved) / (given.length + (this.#keyDefault(compiler, [])?.values.length ?? 0)));
+      : Math.floor(
+          (maxParameters - reserved) / (given.length + lookups + (this.#keyDefault(compiler, [])?.values.length ?? 0)),
+        );
     const most = given.length === 0 ? 1 : Math.min(maxInsertRows, bound);
     const parts: Snapshot[][] = [];
     let size = Number.POSITIVE_INFINITY;

@@ -3,6 +3,7 @@ import type { ValueField } from '../../model/definition/value-field.js';
 import type { Snapshot } from '../../model/instance/state.js';
 import { isBigInt } from '../../sql/result-types.js';
 import { requestFor } from '../plan/selection.js';
+import { adjustmentsOf } from './adjustments.js';
 import { countKeys, insertsSingly, setKey, untoldKey, withKnownKeys } from './generated-keys.js';
 import { formOf, type InsertForm, runsOf } from './insert-form.js';
 import { ReadBack } from './read-back.js';
@@ -30,9 +31,17 @@ export function insertRows(write: Write, rows: readonly Snapshot[]): Promise<voi
   });
 }
 
+/** What the rows leave to the database, and what it may spell anew. */
+function readBackOf({ runtime }: Write, { meta, left, given }: InsertForm): ReadBack {
+  const unknown = adjustmentsOf(runtime.compiler, meta)?.unknown;
+  if (!unknown?.length) return left;
+  return new ReadBack(meta, [...left.fields, ...unknown.filter((field) => given.includes(field))]);
+}
+
 /** The generated key is all that is left, and the driver tells it unasked. */
-function byInsertId({ runtime }: Write, { left }: InsertForm, rows: number): boolean {
-  const { insertId, returning } = runtime.compiler.capabilities;
+function byInsertId(write: Write, form: InsertForm, rows: number): boolean {
+  const { insertId, returning } = write.runtime.compiler.capabilities;
+  const left = readBackOf(write, form);
   if (rows > 1 || !insertId || left.fields.length !== 1 || !left.fields[0]!.auto) return false;
   // Some drivers tell it as a double.
   return !(returning.insert && isBigInt(left.fields[0]!.type));
@@ -41,12 +50,13 @@ function byInsertId({ runtime }: Write, { left }: InsertForm, rows: number): boo
 function takesSeveral(write: Write, form: InsertForm, rows: number): boolean {
   const { counterFollowsKeys, returning } = write.runtime.compiler.capabilities;
   if (form.explicitKey && !counterFollowsKeys) return true;
-  return form.left.fields.length > 0 && !returning.insert && !byInsertId(write, form, rows);
+  return readBackOf(write, form).fields.length > 0 && !returning.insert && !byInsertId(write, form, rows);
 }
 
 async function insertPart(write: Write, form: InsertForm, rows: readonly Snapshot[]): Promise<void> {
   const { compiler } = write.runtime;
-  const { left, meta, explicitKey } = form;
+  const { meta, explicitKey } = form;
+  const left = readBackOf(write, form);
   const told = byInsertId(write, form, rows.length);
   const returns = compiler.capabilities.returning.insert && !told;
   if (!returns && !told) checkKeyIsKnown(form);

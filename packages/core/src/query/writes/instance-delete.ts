@@ -25,7 +25,7 @@ async function mark(
   change: Change,
   action: 'delete()' | 'restore()',
 ): Promise<void> {
-  const update = new RowUpdate(state, [], [change], action);
+  const update = new RowUpdate(state, [], [change], action, write.runtime.compiler);
   await update.run(write);
   const assigned = state.notes?.assigned;
   markWritten(state, write.runtime, update.row, update.taken, action === 'delete()' ? 'softDeleted' : 'stored');

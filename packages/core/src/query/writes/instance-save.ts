@@ -9,6 +9,7 @@ import type { InstanceState, Snapshot } from '../../model/instance/state.js';
 import { markWritten } from '../../model/instance/written.js';
 import { checkAssigned } from '../origins.js';
 import { NONE, type QueryData, queryBehind } from '../query-data.js';
+import { adjustmentsOf } from './adjustments.js';
 import { runTogether } from './bulk-update.js';
 import { type Change, toStoredValue } from './changes.js';
 import { insertRows } from './insert.js';
@@ -78,6 +79,8 @@ async function insertInstances(write: Write, states: readonly InstanceState[]): 
     rows.push(row);
     left.push(formOf(write.data.meta, row).left.fields);
   }
+  const adjustments = adjustmentsOf(write.runtime.compiler, write.data.meta);
+  const given = adjustments && rows.map((row) => adjustments.applyTo(row));
   for (const state of states) state.inserting = true;
   try {
     await insertRows(write, rows);
@@ -86,12 +89,15 @@ async function insertInstances(write: Write, states: readonly InstanceState[]): 
   } finally {
     for (const state of states) state.inserting = false;
   }
-  for (let index = 0; index < states.length; index++)
-    markWritten(states[index]!, write.runtime, rows[index]!, left[index]!);
+  for (let index = 0; index < states.length; index++) {
+    const state = states[index]!;
+    const taken = given ? [...left[index]!, ...adjustments.toTake(state, given[index]!)] : left[index]!;
+    markWritten(state, write.runtime, rows[index]!, taken);
+  }
 }
 
 /** The update that an instance needs, if any. */
-function updateOf(state: InstanceState): RowUpdate | undefined {
+function updateOf({ runtime }: Write, state: InstanceState): RowUpdate | undefined {
   checkValues(state);
   takeAssignedKeys(state);
   const fields = changedFields(state);
@@ -102,7 +108,7 @@ function updateOf(state: InstanceState): RowUpdate | undefined {
     const value = state.target[field.name];
     if (!field.role.isVersion) changes.push(toStoredValue(field, field.snapshot(value ?? field.accept(value))));
   }
-  return new RowUpdate(state, changes, NONE, 'save()');
+  return new RowUpdate(state, changes, NONE, 'save()', runtime.compiler);
 }
 
 function hasOwnChanges(state: InstanceState): boolean {
@@ -137,7 +143,7 @@ async function updateInstances(write: Write, states: readonly InstanceState[]): 
   const updates: RowUpdate[] = [];
   for (const state of states) {
     checkAssigned(state, write.data, write.runtime);
-    const update = updateOf(state);
+    const update = updateOf(write, state);
     if (update) updates.push(update);
   }
   if (updates.length === 1) await updates[0]!.run(write);

@@ -7,6 +7,7 @@ import type { Term } from '../../sql/term.js';
 import { equalsAsRead, equalsStored, ownRow } from '../build/key-conditions.js';
 import { type Request, selectRequest } from '../plan/selection.js';
 import { everyRow, NONE, type QueryData } from '../query-data.js';
+import { type Adjustments, adjustmentsOf } from './adjustments.js';
 import { type Change, onUpdateChanges, toStoredValue } from './changes.js';
 import { advanceCounter } from './insert.js';
 import { ReadBack } from './read-back.js';
@@ -18,9 +19,12 @@ function expectedVersion({ target }: InstanceState, version: ValueField): unknow
   return version.snapshot(target[version.name]);
 }
 
-function nextVersion(current: unknown): unknown {
+function nextVersion(field: ValueField, current: unknown, adjustments: Adjustments | null): unknown {
   // Two updates may fall in one millisecond.
-  if (current instanceof Date) return new Date(Math.max(Date.now(), current.getTime() + 1));
+  if (current instanceof Date) {
+    const next = new Date(Math.max(Date.now(), current.getTime() + 1));
+    return adjustments ? adjustments.versionAfter(field, current, next) : next;
+  }
   return typeof current === 'bigint' ? current + 1n : (current as number) + 1;
 }
 
@@ -68,9 +72,9 @@ function isFieldValue({ field, value }: Change): boolean {
 export class RowUpdate {
   /** The row afterwards. */
   readonly row: Snapshot;
-  /** The fields whose new values do not come from the instance. */
-  readonly taken: readonly ValueField[];
   readonly changes: readonly Change[];
+  readonly #taken: readonly ValueField[];
+  readonly #adjustments: Adjustments | null;
   readonly #back: ReadBack | undefined;
   readonly #byKeyAlone: boolean;
   #data: QueryData | undefined;
@@ -81,8 +85,11 @@ export class RowUpdate {
     own: readonly Change[],
     chosen: readonly Change[],
     action: string,
+    compiler: SqlCompiler,
   ) {
     const { meta } = state;
+    const adjustments = adjustmentsOf(compiler, meta);
+    this.#adjustments = adjustments;
     const { stored, version, generated, withOnUpdate } = meta.structure;
     this.#byKeyAlone = isFoundByKeyAlone(state);
     if (!this.#byKeyAlone) {
@@ -92,7 +99,8 @@ export class RowUpdate {
     const changes = chosen.length > 0 ? [...own, ...chosen] : own.slice();
     if (withOnUpdate.length > 0) changes.push(...onUpdateChanges(meta, changes));
     const current = version && expectedVersion(state, version);
-    if (version && current !== undefined) changes.push(toStoredValue(version, nextVersion(current)));
+    if (version && current !== undefined)
+      changes.push(toStoredValue(version, nextVersion(version, current, adjustments)));
     this.changes = changes;
 
     const taken: ValueField[] = [];
@@ -100,13 +108,22 @@ export class RowUpdate {
     this.row = state.baseline!.slice();
     for (let index = 0; index < changes.length; index++) {
       const { field, value } = changes[index]!;
-      if (value.op !== 'value') computed = [...computed, field];
-      else this.row[field.index] = value.detail;
+      if (value.op !== 'value' || adjustments?.unknown.includes(field)) computed = [...computed, field];
+      if (value.op === 'value')
+        this.row[field.index] = adjustments ? adjustments.of(field, value.detail) : value.detail;
       if (index >= own.length) taken.push(field);
       if (field.needsExact) this.row[stored.length + field.index] = undefined;
     }
     this.#back = computed.length > 0 ? new ReadBack(meta, computed) : undefined;
-    this.taken = generated.length > 0 ? [...taken, ...generated] : taken;
+    this.#taken = generated.length > 0 ? [...taken, ...generated] : taken;
+  }
+
+  /** The fields whose new values do not come from the instance. */
+  get taken(): readonly ValueField[] {
+    if (this.#adjustments === null) return this.#taken;
+    const given: Snapshot = [];
+    for (const { field, value } of this.changes) if (value.op === 'value') given[field.index] = value.detail;
+    return [...this.#taken, ...this.#adjustments.toTake(this.state, given)];
   }
 
   /** The query for the row. */

@@ -7,6 +7,7 @@ import { complement } from '../build/filters.js';
 import { equalsStored } from '../build/key-conditions.js';
 import { checkSources } from '../origins.js';
 import { narrowed, type QueryData } from '../query-data.js';
+import { adjustmentsOf } from './adjustments.js';
 import { type Change, changesOf, deletionMark, withUpkeep } from './changes.js';
 import { advanceCounter } from './insert.js';
 import { deleteRequest, updateRequest } from './statements.js';
@@ -32,6 +33,7 @@ export async function setRows(
     data,
     write.runtime,
   );
+  adjustmentsOf(write.runtime.compiler, data.meta)?.check(changes);
   const request = updateRequest(write.runtime.compiler, data, withUpkeep(data.meta, changes));
   const newKey = changes.find(({ field, value }) => field.auto && value.op === 'value');
   return write.whole(newKey !== undefined, async (whole) => {

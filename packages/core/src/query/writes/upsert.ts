@@ -8,6 +8,7 @@ import { equalsStored, keyIdentity } from '../build/key-conditions.js';
 import { checkAssigned, checkSources } from '../origins.js';
 import { selectRequest } from '../plan/selection.js';
 import { everyRow, NONE } from '../query-data.js';
+import { adjustmentsOf } from './adjustments.js';
 import { toStoredValue } from './changes.js';
 import { withKnownKeys } from './generated-keys.js';
 import { advanceCounter, insertRows } from './insert.js';
@@ -38,6 +39,7 @@ export async function upsertAll(write: Write, plan: UpsertPlan, candidates: read
     checkValues(state);
     takeAssignedKeys(state);
     const row = rowToInsert(state);
+    adjustmentsOf(compiler, meta)?.applyTo(row);
     const unchanged = state.origin === write.runtime ? keepAsRead(state, row) : NONE;
     // An identity may refuse even the value that it has.
     const idle = (field: ValueField) => awaitsOnUpdate(state, row, field) || (field.auto && unchanged.includes(field));
@@ -49,6 +51,8 @@ export async function upsertAll(write: Write, plan: UpsertPlan, candidates: read
     isNew(row) ? 'new' : `${formOf(meta, row).left.key} ${given.map((field) => field.index)}`,
   );
 
+  // An instant carries its own spelling.
+  const isSpelledFreely = plan.on.some(({ type }) => type.kind !== 'dateTime' && compiler.hasSpellings(type));
   const steps = runs.flatMap(({ sort, items }): Step[] => {
     const rows = items.map(({ row }) => row);
     if (sort === 'new') return [(whole) => insertRows(whole, rows)];
@@ -69,13 +73,14 @@ export async function upsertAll(write: Write, plan: UpsertPlan, candidates: read
     const checks = plan.checksVersion && items[0]!.given.includes(version!);
     return parts.map((part) => async (whole) => {
       if (needsSpellings(whole, plan.on)) await takeSpellings(whole, plan.on, part);
-      const upsert = () => upsertPart(whole, { plan, form, merge, back }, part);
+      const upsert = () => (isSpelledFreely ? upsertByValue : upsertPart)(whole, { plan, form, merge, back }, part);
       await (checks ? checkingVersions(whole, plan.on, part, upsert) : upsert());
     });
   });
   const { returning, counterFollowsKeys } = compiler.capabilities;
   const advances = !counterFollowsKeys && entries.some(({ row }) => formOf(meta, row).explicitKey);
-  const reads = needsSpellings(write, plan.on) || (plan.checksVersion && entries[0]!.given.includes(version!));
+  const reads =
+    isSpelledFreely || needsSpellings(write, plan.on) || (plan.checksVersion && entries[0]!.given.includes(version!));
   const rows = entries.map(({ row }) => row);
   const work = async (whole: Write) => {
     for (const step of steps) await step(whole);
@@ -150,21 +155,36 @@ async function upsertPart(write: Write, upsert: Upsert, rows: readonly Snapshot[
   else await back.fetch(write, rows, plan.on);
 }
 
-/** After a row has met another unique key: the plain statements tell which, or show that it was no real conflict. */
-async function upsertOneByOne(write: Write, { plan, merge, back }: Upsert, rows: readonly Snapshot[]): Promise<void> {
-  const { compiler } = write.runtime;
+/** Where a unique index would miss a row that spells the same value otherwise, a filter looks for it first. */
+async function upsertByValue(write: Write, upsert: Upsert, rows: readonly Snapshot[]): Promise<void> {
+  const unmet: Snapshot[] = [];
   for (const row of rows) {
-    const data = {
-      ...everyRow(back.meta),
-      where: plan.on.map((field) => equalsStored(field, row[field.index])),
-      withDeleted: true,
-    };
-    const found = await write.send(
-      selectRequest(compiler, { data: { ...data, lock: { mode: 'update' } }, columns: NONE, order: NONE }),
-    );
-    const changes = [...merge.taken.map((field) => toStoredValue(field, row[field.index])), ...merge.changes];
-    if (found.rows.length === 0) await insertRows(write, [row]);
-    else if (changes.length > 0) await write.send(updateRequest(compiler, data, changes));
-    await back.fetch(write, [row], plan.on);
+    if (await updateIfFound(write, upsert, row)) await upsert.back.fetch(write, [row], upsert.plan.on);
+    else unmet.push(row);
   }
+  if (unmet.length > 0) await upsertPart(write, upsert, unmet);
+}
+
+/** After a row has met another unique key: the plain statements tell which, or show that it was no real conflict. */
+async function upsertOneByOne(write: Write, upsert: Upsert, rows: readonly Snapshot[]): Promise<void> {
+  for (const row of rows) {
+    if (!(await updateIfFound(write, upsert, row))) await insertRows(write, [row]);
+    await upsert.back.fetch(write, [row], upsert.plan.on);
+  }
+}
+
+async function updateIfFound(write: Write, { plan, merge, back }: Upsert, row: Snapshot): Promise<boolean> {
+  const { compiler } = write.runtime;
+  const data = {
+    ...everyRow(back.meta),
+    where: plan.on.map((field) => equalsStored(field, row[field.index])),
+    withDeleted: true,
+  };
+  const found = await write.send(
+    selectRequest(compiler, { data: { ...data, lock: { mode: 'update' } }, columns: NONE, order: NONE }),
+  );
+  if (found.rows.length === 0) return false;
+  const changes = [...merge.taken.map((field) => toStoredValue(field, row[field.index])), ...merge.changes];
+  if (changes.length > 0) await write.send(updateRequest(compiler, data, changes));
+  return true;
 }

@@ -53,8 +53,8 @@ export abstract class ExpressionCompiler extends ParameterCompiler {
   }
 
   /** The next version of a row: the instant `now`, or else the first one after its own that the column tells apart. */
-  protected nextVersion(_column: ColumnNode, now: ParameterNode): string {
-    return this.bind(now.slot, now.type);
+  nextVersion(_version: SqlNode, now: SqlNode): SqlNode {
+    return now;
   }
 
   /** A node where a value is expected. The text can stand beside any operator. */

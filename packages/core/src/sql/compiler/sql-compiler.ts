@@ -147,8 +147,21 @@ export abstract class SqlCompiler extends ExpressionCompiler {
 
   protected insertedRows({ columns, rows, firstSlot }: InsertNode): string {
     let slot = firstSlot;
-    const row = () => `(${columns.map((column) => this.bind(slot++, column.type)).join(', ')})`;
+    const row = () => `(${columns.map((column) => this.#written(column, slot++)).join(', ')})`;
     return `VALUES ${Array.from({ length: rows as number }, row).join(', ')}`;
+  }
+
+  /** A foreign key holds only if it is spelled as the key that it refers to. */
+  #written({ type, refersTo }: ColumnNode, slot: number): string {
+    const given = this.bind(slot, type);
+    if (refersTo === undefined || !this.hasSpellings(type!)) return given;
+    const alias = 'referred';
+    const key = `${this.quote(alias)}.${this.quote(refersTo.name)}`;
+    const left: SqlNode = { kind: 'column', table: alias, name: refersTo.name, type };
+    const equal = this.compare({ kind: 'compare', operator: '=', left, right: { kind: 'parameter', slot, type } });
+    const found = (where: string) =>
+      `(SELECT ${key} FROM ${this.aliased(refersTo.table, alias)} WHERE ${where} LIMIT 1)`;
+    return `coalesce(${found(`${key} = ${given}`)}, ${found(equal)}, ${given})`;
   }
 
   protected defaultRow(): string {
@@ -182,6 +195,8 @@ export abstract class SqlCompiler extends ExpressionCompiler {
     const assigned = (node: SqlNode) =>
       node.kind === 'parameter' ? this.bind(node.slot, node.type) : this.value(node);
     const rendered = set.map(({ column, value, perRow }) => {
+      if (value.kind === 'parameter' && column.refersTo)
+        return `${this.quote(column.name)} = ${this.#written(column, value.slot)}`;
       const text = perRow && value.kind === 'case' ? this.caseOf(value, assigned) : assigned(value);
       return `${this.quote(column.name)} = ${text}`;
     });
