@@ -1,0 +1,70 @@
+import { field } from '@rerio/core';
+import { EDGE_VALUES } from '../../values/edge-values.js';
+import type { Column } from './column.js';
+import * as make from './values.js';
+
+const { byDigits, natural } = make;
+const edges = (name) => EDGE_VALUES[name].values;
+// None differs from another only in case, accents or trailing spaces, which a collation may ignore.
+const TEXTS = ['', 'a', 'b c', 'é中', 'x😀', 'it\'s "q" \\n \\', '%_?$1', 'NULL', '{a,b}', '1.0', '1', '007', '7'];
+const BYTES = [[], [0], [0, 0], [32], [65], [97], [255, 39, 92]].map((list) => Uint8Array.from(list));
+const byBytes = (one, other) => Buffer.compare(one, other);
+
+const ordered = (kind, invent, name = kind) => ({ kind, values: edges(name), invent, order: natural });
+
+const decimal = (name, precision, scale) => ({
+  kind: 'decimal',
+  note: `${precision}, ${scale}`,
+  options: { precision, scale },
+  values: edges(name),
+  invent: make.decimal(precision, scale),
+  order: byDigits,
+});
+
+const listOf = (note, item, values, invent) => ({
+  kind: 'array',
+  note: `of ${note}`,
+  args: [item],
+  values: [[], values, values.slice(0, 1), values.toReversed()],
+  invent: make.list(invent),
+});
+
+const celsius = field.custom({
+  type: 'integer',
+  toDatabase: ({ degrees }) => degrees,
+  fromDatabase: (stored) => ({ degrees: Number(stored) }),
+});
+
+/** Each kind of field, over the column that Rerio makes for it. */
+export const OWN_COLUMNS: Column[] = [
+  ordered('tinyInt', make.whole(-128, 127)),
+  ordered('smallInt', make.whole(-32_768, 32_767)),
+  ordered('int', make.whole(-(2 ** 31), 2 ** 31 - 1)),
+  ordered('bigInt', make.bigWhole),
+  { ...ordered('bigInt', make.whole(-1e15, 1e15), 'safeInt'), note: 'as a number', options: { as: 'number' } },
+  ordered('float', make.double),
+  decimal('price', 15, 2),
+  decimal('wide', 30, 0),
+  decimal('fine', 36, 18),
+  ordered('boolean'),
+  { kind: 'string', options: { maxLength: 40 }, values: TEXTS, invent: make.word(6) },
+  { kind: 'text', values: [...TEXTS, `${'x'.repeat(1100)}b`, `${'x'.repeat(1100)}a`], invent: make.word(6) },
+  { kind: 'uuid', values: [...make.UUIDS, ...make.OTHER_UUIDS], invent: make.uuid, order: natural },
+  ordered('date', make.day),
+  ordered('time', make.clock),
+  ordered('dateTime', make.instant(1)),
+  { kind: 'json', values: edges('json'), invent: make.json },
+  { kind: 'binary', note: 'short', options: { maxLength: 20 }, values: BYTES, invent: make.bytes, order: byBytes },
+  { kind: 'binary', values: BYTES, invent: make.bytes, order: byBytes },
+  { kind: 'enum', args: [['red', "it's", '10', '9']], values: ['red', "it's", '10', '9'] },
+  { kind: 'enum', note: 'of numbers', args: [{ Low: 0, Mid: 9, High: 10 }], values: [0, 9, 10], order: natural },
+  listOf('int', field.int(), [1, -2], make.whole(-9, 9)),
+  listOf('string', field.string(), ['', 'NULL', 'a,"b"\\'], make.word(3)),
+  listOf('dateTime', field.dateTime(), [new Date(-1), new Date(1.8e12)], make.instant(1)),
+  {
+    kind: 'custom',
+    declare: celsius,
+    values: [-40, 0, 9, 10].map((degrees) => ({ degrees })),
+    order: (one, other) => one.degrees - other.degrees,
+  },
+];

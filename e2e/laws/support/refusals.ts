@@ -1,0 +1,30 @@
+import { type Engine, isOracleMysql } from '../../harness/index.js';
+import type { Column } from '../columns/column.js';
+
+const isDocument = ({ kind }: Column) => kind === 'json' || kind === 'array';
+
+/** The error with which Rerio or the engine refuses to define or create these models, if it does. */
+export function refusedModels(engine: Engine, column: Column, models: string): RegExp | undefined {
+  const { kind, type, options } = column;
+  if (models === 'plain') return undefined;
+  if (models === 'versioned') {
+    return /int$|dateTime/i.test(kind) ? undefined : /a version field must be an integer or a dateTime/;
+  }
+  if (engine.kind === 'postgres' && type === 'json') return /json has no default operator class/;
+  if (engine.kind !== 'mysql') return undefined;
+  if (type === 'point' && isOracleMysql(engine)) return /Spatial indexes can't be primary or unique/;
+  if (isDocument(column) && !type) return /cannot index the JSON column|holds \d+ bytes.* and no text/;
+  const isLong = type === 'text' || (!type && (kind === 'text' || (kind === 'binary' && !options)));
+  return isLong && (models !== 'unique' || isOracleMysql(engine)) ? /holds \d+ bytes.* and no text/ : undefined;
+}
+
+/** The error with which Rerio or the engine refuses a statement that gives the column this role, if it does. */
+export function refusedQuery(engine: Engine, column: Column, role: string): RegExp | undefined {
+  const hasSizedItems = column.kind === 'array' && /string|dateTime/.test(column.note ?? '');
+  if (engine.kind === 'postgres' && role === 'foreign key' && hasSizedItems) return /operator does not exist.*anyarray/;
+  if (role === 'sort key' && isDocument(column)) return /has no order\. Order by a path\(\) in it/;
+  if (role !== 'aggregate') return undefined;
+  return isDocument(column) || column.kind === 'binary'
+    ? /min\(\) does not take (json|array|binary) values/
+    : undefined;
+}
