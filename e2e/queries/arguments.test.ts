@@ -1,6 +1,6 @@
 import * as rerio from '@rerio/core';
 import { sqlite } from '@rerio/dialect-sqlite';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { engines, useDatabase } from '../harness/index.js';
 
 const { asc, avg, count, field, max, min, Model, ModelDefinitionError, not, QueryDefinitionError, sql, sum, when } =
@@ -59,7 +59,6 @@ describe('an argument or an option that would have no effect', () => {
     [() => all.primary(false), /primary\(\) takes no argument/],
     [() => all.offset(10, 5), /offset\(\) takes one argument/],
     [() => all.withCount('replies', (rows) => rows.select('rating').distinct()), /takes only their filters/],
-    [() => Review.validator().parse({}, { strict: true }), /parse\(\) takes one argument/],
   ])('%s throws', (call, message) => {
     expect(call).toThrow(QueryDefinitionError);
     expect(call).toThrow(message);
@@ -85,22 +84,35 @@ describe('an argument or an option that would have no effect', () => {
   });
 
   test('every kind of field refuses one', () => {
-    for (const make of Object.values(field)) expect(() => make({}, {}, {})).toThrow(ModelDefinitionError);
+    for (const kind of Object.keys(field)) expect(() => field[kind]({}, {}, {})).toThrow(ModelDefinitionError);
     expect(() => field.string({ maxLength: 5 }, { nullable: true })).toThrow(/string\(\) takes one argument/);
   });
 
-  test('a definition refuses one', () => {
+  test('a definition warns of one, and still loads', () => {
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
     const custom = field.custom({ type: 'text', toDatabase: String, fromDatabase: String, toJson: String });
-    expect(() => Model.define('Odd', { odd: custom() })).toThrow(/no option "toJson". Write toJSON/);
     const target = field.foreignKey(() => Review, { fields: ['key'], default: 1 });
-    expect(() => Model.define('Vote', { key: field.int(), target }).table).toThrow(
-      /default has no effect beside fields/,
-    );
+    const { table } = Model.define('Vote', { key: field.int(), odd: custom(), target });
+    expect(table.columns.map(({ name }) => name)).toEqual(['id', 'key', 'odd']);
+    expect(warn.mock.calls.join()).toMatch(/no option "toJson". Write toJSON.*Vote.target: default has no effect/);
   });
 
-  test("a function may be handed to an array's map", () => {
-    expect([...['rating'].map(asc), ...['rating'].map(sum), ...[three].map(not), ...['1'].map(sql.raw)]).toHaveLength(
-      4,
-    );
+  test('a function may be used as a callback', () => {
+    const made = [
+      ...['rating'].map(asc),
+      ...['rating'].map(sum),
+      ...[three].map(not),
+      ...['1'].map(sql.raw),
+      ...Array.from(['1'], sql.raw),
+      ...Array.from([three], not),
+      ...Array.from(['rating'], max),
+      ...[3].map(RATING.eq, RATING),
+    ];
+    expect(made).toHaveLength(8);
+    const values = { rating: 1, price: '1.00', wide: '1.00' };
+    const context = { request: 1 };
+    expect(Review.validator().parse(values, context)).toMatchObject(values);
+    expect(Review.parse.bind(Review)(values, context)).toMatchObject(values);
   });
 });

@@ -30,7 +30,7 @@ type Call = (...args: unknown[]) => unknown;
 
 const AMOUNTS = ['no argument', 'one argument', 'at most two arguments', 'at most three arguments'];
 
-/** The arguments of a call that takes at most `most`. Such a function may still be handed to an array's `map`. */
+/** The arguments of a call that takes at most `most`. Such a function may still be used as a callback. */
 export function argumentsOf(
   name: string,
   args: readonly unknown[],
@@ -38,8 +38,17 @@ export function argumentsOf(
   Refusal: typeof RerioError = QueryDefinitionError,
 ): readonly unknown[] {
   if (args.length <= most || args.slice(most).every((arg) => arg === undefined)) return args;
-  if (most > 0 && args.length === 3 && typeof args[1] === 'number' && Array.isArray(args[2])) return [args[0]];
+  if (isIteration(args)) return args.slice(0, Math.min(most, 1));
+  // A promise or an event hands its callback a value, which is no option.
+  if (most === 0 && typeof args[0] === 'object' && !isPlainObject(args[0])) return [];
   throw new Refusal(`${name}() takes ${AMOUNTS[most]}, and was given ${args.length}.`);
+}
+
+/** What `map`, `forEach` and their kin give a callback: an item, its index or key, and the collection. */
+function isIteration([item, key, collection, ...rest]: readonly unknown[]): boolean {
+  if (typeof collection !== 'object' || collection === null || rest.length > 0) return false;
+  if (Array.isArray(collection)) return typeof key === 'number';
+  return collection instanceof Set || collection instanceof Map || Reflect.get(collection, String(key)) === item;
 }
 
 /** Makes methods check their arguments so. Each list of names stands at the index of the most that they take. */
@@ -54,6 +63,8 @@ export function limitArguments<Holder extends object>(
       const rejects = method.constructor.name === 'AsyncFunction';
       const checked = function (this: unknown, ...args: unknown[]) {
         if (args.length <= most) return method.apply(this, args);
+        // Taken off its object, it is a callback, and its caller may add anything.
+        if (this === undefined) return method(...args.slice(0, Math.min(most, 1)));
         const call = () => method.call(this, ...argumentsOf(name, args, most, Refusal));
         return rejects ? new Promise((resolve) => resolve(call())) : call();
       };

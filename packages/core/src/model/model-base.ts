@@ -221,7 +221,7 @@ export class ModelBase {
 const SAVE = ModelBase.prototype.save;
 
 limitArguments(ModelBase, [[], [], ['abstract', 'on'], ['define']], ModelDefinitionError);
-limitArguments(ModelBase, [[], ['parse', 'validator', 'jsonSchema']]);
+limitArguments(ModelBase, [[], ['validator', 'jsonSchema']]);
 limitArguments(ModelBase.prototype, [
   ['saveRelated', 'restore', 'reload'],
   ['update', 'upsert', 'delete', 'related', 'equals', 'dump'],

@@ -32,7 +32,7 @@ export function or(...conditions: readonly Truth[]): Condition {
 /** SQL's NOT: a row where the condition is NULL matches neither it nor this. `exclude()` keeps such rows. */
 export function not(condition: Truth): Condition;
 export function not(...args: unknown[]): Condition {
-  const [condition] = argumentsOf('not', args, 1);
+  const [condition] = argumentsOf('not', withoutIndex(args), 1);
   return expose(negate(condition));
 }
 
@@ -58,7 +58,7 @@ export function coalesce<Given extends readonly unknown[], Last>(
 }
 
 function total(name: AggregateFunction, args: readonly unknown[]): unknown {
-  const [of, options] = argumentsOf(name, args, 2);
+  const [of, options] = argumentsOf(name, withoutIndex(args), 2);
   const distinct = isDistinct(name, options);
   return expose(name === 'count' && of === undefined && !distinct ? COUNT_ROWS : aggregate(name, of, distinct));
 }
@@ -103,7 +103,7 @@ export function max(...args: unknown[]): unknown {
 }
 
 function ordering(name: 'asc' | 'desc', args: readonly unknown[]): Ordering {
-  const [of, options] = argumentsOf(name, args, 2);
+  const [of, options] = argumentsOf(name, withoutIndex(args), 2);
   const term = typeof of === 'string' ? defer([], (_, find) => find(of)) : asTerm(of);
   if (!term) throw new QueryDefinitionError('asc() and desc() need a field, its name or an expression.');
   return new SortKey(term, name === 'desc', nullsOf(options, `${name}()`)) as unknown as Ordering;
@@ -124,6 +124,11 @@ export function desc(...args: unknown[]) {
 /** The current instant: the database's as a `serverDefault`, and this process's each time that a query runs. */
 export function now(): Expression<Date>;
 export function now(...args: unknown[]): Expression<Date> {
-  argumentsOf('now', args, 0);
+  argumentsOf('now', withoutIndex(args), 0);
   return expose(makeTerm('now', undefined, NO_ARGS, dateTimeKind.type));
+}
+
+/** `Array.from` gives its callback an index too, and none of these functions takes a number there. */
+function withoutIndex(args: readonly unknown[]): readonly unknown[] {
+  return typeof args[1] === 'number' ? args.slice(0, 1) : args;
 }

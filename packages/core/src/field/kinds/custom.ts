@@ -15,10 +15,10 @@ export function customKind(definition: CustomFieldDefinition<unknown, unknown, u
   if (type === undefined || typeof toDatabase !== 'function' || typeof fromDatabase !== 'function') {
     badOption('field.custom() needs type, toDatabase and fromDatabase');
   }
-  // A definition may have members of its own, so only another spelling of a missing one is a fault.
+  // A definition may have members of its own, so only another spelling of a missing one is worth a warning.
   for (const name of ['parse', 'toJSON', 'jsonSchema'].filter((name) => !(name in definition))) {
     const misspelt = Object.keys(definition).find((own) => own.toLowerCase() === name.toLowerCase());
-    if (misspelt) badOption(`field.custom() has no option "${misspelt}". Write ${name}`);
+    if (misspelt) process.emitWarning(`field.custom() has no option "${misspelt}". Write ${name}.`, 'RerioWarning');
   }
   const toJson = toJSON ?? ((value: unknown) => jsonSafe(value));
 

@@ -1,4 +1,3 @@
-import { limitArguments } from '../../call-arguments.js';
 import { ValidationError, type ValidationIssue } from '../../errors.js';
 import { expected, Fault, isPlainObject } from '../../field/fault.js';
 import { jsonSafe } from '../../field/json-safe.js';
@@ -42,7 +41,7 @@ export function validatorOf(meta: ModelMeta, options?: unknown) {
     },
     jsonSchema: { input: describe, output: describe },
   };
-  const validator = {
+  return {
     '~standard': standard,
     parse(given: unknown): Values {
       const value = check(given);
@@ -50,8 +49,6 @@ export function validatorOf(meta: ModelMeta, options?: unknown) {
       return value;
     },
   };
-  limitArguments(validator, [[], ['parse']]);
-  return validator;
 }
 
 /** The given fields with the model's values. Defaults are left to whatever takes the result. */

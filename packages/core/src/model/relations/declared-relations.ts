@@ -40,7 +40,11 @@ function keyFields(owner: ModelMeta, name: string, spec: FieldSpec, target: Mode
   const targetFields = referencedFields(spec, target);
   const ownerFields = owner.layout.storedNames(name, 'fields').map((own) => owner.field(own));
   const stray = spec.options.fields && VALUE_OPTIONS.find((option) => spec.options[option] !== undefined);
-  if (stray) badOption(`${stray} has no effect beside fields. Give it to the field that holds the key`);
+  // Models of the first release may have one, and must still load.
+  if (stray) {
+    const message = `${owner.name}.${name}: ${stray} has no effect beside fields. Give it to the field that holds the key.`;
+    process.emitWarning(message, 'RerioWarning');
+  }
   if (ownerFields.length !== targetFields.length) {
     badOption(`it has ${ownerFields.length} fields, and refers to ${targetFields.length} of ${target.name}`);
   }
