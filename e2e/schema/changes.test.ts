@@ -284,7 +284,9 @@ describe.each(knownEngines)('$name', (engine) => {
     ];
     await other.script(script(bench.schema, changes));
     await bench.change(changes);
-    expect(await other.dump()).toBe(await bench.store.dump());
+    // A script leaves the names that PostgreSQL 18 gives to NOT NULL.
+    const dump = (await other.dump()).replace(/CONSTRAINT \w+_not_null /g, '');
+    expect(dump).toBe(await bench.store.dump());
     expect(await other.sql('SELECT name FROM writer ORDER BY id')).toEqual([['a'], ['unknown']]);
   });
 

@@ -16,7 +16,7 @@ const onNode = (version) => ({
 
 /** A test that uses an engine has the engine's name in its title, or in that of its block. */
 const onServer = (kind, titles, env) => ({
-  tests: ['--project', 'e2e', '--exclude', 'e2e/{mssql,types}/**', '--testNamePattern', titles],
+  tests: ['--project', 'e2e', '--testNamePattern', titles],
   env: () => ({ RERIO_ENGINES: kind, ...env() }),
 });
 const onMysql = (version) => onServer('mysql', 'mysql|MySQL', () => ({ RERIO_MYSQL_BIN: mysqlBin(version) }));
