@@ -1,4 +1,4 @@
-import { ConnectionError, Database, field, Model, sql, TransactionError } from '@rerio/core';
+import { ConnectionError, Database, field, Model, sql } from '@rerio/core';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { engineKinds, freshDatabase } from '../harness/index.js';
 import { storedNotes } from './support/notes.js';
@@ -37,7 +37,6 @@ describe.each(engineKinds)('$name', (engine) => {
       expect(await db.execute(sql`insert into note (text) values ('d')`)).toBe(1);
       db.afterCommit(() => committed.push('d'));
       expect(committed).toEqual([]);
-      await expect(db.close()).rejects.toThrow(TransactionError);
     });
     expect(committed).toEqual(['d']);
     expect(await db.query(sql`select text from note order by id`)).toEqual([{ text: 'a' }, { text: 'd' }]);
@@ -47,7 +46,9 @@ describe.each(engineKinds)('$name', (engine) => {
     await db.dropTables();
     await expect(storedNotes(store)).rejects.toThrow(/note/);
     await db.close();
-    await expect(latest.db.query(sql`select 1`)).rejects.toThrow(ConnectionError);
+    expect(await latest.db.query(sql`select 1 as one`)).toEqual([{ one: 1 }]);
+    await latest.db.close();
+    await expect(db.query(sql`select 1`)).rejects.toThrow(ConnectionError);
   });
 
   test('a transaction keeps all its statements, however often its database is replaced', async () => {

@@ -135,12 +135,9 @@ export class Database implements AsyncDisposable {
   /** Refuses new work, waits for running statements and transactions, and ends the connections. */
   async close(options: CloseOptions = {}): Promise<void> {
     checkCloseOptions(options);
-    const timeoutMs = options.timeoutMs ?? CLOSE_TIMEOUT_MS;
-    const closing = runtimeOf(this).close(timeoutMs);
-    // Work that began before it was replaced is waited for too.
+    // A replaced one only waits for its own work, so that closing it never takes down its successor.
     const own = (this as unknown as { [RUNTIME]: DatabaseRuntime })[RUNTIME];
-    own.replaced = false;
-    await Promise.all([closing, own.shutDown(timeoutMs)]);
+    await own.close(options.timeoutMs ?? CLOSE_TIMEOUT_MS);
   }
 
   /** `await using db = new Database(…)` closes it at the end of the block. */
