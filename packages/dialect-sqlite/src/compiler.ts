@@ -23,6 +23,7 @@ import {
   type ValueType,
 } from '@rerio/core/dialect';
 import { DecimalCompiler } from './decimal-compiler.js';
+import { certainName } from './names.js';
 import { referringKey } from './referring-key.js';
 
 const TEXT: ValueType = { kind: 'text' };
@@ -52,6 +53,15 @@ export class SqliteCompiler extends DecimalCompiler {
 
   listCapacity(length: number, type: ValueType | undefined): number {
     return type?.kind === 'dateTime' ? Number.POSITIVE_INFINITY : paddedCapacity(length, MAX_BOUND_LIST);
+  }
+
+  /** A name after a table's is never taken for a string, so only one that stands alone needs other quotes. */
+  protected override value(node: SqlNode): string {
+    return node.kind === 'identifier' && node.names.length === 1 ? certainName(node.names[0]!) : super.value(node);
+  }
+
+  protected override column(node: ColumnNode): string {
+    return node.table === undefined ? certainName(node.name) : super.column(node);
   }
 
   /** Drivers bind a number as a double, and a bigint as text. */
