@@ -98,6 +98,7 @@ describe.each(setupsOf('sqlite', 'postgres', 'mysql'))('$name', ({ engine, optio
       () => Emoji.updateOrCreate({ id: '👎' }, { uses: 9 }),
     ];
     for (const call of calls) await expect(call()).rejects.toThrow(UniqueViolationError);
+    await expect(calls[0]()).rejects.toThrow(/differ only in emoji.*utf8mb4_bin/);
     expect((await Emoji.query().pluck('uses')).sort()).toEqual([1, 2]);
 
     await Vote.bulkCreate(['👍', '👎', 'plain'].map((emojiId) => ({ emojiId })));

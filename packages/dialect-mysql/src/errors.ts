@@ -23,6 +23,10 @@ const NUMBERS: Readonly<Partial<Record<Failure['kind'], readonly number[]>>> = {
 
 const MIGRATE = 'If the models have changed, run rerio make and rerio migrate.';
 const CREDENTIALS = 'Check the user and the password; in a URL, special characters must be percent-encoded.';
+/** The server's messages spell a four-byte character as a question mark, or as its bytes. */
+const SHOWS_WIDE_CHARACTER = /[?\u{10000}-\u{10ffff}]|\\xF[0-4]/u;
+const TELL_APART =
+  "If the values differ only in emoji, upsert() fails too: give the field collation: { mysql: 'utf8mb4_bin' }, and migrate.";
 const REMEDIES: Readonly<Record<number, string>> = {
   1038: "Raise the server's sort_buffer_size, or omit() large JSON fields from sorted queries.",
   1040: "Lower pool.max, or raise the server's max_connections.",
@@ -103,9 +107,10 @@ function serverFailure(error: DriverError): Failure {
   // A packet that is too large was refused for certain.
   if (kind === 'other' && errno !== 1153 && endsSession(error)) kind = 'connection';
   const message = withoutValues(error).replace(/\.$/, '');
+  const remedy = kind === 'unique' && SHOWS_WIDE_CHARACTER.test(error.message) ? TELL_APART : REMEDIES[errno];
   return {
     kind,
-    message: REMEDIES[errno] ? `${message}. ${REMEDIES[errno]}` : message,
+    message: remedy ? `${message}. ${remedy}` : message,
     ...subjectOf(kind, error.message),
   };
 }

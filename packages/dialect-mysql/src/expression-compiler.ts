@@ -1,5 +1,6 @@
 import {
   type CompareNode,
+  declaredType,
   type FitNode,
   type InKeysNode,
   type InListNode,
@@ -42,16 +43,24 @@ export abstract class MysqlExpressionCompiler extends MysqlParameterCompiler {
   }
 
   protected override compare(node: CompareNode): string {
-    if ('sorted' in node) return this.#compareAsSorted(node);
+    if (node.sorted) return this.#compareAsSorted(node);
     if (isStoredAsJson(node.left.type)) return this.#compareJson(node);
     const { left, operator, right } = node;
-    const plain = super.compare(node);
+    const plain = super.compare(
+      right.kind === 'parameter' ? { ...node, left: this.#comparable(left, right.slot) } : node,
+    );
     if ((operator !== '=' && operator !== '<>') || !mayBothBeText(left.type, right.type)) return plain;
     if (right.kind === 'parameter' && !this.isRare(right.slot, isAmbiguous)) return plain;
     const { mark, markOf } = this.marks;
     const wanted =
       right.kind === 'parameter' ? this.bindDerived(right.slot, 'mark', TEXT, markOf) : mark(this.value(right));
     return `(${plain} ${operator === '=' ? 'AND' : 'OR'} ${mark(this.value(left))} ${operator} ${wanted})`;
+  }
+
+  /** Beside a YEAR column, the server takes 24 for 2024. As a plain number, the column has no such rule. */
+  #comparable(item: SqlNode, slot: number): SqlNode {
+    const isYear = item.type !== undefined && /^year\b/.test(declaredType(item.type, 'mysql'));
+    return isYear && this.isRare(slot, isShortYear) ? { kind: 'template', parts: [item, ' + 0'] } : item;
   }
 
   #compareJson(node: CompareNode): string {
@@ -79,9 +88,10 @@ export abstract class MysqlExpressionCompiler extends MysqlParameterCompiler {
   }
 
   protected override inList(node: InListNode): string {
-    const { item, slot, capacity, of = TEXT } = node;
+    const { slot, capacity, of = TEXT } = node;
+    const item = this.#comparable(node.item, slot);
     const plain = Number.isFinite(capacity)
-      ? super.inList(node)
+      ? super.inList({ ...node, item })
       : `${this.value(item)} IN (${this.#bindList(slot, 'list', [of])})`;
     if (!isCollated(of) || !this.isRare(slot, isAmbiguous)) return plain;
     const { marked, markedOf } = this.marks;
@@ -188,6 +198,10 @@ export abstract class MysqlExpressionCompiler extends MysqlParameterCompiler {
   protected override placeNulls(item: SqlNode, ordered: string, nulls: 'first' | 'last'): string {
     return `${this.value(item)} IS ${nulls === 'last' ? 'NULL' : 'NOT NULL'}, ${ordered}`;
   }
+}
+
+function isShortYear(value: unknown): boolean {
+  return Array.isArray(value) ? value.some(isShortYear) : Number(value) > 0 && Number(value) < 100;
 }
 
 /** The user's own SQL has no type. */

@@ -34,7 +34,7 @@ export function lower(term: Term, within: Surroundings): SqlNode {
     case 'compare':
       return { kind: op, operator: detail, left: arg(0), right: arg(1), type };
     case 'compareSorted':
-      return { kind: 'compare', operator: detail, left: arg(0), right: arg(1), sorted: true, type } as SqlNode;
+      return { kind: 'compare', operator: detail, left: arg(0), right: arg(1), sorted: true, type };
     case 'arithmetic':
       return { kind: op, operator: detail, left: arg(0), right: arg(1), type };
     case 'aggregate':

@@ -23,7 +23,8 @@ export type ColumnNode = Node<
   }
 >;
 export type ParameterNode = Node<'parameter', { slot: number }>;
-export type CompareNode = Node<'compare', { operator: Comparison; left: SqlNode; right: SqlNode }>;
+/** With `sorted`, it must agree with ORDER BY on `left`, even where the engine compares in another way than it sorts. */
+export type CompareNode = Node<'compare', { operator: Comparison; left: SqlNode; right: SqlNode; sorted?: boolean }>;
 /** The slot holds a list of at least one and at most `capacity` values, none of them null. */
 export type InListNode = Node<'inList', { item: SqlNode; slot: number; capacity: number; of?: ValueType }>;
 /**
