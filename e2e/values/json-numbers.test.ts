@@ -1,8 +1,9 @@
 import { field, Model } from '@rerio/core';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { openDatabase } from '../harness/index.js';
 import { setupsOf } from './setups.js';
 
+const warnings = [];
 const EDGES = [0.9215686321258545, 0.9999999999999999, 1e20, 1e21, 1e23, 2 ** 63, -(2 ** 63), 2 ** 64, 1e-7, 1.5e-30];
 const EXTREMES = [Number.MAX_VALUE, -Number.MAX_VALUE, Number.MIN_VALUE, 2.2250738585072014e-308];
 
@@ -35,7 +36,7 @@ describe.each(setupsOf('sqlite', 'postgres', 'mysql'))('$name', ({ engine, optio
     }
   });
 
-  test('a number that the server would round is refused, and a column of text takes it', async () => {
+  test('a number that the server rounds gives a warning, and a column of text keeps it', async () => {
     class Kept extends Model.define('Kept', {
       parsed: field.json({ nullable: true }),
       text: field.json({ nullable: true, type: { mysql: 'longtext' } }),
@@ -43,10 +44,15 @@ describe.each(setupsOf('sqlite', 'postgres', 'mysql'))('$name', ({ engine, optio
     const store = await openDatabase(engine, [Kept], { dialectOptions: options });
     const value = [996824.7738617753];
     const rounds = engine.kind === 'mysql' && /^[58]\.(?!.*MariaDB)/.test(await store.value('SELECT VERSION()'));
-    if (rounds) await expect(Kept.create({ parsed: value })).rejects.toThrow(/would round a number/);
-    else await Kept.create({ parsed: value });
-    await Kept.create({ text: value });
-    const stored = (await Kept.query().all()).map(({ parsed, text }) => parsed ?? text);
-    expect(stored).toEqual(rounds ? [value] : [value, value]);
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const { id } = await Kept.create({ parsed: value, text: value });
+    const { parsed, text } = await Kept.get(id);
+    expect(text).toEqual(value);
+    if (!rounds) return expect([parsed, warn.mock.calls]).toEqual([value, []]);
+    expect(parsed[0]).toBeCloseTo(value[0], 8);
+    // A process is warned once.
+    warnings.push(...warn.mock.calls.map(([message]) => message));
+    expect(warnings).toEqual([expect.stringMatching(/changed the last digit/)]);
   });
 });

@@ -1,4 +1,4 @@
-import { declaredType, isStoredAsJson, type TypeMapping, UnsupportedError } from '@rerio/core/dialect';
+import { declaredType, isStoredAsJson, type TypeMapping } from '@rerio/core/dialect';
 
 // Oracle's MySQL 8 reads a number in JSON by rounding its digits to a double, and then scaling that by a power of ten,
 // which rounds again. It prints doubles exactly. So a long number is sent in a spelling that survives both roundings.
@@ -12,7 +12,11 @@ const NEIGHBOURS = Array.from({ length: 41 }, (_, index) => (index % 2 ? (index 
 const NEAREST = 9;
 const MAX_ZEROS = 280;
 
+const ROUNDED =
+  "MySQL's JSON has changed the last digit of a float. To keep every digit, give the field type: { mysql: 'longtext' }.";
+
 const powers: number[] = [];
+let warned = false;
 
 function power(exponent: number): number {
   powers[exponent] ??= Number(`1e${exponent}`);
@@ -61,9 +65,10 @@ function spelling(number: number, negative: boolean): string {
   for (const text of spellings(number, negative)) {
     if (Number(text) === number) return text;
   }
-  throw new UnsupportedError(
-    "MySQL's JSON would round a number in this value. Store that number as a string, or give the field type: { mysql: 'longtext' }.",
-  );
+  // To refuse it would fail one write in 65 of a long list of floats, over a change in one last digit.
+  if (!warned) process.emitWarning(ROUNDED, 'RerioWarning');
+  warned = true;
+  return String(number);
 }
 
 export function exactJson(text: string): string {
