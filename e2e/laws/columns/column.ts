@@ -25,7 +25,7 @@ export interface Column {
   altered?: unknown[];
   /** Values that the column would damage. */
   refused?: unknown[];
-  /** The engine sorts it by its members' places, and compares it as text. */
+  /** An engine may sort it by its members' places or by a prefix, and still compares it as the whole text. */
   comparesAsText?: boolean;
   /** Compares two values. Without it, the order is the engine's choice. */
   order?: (one: never, other: never) => number;

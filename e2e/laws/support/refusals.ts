@@ -13,6 +13,7 @@ export function refusedModels(engine: Engine, column: Column, models: string): R
   if (engine.kind === 'postgres' && type === 'json') return /json has no default operator class/;
   if (engine.kind !== 'mysql') return undefined;
   if (type === 'point' && isOracleMysql(engine)) return /Spatial indexes can't be primary or unique/;
+  if (type === 'point' && models === 'related') return /Foreign key constraint is incorrectly formed/;
   if (isDocument(column) && !type) return /cannot index the JSON column|holds \d+ bytes.* and no text/;
   const isLong = type === 'text' || (!type && (kind === 'text' || (kind === 'binary' && !options)));
   return isLong && (models !== 'unique' || isOracleMysql(engine)) ? /holds \d+ bytes.* and no text/ : undefined;

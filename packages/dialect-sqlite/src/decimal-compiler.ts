@@ -66,8 +66,11 @@ export abstract class DecimalCompiler extends SqlCompiler {
   #digits(node: SqlNode, scale = scaleOf(node.type)): string {
     if (isAdopted(node)) return paddedDigits(this.value(node), scale);
     if (isWideDecimal(node.type) && scale === scaleOf(node.type)) return this.value(node);
-    if (!isWideDecimal(node.type)) return scaledToText(this.#scaled(node, scale), scale);
-    return `(${this.value(node)} || '${scaleOf(node.type) === 0 ? '.' : ''}${'0'.repeat(scale - scaleOf(node.type))}')`;
+    const own = scaleOf(node.type);
+    if (!isWideDecimal(node.type) && scale <= own) return scaledToText(this.#scaled(node, scale), scale);
+    // The zeros are added as text, since the scaled integer might not hold them.
+    const digits = isWideDecimal(node.type) ? this.value(node) : scaledToText(this.#scaled(node), own);
+    return `(${digits} || '${own === 0 ? '.' : ''}${'0'.repeat(scale - own)}')`;
   }
 
   protected toFloat(item: SqlNode): string {
