@@ -43,7 +43,7 @@ export class AdoptedCompiler extends MysqlCompiler {
   }
 
   override hasSpellings(type: ValueType): boolean {
-    return isFlag(type);
+    return isFlag(type) || (isStoredAsJson(type) && declaredType(type, 'mysql') !== '');
   }
 
   override nextVersion(version: SqlNode, now: SqlNode): SqlNode {
