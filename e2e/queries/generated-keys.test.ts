@@ -26,6 +26,19 @@ describe.each(enginesOf('sqlite', 'postgres'))('$name', (engine) => {
   });
 });
 
+describe.each(enginesOf('sqlite'))('$name', (engine) => {
+  test.each([
+    ['int PRIMARY KEY DEFAULT 100', ''],
+    ['integer PRIMARY KEY DEFAULT 100', 'WITHOUT ROWID'],
+    ['integer DEFAULT 100', ''],
+  ])('a key that is %s %s is not taken for the row id', async (key, options) => {
+    const Item = item();
+    const store = await openDatabase(engine, [Item]);
+    await store.script(`DROP TABLE item; CREATE TABLE item (id ${key}, name text, n int) ${options};`);
+    expect((await Item.create({ name: 'a' })).id).toBe(100);
+  });
+});
+
 describe.each(enginesOf('mysql'))('$name', (engine) => {
   test.each([
     ['every key', '1000 - ascii(NEW.name) * 3'],

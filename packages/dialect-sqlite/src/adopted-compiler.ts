@@ -7,6 +7,7 @@ import {
   type InListNode,
   isStoredAsJson,
   isTextType,
+  type Plan,
   type SelectNode,
   type SqlNode,
   someNode,
@@ -15,6 +16,7 @@ import {
 import { adjustment } from './adjustments.js';
 import { declaredAffinity, takesNumbers } from './affinity.js';
 import { SqliteCompiler } from './compiler.js';
+import { keyedInserts } from './row-ids.js';
 import { jsonIdentity, respellerOf, spellInstant, storedForms, uuidForms } from './spellings.js';
 
 const TEXT: ValueType = { kind: 'text' };
@@ -31,6 +33,15 @@ function binaryParts(value: number): [whole: number, exponent: number] {
 
 /** The layer for columns that were made elsewhere: it compares their values as their fields read them. */
 export class AdoptedCompiler extends SqliteCompiler {
+  override compile(...[node, values]: Parameters<SqliteCompiler['compile']>): Plan {
+    const plan = super.compile(node, values);
+    if (node.kind !== 'insert' || !node.generatedKey || node.returning.length > 0) return plan;
+    const { table, generatedKey } = node;
+    const returning = super.compile({ ...node, returning: [generatedKey] }, values).statement;
+    keyedInserts.set(plan.statement, { place: [table.name, table.schema ?? null, generatedKey.name], returning });
+    return plan;
+  }
+
   override adjustment(type: ValueType): Codec | undefined {
     return adjustment(type);
   }
