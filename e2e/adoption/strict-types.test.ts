@@ -8,7 +8,7 @@ import { schemaScript, scriptedEngines } from './support/adoption.js';
 import { expectToTypeCheck } from './support/type-check.js';
 
 const USAGE = {
-  awkward: `
+  'garden-centre': `
     import { Gardener, Plant, Shop } from './index.js';
     const shop = await Shop.query().include('formerShopGardeners').include('plants').get(1);
     const gardener = await Gardener.query().include('gardenerBadge').get(1);
@@ -16,7 +16,7 @@ const USAGE = {
       [shop.formerShopGardeners[0].gardenerId, shop.plants[0].price, gardener.gardenerBadge?.text];
     // @ts-expect-error
     await Plant.query().include('nothing').all();`,
-  habits: `
+  'cycle-hire': `
     import { Maker } from './index.js';
     const maker = await Maker.query().include('originalMakerBikes').get(1);
     export const title: string = maker.originalMakerBikes[0].title;`,

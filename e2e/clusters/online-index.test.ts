@@ -1,8 +1,8 @@
 import { migrate, rollback } from '@rerio/cli';
 import { sql } from '@rerio/core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { create, table, text } from '../../packages/core/test/support/table-definitions.js';
 import { openDatabase, PostgresServer, postgresEngine } from '../harness/index.js';
-import { create, table, text } from '../schema/support/workbench.js';
 import { available } from './servers/available.js';
 
 const ROWS = 1_000_000;

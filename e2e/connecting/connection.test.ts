@@ -192,7 +192,7 @@ describe.each(cases)('$title', ({ engine, options }) => {
     await connection.begin({});
     await fill(1);
     await connection.savepoint('create', 'a');
-    await expect(fill(1)).rejects.toThrow();
+    await expect(fill(1)).rejects.toThrow(/UNIQUE constraint failed|duplicate key|Duplicate entry/);
     expect(await connection.transactionState()).toBe(kind === 'postgres' ? 'failed' : 'open');
     await connection.savepoint('rollback', 'a');
     expect(await connection.transactionState()).toBe('open');

@@ -1,8 +1,8 @@
 import { ConnectionError, Database, RerioError, TransactionError } from '@rerio/core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { enginesOf } from '../harness/index.js';
-import { Delivery, library, libraryContents, Shelf, stockLibrary, Volume } from './support/library.js';
 import { dialectAt } from './support/proxied.js';
+import { Delivery, Shelf, shelfContents, shelfModels, stockShelves, Volume } from './support/shelves.js';
 import { TcpProxy } from './support/tcp-proxy.js';
 
 const writes = Object.entries({
@@ -27,7 +27,7 @@ describe.each(enginesOf('postgres', 'mysql'))('$name: whichever answer is lost, 
   beforeAll(async () => {
     store = await engine.createDatabase();
     proxy = await TcpProxy.start(store.url);
-    db = new Database({ dialect: dialectAt(engine, proxy.url, { pool: { max: 1 } }), models: library });
+    db = new Database({ dialect: dialectAt(engine, proxy.url, { pool: { max: 1 } }), models: shelfModels });
     await db.createTables();
   });
   afterAll(async () => {
@@ -37,10 +37,10 @@ describe.each(enginesOf('postgres', 'mysql'))('$name: whichever answer is lost, 
   });
 
   test.for(writes)('%s', async ([, write]) => {
-    await write(await stockLibrary());
-    const after = await libraryContents();
-    let stock = await stockLibrary();
-    const before = await libraryContents();
+    await write(await stockShelves());
+    const after = await shelfContents();
+    let stock = await stockShelves();
+    const before = await shelfContents();
     expect(before).not.toBe(after);
 
     let failures = 0;
@@ -51,7 +51,7 @@ describe.each(enginesOf('postgres', 'mysql'))('$name: whichever answer is lost, 
         (reason) => reason,
       );
       const untouched = proxy.disarm();
-      const stored = await libraryContents();
+      const stored = await shelfContents();
       if (error) {
         failures++;
         expect(error).toBeInstanceOf(RerioError);
@@ -60,7 +60,7 @@ describe.each(enginesOf('postgres', 'mysql'))('$name: whichever answer is lost, 
       } else expect(stored).toBe(after);
       if (untouched) break;
       // After a certain failure the same instances go round again, so they must have been left as they were.
-      if (stored === after) stock = await stockLibrary();
+      if (stored === after) stock = await stockShelves();
     }
     expect(failures).toBeGreaterThan(0);
   });

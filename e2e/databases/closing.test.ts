@@ -2,17 +2,17 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ConnectionError, Database, RerioError, sql, TransactionError } from '@rerio/core';
 import { describe, expect, test, vi } from 'vitest';
 import { engines, useDatabase } from '../harness/index.js';
-import { library, Shelf, stockLibrary } from './support/library.js';
 import { hold, Note, POOL_OF_ONE, rejection, storedNotes } from './support/notes.js';
+import { Shelf, shelfModels, stockShelves } from './support/shelves.js';
 
 describe.each(engines)('$name: close()', (engine) => {
-  const store = useDatabase(engine, [Note, ...library]);
+  const store = useDatabase(engine, [Note, ...shelfModels]);
 
   /** A `Database` that has not connected yet, on empty tables. */
   async function reopen() {
     await store.db.close();
     await store.script('DELETE FROM note;');
-    return new Database({ dialect: store.dialect(POOL_OF_ONE.dialectOptions), models: [Note, ...library] });
+    return new Database({ dialect: store.dialect(POOL_OF_ONE.dialectOptions), models: [Note, ...shelfModels] });
   }
 
   test('lets running and waiting work finish, and refuses new work', async () => {
@@ -31,7 +31,7 @@ describe.each(engines)('$name: close()', (engine) => {
 
   test('lets a call of several statements send them all', async () => {
     await using db = await reopen();
-    const { shelf } = await stockLibrary();
+    const { shelf } = await stockShelves();
     await Note.create({ text: 'old' });
     const calls = Promise.all([
       Shelf.query().include('volumes.shelf').include('topics').all(),

@@ -85,10 +85,10 @@ describe.each(enginesOf('postgres', 'mysql'))('$name', (engine) => {
     expect(await session({})).not.toBe(first);
   });
 
-  test('the statements that a connection keeps prepared are bounded', async () => {
+  test('the statements that a connection keeps prepared are bounded at 200', async () => {
     const { db } = await openDatabase(engine, [Note], POOL_OF_ONE);
     await writeNotes(1);
-    for (let shape = 0; shape < 1200; shape++) {
+    for (let shape = 0; shape < 450; shape++) {
       await Note.where(sql`likes < ${1} + ${sql.raw(String(shape))}`).exists();
     }
     const status = async (name) => Number((await db.query(sql.raw(`show session status like '${name}'`)))[0].Value);
@@ -96,7 +96,7 @@ describe.each(enginesOf('postgres', 'mysql'))('$name', (engine) => {
       engine.kind === 'postgres'
         ? (await db.query(sql`select name from pg_prepared_statements`)).length
         : (await status('Com_stmt_prepare')) - (await status('Com_stmt_close'));
-    expect(prepared).toBeLessThanOrEqual(1000);
+    expect(prepared).toBe(200);
   });
 });
 

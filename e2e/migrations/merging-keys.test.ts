@@ -1,7 +1,8 @@
 import { check, migrate, rollback, status } from '@rerio/cli';
 import { describe, expect, test } from 'vitest';
+import { create, decimal, int, string } from '../../packages/core/test/support/table-definitions.js';
 import { enginesOf, isMysql57 } from '../harness/index.js';
-import { create, decimal, int, knownEngines, string, workbench } from '../schema/support/workbench.js';
+import { knownEngines, schemaRunner } from '../schema/support/schema-runner.js';
 import { statesOf, workspace } from './workspace.js';
 
 const code = (name, properties) => ({ name, type: string(40), ...properties });
@@ -33,14 +34,14 @@ const collated = (name) => ({ collation: { mysql: name } });
 const UUID = '0b0e0c1a-aaaa-4bbb-8ccc-00000000000';
 
 /** The changes fail and leave no trace, and go through once `repair` has run. */
-async function expectStop(bench, changes, message, repair) {
-  const state = async () => [await bench.store.dump(), await bench.store.sql('SELECT * FROM shelf ORDER BY 1')];
+async function expectStop(runner, changes, message, repair) {
+  const state = async () => [await runner.store.dump(), await runner.store.sql('SELECT * FROM shelf ORDER BY 1')];
   const before = await state();
-  await expect(bench.change(changes)).rejects.toThrow(message);
+  await expect(runner.change(changes)).rejects.toThrow(message);
   expect(await state()).toEqual(before);
-  await bench.store.script(repair);
-  await bench.change(changes);
-  expect(await bench.drift()).toEqual([]);
+  await runner.store.script(repair);
+  await runner.change(changes);
+  expect(await runner.drift()).toEqual([]);
 }
 
 describe.each(knownEngines)('$name', (engine) => {
@@ -54,26 +55,26 @@ describe.each(knownEngines)('$name', (engine) => {
     ['dateTime', { kind: 'dateTime' }, ['2026-01-01T01:00+01:00', '2026-01-01', '2026-01-01 00:00:00.001']],
     ['uuid', { kind: 'uuid' }, [`${UUID}A`, `${UUID}a`, `${UUID}b`]],
   ])('keys that are one as %s stop the change before it starts', async ([, type, values]) => {
-    const bench = await workbench(engine);
-    await bench.change(tables(collated('utf8mb4_bin')));
-    await bench.store.script(rows(values));
+    const runner = await schemaRunner(engine);
+    await runner.change(tables(collated('utf8mb4_bin')));
+    await runner.store.script(rows(values));
     const repair = `UPDATE shelf SET code = '${values[2]}' WHERE code = '${values[1]}'`;
-    await expectStop(bench, becoming({ type }), /Remove the duplicates/, repair);
+    await expectStop(runner, becoming({ type }), /Remove the duplicates/, repair);
   });
 
   test('so does a unique index that two changes and a fill break together, under new names', async () => {
-    const bench = await workbench(engine);
+    const runner = await schemaRunner(engine);
     const indexes = [{ name: 'place', columns: ['a', 'b'], unique: true }];
     const columns = [{ name: 'id', type: int }, code('a'), code('b', { nullable: true })];
-    await bench.change(create({ ...bare, name: 'shelf', columns, primaryKey: ['id'], indexes }));
-    await bench.store.script("INSERT INTO shelf VALUES (1, '01', '07'), (2, '1', NULL), (3, '1', '8')");
+    await runner.change(create({ ...bare, name: 'shelf', columns, primaryKey: ['id'], indexes }));
+    await runner.store.script("INSERT INTO shelf VALUES (1, '01', '07'), (2, '1', NULL), (3, '1', '8')");
     const changes = [
       { op: 'renameTable', table: 'shelf', to: 'rack' },
       { op: 'renameColumn', table: 'rack', name: 'a', to: 'c' },
       { op: 'alterColumn', table: 'rack', column: { name: 'c', type: int } },
       { op: 'alterColumn', table: 'rack', column: { name: 'b', type: int }, fill: 7 },
     ];
-    await expectStop(bench, changes, /Remove the duplicates/, 'DELETE FROM shelf WHERE id = 1');
+    await expectStop(runner, changes, /Remove the duplicates/, 'DELETE FROM shelf WHERE id = 1');
   });
 
   test('the migration stays pending, and runs once the rows are mended', async () => {
@@ -100,41 +101,41 @@ describe.each(enginesOf('mysql'))('$name', (engine) => {
     ["the table's collation", collated('utf8mb4_bin'), {}],
     ['text in place of bytes', binary, {}],
   ])('keys that are one under %s stop the change before it starts', async ([, from, to]) => {
-    const bench = await workbench(engine);
-    await bench.change(tables(from));
-    await bench.store.script(rows(['a', 'A']));
-    await expectStop(bench, becoming(to), /same values in shelf \(code\)/, "DELETE FROM shelf WHERE code = 'A'");
+    const runner = await schemaRunner(engine);
+    await runner.change(tables(from));
+    await runner.store.script(rows(['a', 'A']));
+    await expectStop(runner, becoming(to), /same values in shelf \(code\)/, "DELETE FROM shelf WHERE code = 'A'");
   });
 
   test("the collation that counts is the live table's", async () => {
-    const bench = await workbench(engine);
-    await bench.change(tables(binary));
-    await bench.store.script(
+    const runner = await schemaRunner(engine);
+    await runner.change(tables(binary));
+    await runner.store.script(
       `ALTER TABLE shelf COLLATE utf8mb4_bin; ALTER TABLE book COLLATE utf8mb4_bin; ${rows(['a', 'A'])}`,
     );
-    await bench.change(becoming({}));
-    expect(await bench.store.sql('SELECT code FROM shelf ORDER BY code')).toEqual([['A'], ['a']]);
+    await runner.change(becoming({}));
+    expect(await runner.store.sql('SELECT code FROM shelf ORDER BY code')).toEqual([['A'], ['a']]);
   });
 
   test.for([
     ['an exact collation', collated('utf8mb4_bin')],
     ['bytes', binary],
   ])('a row that %s would part from its parent stops the change before it starts', async ([, to]) => {
-    const bench = await workbench(engine);
-    await bench.change(tables());
-    await bench.store.script(`${rows(['a', 'b'])} INSERT INTO book VALUES (2, 'B')`);
+    const runner = await schemaRunner(engine);
+    await runner.change(tables());
+    await runner.store.script(`${rows(['a', 'b'])} INSERT INTO book VALUES (2, 'B')`);
     const message = /book \(shelf\) would refer to no row of shelf \(code\)/;
-    await expectStop(bench, becoming(to), message, "UPDATE book SET shelf = 'b' WHERE id = 2");
+    await expectStop(runner, becoming(to), message, "UPDATE book SET shelf = 'b' WHERE id = 2");
   });
 
   test.skipIf(isMysql57(engine))('a script stops there too', async () => {
-    const bench = await workbench(engine);
-    await bench.change(tables());
-    await bench.store.script(rows(['01', '1']));
-    const planner = await bench.dialect.schema.planner();
-    const script = planner.script([{ title: 'a', steps: planner.plan(bench.schema, becoming({ type: int })) }]);
-    await expect(bench.store.script(script)).rejects.toThrow('would have the same values in shelf (code)');
-    expect(await bench.drift()).toEqual([]);
+    const runner = await schemaRunner(engine);
+    await runner.change(tables());
+    await runner.store.script(rows(['01', '1']));
+    const planner = await runner.dialect.schema.planner();
+    const script = planner.script([{ title: 'a', steps: planner.plan(runner.schema, becoming({ type: int })) }]);
+    await expect(runner.store.script(script)).rejects.toThrow('would have the same values in shelf (code)');
+    expect(await runner.drift()).toEqual([]);
   });
 
   test('a run that stops in the middle of an operation advises only what works', async () => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { check, make, migrate, rollback, squash } from '@rerio/cli';
 import { field, MigrationError, Model, sql } from '@rerio/core';
 import { describe, expect, test } from 'vitest';
-import { knownEngines } from '../schema/support/workbench.js';
+import { knownEngines } from '../schema/support/schema-runner.js';
 import { workspace } from './workspace.js';
 
 /** A Book with a text field for each key, renamed from that key's value. */

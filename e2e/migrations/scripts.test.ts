@@ -1,10 +1,15 @@
 import { check, make, migrate, sql as script } from '@rerio/cli';
 import { field, Model } from '@rerio/core';
 import { describe, expect, test } from 'vitest';
-import { knownEngines } from '../schema/support/workbench.js';
+import { knownEngines } from '../schema/support/schema-runner.js';
 import { createTable, text, workspace } from './workspace.js';
 
-const AWKWARD = ['a\r\nb', 'a\r\r\n\rb\r', "it's;\n.quit\ngo\n/\n\\q\n-- c\n\n# d \n", 'DELIMITER x\n\x1a\t:name'];
+const CLIENT_SYNTAX = [
+  'a\r\nb',
+  'a\r\r\n\rb\r',
+  "it's;\n.quit\ngo\n/\n\\q\n-- c\n\n# d \n",
+  'DELIMITER x\n\x1a\t:name',
+];
 
 const TRIGGERS = {
   sqlite: `CREATE TRIGGER begin AFTER INSERT ON span WHEN new.begin IS NOT NULL BEGIN
@@ -30,16 +35,18 @@ describe.each(knownEngines)('$name', (engine) => {
 
   test("defaults and choices stay exact through the engine's client", async () => {
     const { config, store } = await workspace(engine);
-    const fields = (prefix) => AWKWARD.map((value, at) => [prefix + at, field.string({ serverDefault: value })]);
-    const first = { ...Object.fromEntries(fields('old')), kind: field.enum(AWKWARD) };
+    const fields = (prefix) => CLIENT_SYNTAX.map((value, at) => [prefix + at, field.string({ serverDefault: value })]);
+    const first = { ...Object.fromEntries(fields('old')), kind: field.enum(CLIENT_SYNTAX) };
     await make(config([Model.define('Note', first)]));
     const Note = Model.define('Note', { ...first, ...Object.fromEntries(fields('new')) });
     const project = config([Note]);
     await make(project);
     await store.script((await script(project)).sql);
 
-    const note = await Note.query().using(project.database).create({ kind: AWKWARD[0] });
-    expect(AWKWARD.map((_, at) => [note[`old${at}`], note[`new${at}`]])).toEqual(AWKWARD.map((each) => [each, each]));
+    const note = await Note.query().using(project.database).create({ kind: CLIENT_SYNTAX[0] });
+    expect(CLIENT_SYNTAX.map((_, at) => [note[`old${at}`], note[`new${at}`]])).toEqual(
+      CLIENT_SYNTAX.map((each) => [each, each]),
+    );
     expect(await check(project)).toEqual({ ok: true, models: [], ledger: [], schema: [] });
   });
 

@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { field, Model, ModelDefinitionError } from '@rerio/core';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
+import { rejectedFaults } from '../../packages/core/test/support/faults.js';
 import { engines, useDatabase } from '../harness/index.js';
-import { rejectedFaults } from './support.js';
 
 const HOOKS =
   'validate beforeSave afterSave beforeCreate afterCreate beforeUpdate afterUpdate beforeDelete afterDelete afterLoad';

@@ -9,8 +9,9 @@ import {
 } from '@rerio/core';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
+import { rejectedFaults } from '../../packages/core/test/support/faults.js';
 import { engines, useDatabase } from '../harness/index.js';
-import { rejectedFaults, statementsOf } from './support.js';
+import { statementsOf } from './unquoted-statements.js';
 
 class Author extends Model.define('Author', { name: field.string({ unique: true }) }) {}
 class Tag extends Model.define('Tag', { name: field.string() }) {}

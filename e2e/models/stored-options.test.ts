@@ -9,8 +9,8 @@ import {
   UniqueViolationError,
 } from '@rerio/core';
 import { describe, expect, test } from 'vitest';
+import { faults, rejectedFaults } from '../../packages/core/test/support/faults.js';
 import { engines, hasMysql57, useDatabase } from '../harness/index.js';
-import { faults, rejectedFaults } from './support.js';
 
 class Point {
   constructor(
@@ -80,7 +80,9 @@ describe.each(engines)('$name', (engine) => {
   test('a server default is in the table, and a default is not', async () => {
     await store.script("INSERT INTO ticket (id) VALUES ('00000000-0000-4000-8000-000000000000')");
     expect((await Ticket.get('00000000-0000-4000-8000-000000000000')).issued).toBe(7);
-    await expect(store.script("INSERT INTO shop (name) VALUES ('no level')")).rejects.toThrow();
+    await expect(store.script("INSERT INTO shop (name) VALUES ('no level')")).rejects.toThrow(
+      /NOT NULL constraint failed: shop.level|null value in column "level"|'level' doesn't have a default value|NULL into column 'level'/,
+    );
   });
 
   test('a generated column is read back after an update, and cannot be set', async () => {

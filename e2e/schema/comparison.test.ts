@@ -1,18 +1,16 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { isOracleMysql } from '../harness/index.js';
 import {
   bigInt,
   create,
   decimal,
   foreignKey,
   int,
-  isOldMysql,
-  knownEngines,
   string,
   table,
   text,
-  Workbench,
-} from './support/workbench.js';
+} from '../../packages/core/test/support/table-definitions.js';
+import { isOracleMysql } from '../harness/index.js';
+import { isOldMysql, knownEngines, SchemaRunner } from './support/schema-runner.js';
 
 const DEFAULTS = [
   [int, -1, 1],
@@ -38,15 +36,15 @@ const DEFAULTS = [
 ];
 
 describe.each(knownEngines)('$name', (engine) => {
-  let bench;
+  let runner;
   let old;
   beforeAll(async () => {
-    bench = await Workbench.open(await engine.createDatabase());
-    old = await isOldMysql(bench);
+    runner = await SchemaRunner.open(await engine.createDatabase());
+    old = await isOldMysql(runner);
   });
   afterAll(async () => {
-    await bench.close();
-    await bench.store.drop();
+    await runner.close();
+    await runner.store.drop();
   });
 
   test.for(DEFAULTS.map((each, at) => [each[0].kind, at, ...each]))(
@@ -55,10 +53,10 @@ describe.each(knownEngines)('$name', (engine) => {
       skip(old && ['text', 'json', 'array', 'binary'].includes(kind) && !type.maxLength, 'it has no such defaults');
       const having = (given) =>
         table(`d${at}`, [{ name: 'v', type, ...(given !== undefined && { default: { value: given } }) }]);
-      await bench.change(create(having(value)));
-      expect(await bench.drift([having(value)])).toEqual([]);
+      await runner.change(create(having(value)));
+      expect(await runner.drift([having(value)])).toEqual([]);
       for (const wrong of [other, undefined]) {
-        expect(await bench.drift([having(wrong)])).toEqual([
+        expect(await runner.drift([having(wrong)])).toEqual([
           expect.stringContaining(`Column d${at}.v has the default`),
         ]);
       }
@@ -78,8 +76,8 @@ describe.each(knownEngines)('$name', (engine) => {
         { checks: [{ name: 'c', sql: [check] }] },
       );
     const check = "n between 1 and 5 AND (s IN ('a','b') or s != 'c')";
-    await bench.change(create(having(check)));
-    expect(await bench.drift([having(check)])).toEqual([]);
+    await runner.change(create(having(check)));
+    expect(await runner.drift([having(check)])).toEqual([]);
     for (const [from, to] of [
       ['5', '6'],
       ["'a'", "'A'"],
@@ -87,12 +85,12 @@ describe.each(knownEngines)('$name', (engine) => {
       ['!=', '='],
       ['n ', 'nope '],
     ]) {
-      expect(await bench.drift([having(check.replace(from, to))])).toEqual([
+      expect(await runner.drift([having(check.replace(from, to))])).toEqual([
         expect.stringMatching(/^Check c of e has the definition/),
       ]);
     }
-    expect(await bench.drift([having(check, 'n+2')])).toEqual([expect.stringContaining('e.g has the expression')]);
-    expect(await bench.drift([having(check, undefined, '1+3')])).toEqual([
+    expect(await runner.drift([having(check, 'n+2')])).toEqual([expect.stringContaining('e.g has the expression')]);
+    expect(await runner.drift([having(check, undefined, '1+3')])).toEqual([
       expect.stringContaining('e.n has the default'),
     ]);
   });
@@ -103,8 +101,8 @@ describe.each(knownEngines)('$name', (engine) => {
     const key = foreignKey('m_parent', 'parent', 'm');
     const parent = { name: 'parent', type: bigInt };
     const base = table('m', [column, parent], { indexes: [index], foreignKeys: [key], comment: 'things' });
-    await bench.change(create(base));
-    expect(await bench.session.compare([base])).toEqual([]);
+    await runner.change(create(base));
+    expect(await runner.session.compare([base])).toEqual([]);
     const withColumn = (changes) => ({ columns: base.columns.with(1, { ...column, ...changes }) });
     const collation = { sqlite: 'NOCASE', postgres: 'C', mysql: 'utf8mb4_bin' };
     const cases = [
@@ -129,7 +127,7 @@ describe.each(knownEngines)('$name', (engine) => {
         [withColumn({ comment: undefined }), 'column', 'different'],
       );
     for (const [changes, subject, problem] of cases) {
-      expect(await bench.session.compare([{ ...base, ...changes }]), JSON.stringify(changes)).toMatchObject([
+      expect(await runner.session.compare([{ ...base, ...changes }]), JSON.stringify(changes)).toMatchObject([
         { subject, problem },
       ]);
     }
@@ -138,22 +136,22 @@ describe.each(knownEngines)('$name', (engine) => {
   test('SQL for one dialect keeps the spaces around it', async ({ skip }) => {
     skip(old, 'it has no checks');
     const having = (sql) => table('p', [{ name: 'n', type: int }], { checks: [{ name: 'p_check', sql }] });
-    await bench.change(create(having(['n > 0', { dialects: { default: [' AND n '] } }, 'IS NOT NULL'])));
-    expect(await bench.drift([having(['n > 0 AND n IS NOT NULL'])])).toEqual([]);
+    await runner.change(create(having(['n > 0', { dialects: { default: [' AND n '] } }, 'IS NOT NULL'])));
+    expect(await runner.drift([having(['n > 0 AND n IS NOT NULL'])])).toEqual([]);
   });
 
   test('a descending unique index on long text is as it should be', async ({ skip }) => {
     skip(isOracleMysql(engine), 'it has no such indexes');
     const indexes = [{ name: 'l_key', columns: ['v'], descending: ['v'], unique: true }];
     const long = table('l', [{ name: 'v', type: text }], { indexes });
-    await bench.change(create(long));
-    expect(await bench.drift([long])).toEqual([]);
+    await runner.change(create(long));
+    expect(await runner.drift([long])).toEqual([]);
   });
 
   test('another spelling of a type is the same type', async () => {
     const sqlType = { sqlite: 'DECIMAL( 5, 2 )', postgres: 'DECIMAL(5, 2)', mysql: 'NUMERIC(5, 2)' };
     const having = (rest) => table('s', [{ name: 'v', type: decimal(5, 2), ...rest }]);
-    await bench.change(create(having({ sqlType })));
-    expect([await bench.drift([having({ sqlType })]), await bench.drift([having()])]).toEqual([[], []]);
+    await runner.change(create(having({ sqlType })));
+    expect([await runner.drift([having({ sqlType })]), await runner.drift([having()])]).toEqual([[], []]);
   });
 });

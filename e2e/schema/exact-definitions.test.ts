@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { create, decimal, int, string, table, text } from '../../packages/core/test/support/table-definitions.js';
 import { enginesOf, isMysql57 } from '../harness/index.js';
-import { create, decimal, int, knownEngines, string, table, text, workbench } from './support/workbench.js';
+import { knownEngines, schemaRunner } from './support/schema-runner.js';
 
 describe.each(knownEngines.filter((engine) => !isMysql57(engine)))('$name', (engine) => {
   const wide = (face) => {
@@ -16,33 +17,33 @@ describe.each(knownEngines.filter((engine) => !isMysql57(engine)))('$name', (eng
   };
 
   test('characters of four bytes in defaults, checks and generated columns outlive a change', async () => {
-    const bench = await workbench(engine);
+    const runner = await schemaRunner(engine);
     const odd = wide('😀');
-    await bench.change(create(odd));
-    expect(await bench.drift()).toEqual([]);
-    await bench.change(
-      odd.columns.slice(1).map(({ name }) => bench.alter('odd', name, { nullable: true, comment: 'a' })),
+    await runner.change(create(odd));
+    expect(await runner.drift()).toEqual([]);
+    await runner.change(
+      odd.columns.slice(1).map(({ name }) => runner.alter('odd', name, { nullable: true, comment: 'a' })),
     );
-    expect(await bench.drift()).toEqual([]);
-    await bench.session.query("INSERT INTO odd (id, short) VALUES (1, 'x')");
-    await bench.session.query('INSERT INTO odd (id) VALUES (2)');
-    expect(await bench.session.query('SELECT short, large, computed, derived FROM odd ORDER BY id')).toEqual([
+    expect(await runner.drift()).toEqual([]);
+    await runner.session.query("INSERT INTO odd (id, short) VALUES (1, 'x')");
+    await runner.session.query('INSERT INTO odd (id) VALUES (2)');
+    expect(await runner.session.query('SELECT short, large, computed, derived FROM odd ORDER BY id')).toEqual([
       ['x', "é?😀'\\", "é?😀'\\", "é?😀'\\"],
       ["é?😀'\\", "é?😀'\\", "é?😀'\\", null],
     ]);
-    const { columns, checks } = (await bench.adopt()).odd;
+    const { columns, checks } = (await runner.adopt()).odd;
     for (const read of [...columns.slice(1), checks]) expect(JSON.stringify(read)).toContain('😀');
   });
 
   test('and one such character is not taken for another', async () => {
-    const bench = await workbench(engine);
-    await bench.change(create(wide('😀')));
-    expect(await bench.drift([wide('👍')])).toHaveLength(6);
-    expect(await bench.drift([wide('????')])).toHaveLength(6);
+    const runner = await schemaRunner(engine);
+    await runner.change(create(wide('😀')));
+    expect(await runner.drift([wide('👍')])).toHaveLength(6);
+    expect(await runner.drift([wide('????')])).toHaveLength(6);
   });
 
   test('a default that is a constant in SQL is as it should be, and differs from another', async () => {
-    const bench = await workbench(engine);
+    const runner = await schemaRunner(engine);
     const constants = [
       [int, '1', '2'],
       [int, '-1', '1'],
@@ -66,43 +67,43 @@ describe.each(knownEngines.filter((engine) => !isMysql57(engine)))('$name', (eng
           default: { sql: [sql[pick]] },
         })),
       );
-    await bench.change(create(using(0)));
-    expect(await bench.drift()).toEqual([]);
-    expect(await bench.drift([using(1)])).toHaveLength(constants.length);
+    await runner.change(create(using(0)));
+    expect(await runner.drift()).toEqual([]);
+    expect(await runner.drift([using(1)])).toHaveLength(constants.length);
   });
 });
 
 describe.each(enginesOf('mysql'))('$name', (engine) => {
   test('the members of an enum and a set outlive a change', async () => {
-    const bench = await workbench(engine);
-    await bench.store.script(`
+    const runner = await schemaRunner(engine);
+    await runner.store.script(`
       CREATE TABLE odd (
         id int PRIMARY KEY,
         mood enum('?', '😀', 'it''s 👎') NOT NULL DEFAULT '😀',
         marks set('a', '👍', '🎉') NOT NULL DEFAULT 'a,🎉'
       ) CHARSET utf8mb4 COLLATE utf8mb4_bin;
       INSERT INTO odd VALUES (1, 'it''s 👎', '👍')`);
-    const { odd } = await bench.adopt();
+    const { odd } = await runner.adopt();
     expect(odd.columns[1]).toMatchObject({ enumValues: ['?', '😀', "it's 👎"], default: { value: '😀' } });
-    await bench.change(['mood', 'marks'].map((name) => bench.alter('odd', name, { nullable: true })));
-    expect(await bench.drift()).toEqual([]);
-    expect(await bench.store.sql('INSERT INTO odd (id) VALUES (2); SELECT mood, marks FROM odd ORDER BY id')).toEqual([
+    await runner.change(['mood', 'marks'].map((name) => runner.alter('odd', name, { nullable: true })));
+    expect(await runner.drift()).toEqual([]);
+    expect(await runner.store.sql('INSERT INTO odd (id) VALUES (2); SELECT mood, marks FROM odd ORDER BY id')).toEqual([
       ["it's 👎", '👍'],
       ['😀', 'a,🎉'],
     ]);
   });
 
   test('a view keeps its text and its algorithm when it follows a rename', async () => {
-    const bench = await workbench(engine);
-    await bench.change(create(table('odd', [{ name: 'n', type: int }])));
-    await bench.store.script(`
+    const runner = await schemaRunner(engine);
+    await runner.change(create(table('odd', [{ name: 'n', type: int }])));
+    await runner.store.script(`
       INSERT INTO odd (n) VALUES (1);
       CREATE ALGORITHM = TEMPTABLE VIEW faces AS SELECT n, 'é?😀''s' AS face, X'61' AS letter, _utf8mb4'👍' AS hand FROM odd`);
-    await bench.change([
+    await runner.change([
       { op: 'renameColumn', table: 'odd', name: 'n', to: 'm' },
       { op: 'renameTable', table: 'odd', to: 'even' },
     ]);
-    expect(await bench.store.sql('SELECT * FROM faces')).toEqual([['1', "é?😀's", 'a', '👍']]);
-    expect((await bench.store.sql('SHOW CREATE VIEW faces'))[0][1]).toContain('ALGORITHM=TEMPTABLE');
+    expect(await runner.store.sql('SELECT * FROM faces')).toEqual([['1', "é?😀's", 'a', '👍']]);
+    expect((await runner.store.sql('SHOW CREATE VIEW faces'))[0][1]).toContain('ALGORITHM=TEMPTABLE');
   });
 });

@@ -1,21 +1,22 @@
 import { describe, expect, test } from 'vitest';
+import { decimal, int, string } from '../../packages/core/test/support/table-definitions.js';
 import { enginesOf, hasChinook, loadChinook } from '../harness/index.js';
-import { decimal, int, knownEngines, string, workbench } from './support/workbench.js';
+import { knownEngines, schemaRunner } from './support/schema-runner.js';
 
 const byName = (members) => Object.fromEntries(members.map((member) => [member.name, member]));
 const omissions = (table) => table.inexpressible.map(({ kind, name }) => `${kind} ${name}`).sort();
 
 async function adopt(engine, script) {
-  const bench = await workbench(engine);
-  await bench.store.script(script);
-  const tables = await bench.adopt();
-  expect(await bench.session.compare([...bench.schema.values()])).toEqual([]);
+  const runner = await schemaRunner(engine);
+  await runner.store.script(script);
+  const tables = await runner.adopt();
+  expect(await runner.session.compare([...runner.schema.values()])).toEqual([]);
   return tables;
 }
 
 describe.each(knownEngines)('$name', (engine) => {
   test.skipIf(!hasChinook)('Chinook is read whole, and can be made again from what was read', async () => {
-    const [source, copy] = [await workbench(engine), await workbench(engine)];
+    const [source, copy] = [await schemaRunner(engine), await schemaRunner(engine)];
     await loadChinook(source.store);
     const tables = Object.values(await source.adopt());
     expect([tables.length, tables.flatMap(({ foreignKeys }) => foreignKeys).length]).toEqual([11, 11]);

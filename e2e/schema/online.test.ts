@@ -1,20 +1,21 @@
 import { describe, expect, test } from 'vitest';
+import { bigInt, create, foreignKey, int, table } from '../../packages/core/test/support/table-definitions.js';
 import { enginesOf } from '../harness/index.js';
-import { bigInt, create, foreignKey, int, table, workbench } from './support/workbench.js';
+import { schemaRunner } from './support/schema-runner.js';
 
 const unique = { op: 'addIndex', table: 'book', index: { name: 'book_n', columns: ['n'], unique: true } };
 
 describe.each(enginesOf('postgres'))('$name', (engine) => {
   async function withRows(values) {
-    const bench = await workbench(engine);
+    const runner = await schemaRunner(engine);
     const columns = [
       { name: 'n', type: int, nullable: true },
       { name: 'sequel', type: bigInt, nullable: true },
     ];
-    await bench.change(create(table('book', columns)));
-    await bench.store.script(`INSERT INTO book (n) SELECT unnest(ARRAY[${values}])`);
-    await bench.session.lock({ timeoutMs: 0 });
-    return bench;
+    await runner.change(create(table('book', columns)));
+    await runner.store.script(`INSERT INTO book (n) SELECT unnest(ARRAY[${values}])`);
+    await runner.session.lock({ timeoutMs: 0 });
+    return runner;
   }
 
   test('an online plan blocks no writes, and ends in the same schema', async () => {
@@ -36,21 +37,23 @@ describe.each(enginesOf('postgres'))('$name', (engine) => {
   });
 
   test('a build that fails leaves no invalid index', async () => {
-    const bench = await withRows('1, 1');
-    await expect(bench.change([unique], { online: true })).rejects.toThrow(/book_n.*duplicates/);
-    expect(await bench.store.value("SELECT to_regclass('book_n')")).toBeNull();
+    const runner = await withRows('1, 1');
+    await expect(runner.change([unique], { online: true })).rejects.toThrow(/book_n.*duplicates/);
+    expect(await runner.store.value("SELECT to_regclass('book_n')")).toBeNull();
   });
 
   test('what an interrupted build left is cleared, and a finished one is not repeated', async () => {
-    const bench = await withRows('1, 1');
-    await expect(bench.store.script('CREATE UNIQUE INDEX CONCURRENTLY book_n ON book (n)')).rejects.toThrow();
-    await bench.store.script('DELETE FROM book WHERE id = 2');
-    const [step] = bench.plan([unique], { online: true });
+    const runner = await withRows('1, 1');
+    await expect(runner.store.script('CREATE UNIQUE INDEX CONCURRENTLY book_n ON book (n)')).rejects.toThrow(
+      'could not create unique index "book_n"',
+    );
+    await runner.store.script('DELETE FROM book WHERE id = 2');
+    const [step] = runner.plan([unique], { online: true });
     const state = () =>
-      bench.store.sql("SELECT indisvalid, indexrelid FROM pg_index WHERE indexrelid = 'book_n'::regclass");
-    await bench.session.run(step);
+      runner.store.sql("SELECT indisvalid, indexrelid FROM pg_index WHERE indexrelid = 'book_n'::regclass");
+    await runner.session.run(step);
     const built = await state();
-    await bench.session.run(step);
+    await runner.session.run(step);
     expect([built[0][0], await state()]).toEqual(['t', built]);
   });
 });

@@ -1,7 +1,16 @@
 import { mssql } from '@rerio/dialect-mssql';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import {
+  bigInt,
+  create,
+  decimal,
+  int,
+  string,
+  table,
+  text,
+} from '../../packages/core/test/support/table-definitions.js';
 import { engineKinds } from '../harness/index.js';
-import { bigInt, create, decimal, int, isOldMysql, string, table, text, Workbench } from './support/workbench.js';
+import { isOldMysql, SchemaRunner } from './support/schema-runner.js';
 
 const [tinyInt, smallInt, float, boolean, uuid, date, time, dateTime, json, binary] =
   'tinyInt smallInt float boolean uuid date time dateTime json binary'.split(' ').map((kind) => ({ kind }));
@@ -256,26 +265,26 @@ test("SQL Server's planner refuses just the changes that are skipped there", asy
 });
 
 describe.each(engineKinds)('$name', (engine) => {
-  let bench;
+  let runner;
   let count = 0;
   beforeAll(async () => {
-    bench = await Workbench.open(await engine.createDatabase());
+    runner = await SchemaRunner.open(await engine.createDatabase());
   });
   afterAll(async () => {
-    await bench.close();
-    await bench.store.drop();
+    await runner.close();
+    await runner.store.drop();
   });
 
   async function tableOf(column) {
     const name = `t${count++}`;
-    await bench.change(create(table(name, [{ name: 'value', nullable: true, ...column }])));
+    await runner.change(create(table(name, [{ name: 'value', nullable: true, ...column }])));
     return name;
   }
 
   async function store(name, type, values) {
-    const rows = [null, ...values].map((value) => `(${bench.dialect.types.literal(value, type)})`);
-    await bench.session.query(`DELETE FROM ${name}`);
-    await bench.session.query(`INSERT INTO ${name} (value) VALUES ${rows.join(', ')}`);
+    const rows = [null, ...values].map((value) => `(${runner.dialect.types.literal(value, type)})`);
+    await runner.session.query(`DELETE FROM ${name}`);
+    await runner.session.query(`INSERT INTO ${name} (value) VALUES ${rows.join(', ')}`);
   }
 
   async function read(name, type) {
@@ -286,8 +295,8 @@ describe.each(engineKinds)('$name', (engine) => {
       parameters: [],
       columns: [type],
     };
-    const decode = bench.dialect.types.decoder(type) ?? ((each) => each);
-    const { rows } = await bench.connection.execute(statement, []);
+    const decode = runner.dialect.types.decoder(type) ?? ((each) => each);
+    const { rows } = await runner.connection.execute(statement, []);
     return rows.map(([each]) => (each === null ? null : decode(each)));
   }
 
@@ -300,19 +309,19 @@ describe.each(engineKinds)('$name', (engine) => {
   }));
   test.for(cases)('$title keeps each value whole, or fails', async ({ from, to, fits, misfits }, { skip }) => {
     const name = await tableOf({ type: from });
-    const change = [bench.alter(name, 'value', { type: to })];
+    const change = [runner.alter(name, 'value', { type: to })];
     skip(engine.kind === 'mssql' && needsDataStepOnSqlServer(from, to), 'the dialect refuses it');
     for (const misfit of misfits) {
       await store(name, from, [misfit]);
       const before = await read(name, from);
-      await expect(bench.change(change), String(misfit)).rejects.toMatchObject({
+      await expect(runner.change(change), String(misfit)).rejects.toMatchObject({
         name: 'MigrationError',
         message: expect.stringContaining(`${name}.value`),
       });
       expect(await read(name, from)).toEqual(before);
     }
     skip(
-      Boolean(from.of && to.of) && misfits.length > 0 && (await isOldMysql(bench)),
+      Boolean(from.of && to.of) && misfits.length > 0 && (await isOldMysql(runner)),
       'it cannot look into a JSON list',
     );
     await store(
@@ -320,10 +329,10 @@ describe.each(engineKinds)('$name', (engine) => {
       from,
       fits.map(([value]) => value),
     );
-    await bench.change(change);
+    await runner.change(change);
     const values = (await read(name, to)).map((value) => (to.kind === 'json' ? JSON.parse(value) : value));
     expect(values).toEqual([null, ...fits.map(([, value]) => value)]);
-    expect(await bench.drift([bench.schema.get(name)])).toEqual([]);
+    expect(await runner.drift([runner.schema.get(name)])).toEqual([]);
   });
 
   const OWN_TYPES = {
@@ -355,12 +364,12 @@ describe.each(engineKinds)('$name', (engine) => {
     'a declared type never rounds either (%#)',
     async ([from, to, fit, misfit]) => {
       const name = await tableOf(from);
-      const change = [bench.alter(name, 'value', { sqlType: undefined, ...to })];
-      await bench.session.query(`INSERT INTO ${name} (id, value) VALUES (1, ${fit}), (2, ${misfit})`);
-      await expect(bench.change(change)).rejects.toThrow(`${name}.value`);
-      await bench.session.query(`DELETE FROM ${name} WHERE id = 2`);
-      await bench.change(change);
-      expect(await bench.session.query(`SELECT id FROM ${name} WHERE value = ${fit}`)).toEqual([[1]]);
+      const change = [runner.alter(name, 'value', { sqlType: undefined, ...to })];
+      await runner.session.query(`INSERT INTO ${name} (id, value) VALUES (1, ${fit}), (2, ${misfit})`);
+      await expect(runner.change(change)).rejects.toThrow(`${name}.value`);
+      await runner.session.query(`DELETE FROM ${name} WHERE id = 2`);
+      await runner.change(change);
+      expect(await runner.session.query(`SELECT id FROM ${name} WHERE value = ${fit}`)).toEqual([[1]]);
     },
   );
 });

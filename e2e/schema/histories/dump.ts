@@ -21,9 +21,9 @@ async function definitionsOf({ store, dialect, session: { planner, query } }, wi
  *
  * @param withTool Runs pg_dump, which alone composes its own text.
  */
-export async function dumpOf(bench, withTool = false) {
-  const { planner } = bench.session;
-  const lines = (await definitionsOf(bench, withTool))
+export async function dumpOf(runner, withTool = false) {
+  const { planner } = runner.session;
+  const lines = (await definitionsOf(runner, withTool))
     .filter((statement) => !/rerio_migrations|^CREATE SCHEMA/.test(statement))
     .flatMap((statement) => {
       if (!statement.startsWith('CREATE TABLE')) return statement;

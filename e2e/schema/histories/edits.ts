@@ -1,4 +1,4 @@
-import { bigInt, int, string } from '../support/workbench.js';
+import { bigInt, int, string } from '../../../packages/core/test/support/table-definitions.js';
 import { byUid } from './design.js';
 import { convert, INTEGERS, isNumber, isText, samplesOf, smallInt, TYPES } from './values.js';
 

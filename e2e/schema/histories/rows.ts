@@ -5,9 +5,9 @@ import { modelValue } from './values.js';
 
 /** Reads and writes the rows of a design, in the tables that its models describe. */
 export class Rows {
-  constructor(bench, classes) {
-    Object.assign(this, { bench, classes, described: describeModels([...classes.values()]) });
-    this.writer = bench.session.planner.writer;
+  constructor(runner, classes) {
+    Object.assign(this, { runner, classes, described: describeModels([...classes.values()]) });
+    this.writer = runner.session.planner.writer;
   }
 
   #describe(model) {
@@ -23,13 +23,13 @@ export class Rows {
   }
 
   #insert(table, cells) {
-    const { writer, bench } = this;
+    const { writer, runner } = this;
     const literal = ([, type, value]) =>
-      bench.dialect.types.literal(type.kind === 'json' ? value : modelValue(type, value), type);
+      runner.dialect.types.literal(type.kind === 'json' ? value : modelValue(type, value), type);
     const values =
       cells.length > 0 ? `${writer.names(cells.map(([name]) => name))} VALUES (${cells.map(literal)})` : '';
-    const blank = bench.dialect.name === 'mysql' ? 'VALUES ()' : 'DEFAULT VALUES';
-    return bench.session.query(`INSERT INTO ${writer.table(table)} ${values || blank}`);
+    const blank = runner.dialect.name === 'mysql' ? 'VALUES ()' : 'DEFAULT VALUES';
+    return runner.session.query(`INSERT INTO ${writer.table(table)} ${values || blank}`);
   }
 
   /** Counting keys and server defaults are left to the database, so a wrong one shows in the rows. */
@@ -54,21 +54,21 @@ export class Rows {
   }
 
   async #select(table, columns) {
-    const { writer, bench } = this;
+    const { writer, runner } = this;
     const text = `SELECT ${columns.map(({ name }) => writer.name(name))} FROM ${writer.table(table)}`;
     const types = columns.map(({ type }) => type);
     // The sqlite3 driver reads integers as doubles.
     const exact = ({ name, type }) =>
       type.kind === 'bigInt' ? `CAST(${writer.name(name)} AS TEXT)` : writer.name(name);
     const statement = {
-      text: bench.dialect.name === 'sqlite' ? `SELECT ${columns.map(exact)} FROM ${writer.table(table)}` : text,
+      text: runner.dialect.name === 'sqlite' ? `SELECT ${columns.map(exact)} FROM ${writer.table(table)}` : text,
       ...{ operation: 'select', parameters: [], columns: types, reusable: false },
     };
     const decode = (value, at) => {
-      const decoded = value === null ? null : (bench.dialect.types.decoder(types[at])?.(value) ?? value);
+      const decoded = value === null ? null : (runner.dialect.types.decoder(types[at])?.(value) ?? value);
       return types[at].kind === 'json' ? JSON.parse(decoded) : decoded;
     };
-    return inOrder((await bench.connection.execute(statement, [])).rows.map((row) => row.map(decode)));
+    return inOrder((await runner.connection.execute(statement, [])).rows.map((row) => row.map(decode)));
   }
 
   /** What the tables hold, and what they should, each by the name of a model or a link. */
@@ -101,7 +101,7 @@ export class Rows {
       mysql: ['SET foreign_key_checks = 0', ...deletes, 'SET foreign_key_checks = 1'],
       sqlite: ['PRAGMA foreign_keys = OFF', ...deletes, 'PRAGMA foreign_keys = ON'],
     };
-    for (const statement of statements[this.bench.dialect.name]) await this.bench.session.query(statement);
+    for (const statement of statements[this.runner.dialect.name]) await this.runner.session.query(statement);
   }
 }
 

@@ -1,5 +1,5 @@
 // Every value is held as text, so that what a change of type should give follows from rules of this file's own.
-import { bigInt, decimal, int, string, text } from '../support/workbench.js';
+import { bigInt, decimal, int, string, text } from '../../../packages/core/test/support/table-definitions.js';
 
 const plain = (kind) => ({ kind });
 export const [tinyInt, smallInt] = ['tinyInt', 'smallInt'].map(plain);

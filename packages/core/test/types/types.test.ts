@@ -1,0 +1,92 @@
+import { readdirSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { fixtures, programOf } from './compiler.js';
+
+const IMPORTS =
+  "import { field, has, Model } from '@rerio/core'; import { Author } from './author.js'; import { Book, Tag } from './book.js';";
+
+/** A line with a typo, the misspelt name, and the most characters that its message may have. */
+const TYPOS: [string, string, number][] = [
+  ["Book.create({ titel: 'x' })", 'titel', 160],
+  ["Book.where({ titel: 'x' })", 'titel', 160],
+  ["Book.query().where({ titel: 'x' })", 'titel', 160],
+  ["Book.query().update({ titel: 'x' })", 'titel', 160],
+  ["Book.query().orderBy('-titel')", 'titel', 160],
+  ["Book.query().select('titel')", 'titel', 160],
+  ["Book.query().values('id', 'titel')", 'titel', 160],
+  ["Book.query().pluck('author.emial')", 'emial', 160],
+  ["Book.query().include('author.boks')", 'boks', 160],
+  ["(await Book.get(1)).update({ titel: 'x' })", 'titel', 160],
+  ['(await Book.get(1)).titel', 'titel', 160],
+  ['Book.TITEL', 'TITEL', 160],
+  ['field.string({ maxLenght: 3 })', 'maxLenght', 160],
+  ["Model.define('Note', { text: field.text() }, { orderBy: ['txet'] })", 'txet', 160],
+  // A constructor cannot name its subclass, so this message spells some fields out.
+  ["new Book({ titel: 'x' })", 'titel', 420],
+  // This one lists the names that would do.
+  ["Book.where({ author: has({ emial: 'x' }) })", 'emial', 480],
+];
+
+const HOVERS = [
+  ['Book.TITLE', 'FieldRef<"title", string, string>'],
+  ['Tag.where({ id: 1 }).limit(1)', 'QuerySet<Tag>'],
+  ['await Author.query().all()', 'Author[]'],
+  ["await Book.query().include('author').get()", '{ author: Author; } & Book'],
+  ["await Book.query().include('author.books').get()", '{ author: { books: Book[]; } & Author; } & Book'],
+  ["await Author.query().withCount('books').get()", '{ booksCount: number; } & Author'],
+  ["await Tag.query().values('name')", '{ name: string; }[]'],
+  ['await Tag.query().paginate({ size: 1 })', 'Page<Tag>'],
+  ['(await Tag.get(1)).toJSON()', 'ModelJson<Tag>'],
+];
+
+const files = readdirSync(fixtures);
+const program = programOf(
+  [...files, 'typos.ts', 'hovers.ts'],
+  {
+    'typos.ts': [IMPORTS, ...TYPOS.map(([line]) => `${line};`)].join('\n'),
+    'hovers.ts': [IMPORTS, ...HOVERS.map(([value], index) => `const value${index} = ${value};`)].join('\n'),
+  },
+  { noEmit: false, declaration: true, emitDeclarationOnly: true },
+);
+
+test.each(files)('%s: right uses compile, and each wrong one is refused', (name) => {
+  expect(program.errorsIn(name)).toEqual([]);
+});
+
+test.each(TYPOS.map((typo, index) => [...typo, index + 2] as const))(
+  'the error for %s is short, and names the typo',
+  (_, name, longest, line) => {
+    const messages = program.errorsIn('typos.ts').filter((error) => error.line === line);
+    expect(messages).toEqual([{ line, message: expect.stringContaining(name) }]);
+    expect(messages[0].message.length).toBeLessThanOrEqual(longest);
+  },
+);
+
+test('hovers are readable', () => {
+  expect(program.hoversIn('hovers.ts')).toEqual(HOVERS.map(([, shown]) => shown));
+});
+
+describe('a package of models', () => {
+  const modules = ['author', 'book', 'fields', 'inheritance', 'overrides', 'inferred-exports'];
+
+  test.each(modules)('%s.d.ts names only public exports, and no any', (name) => {
+    const { errors, text } = program.declarationsOf(`${name}.ts`);
+    expect(errors).toEqual([]);
+    expect(text).toContain('import("@rerio/core")');
+    expect(text.match(/import\("(?!@rerio\/core"|\.\/\w+\.js")[^)]*\)/g)).toBeNull();
+    expect(text).not.toMatch(/\bany\b/);
+  });
+
+  test('has small declarations', () => {
+    expect(program.declarationsOf('book.ts').text.length).toBeLessThan(4000);
+  });
+
+  test('types queries through its declarations alone', () => {
+    const published = ['author', 'book'].flatMap((name) => [
+      [`${name}.ts`, undefined],
+      [`${name}.d.ts`, program.declarationsOf(`${name}.ts`).text],
+    ]);
+    const consumer = programOf(['queries.ts'], Object.fromEntries(published), { skipLibCheck: false });
+    expect(['author.d.ts', 'book.d.ts', 'queries.ts'].flatMap(consumer.errorsIn)).toEqual([]);
+  });
+});
