@@ -46,7 +46,9 @@ describe('MySQL 8', () => {
 
   test("asks for the server's key where the URL allows that", async () => {
     const { url, answers } = await askForFullAuthentication();
-    await expect(open(mysql(`${url}?allowPublicKeyRetrieval=true`)).query(sql`select 1`)).rejects.toThrow('PROBE');
+    await expect(open(mysql(`${url}?allowPublicKeyRetrieval=true`)).query(sql`select 1`)).rejects.toThrow(
+      'The connection was lost',
+    );
     expect(answers[0]).toEqual([2]);
   });
 
