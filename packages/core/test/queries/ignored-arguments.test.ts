@@ -1,4 +1,10 @@
-import {
+import * as rerio from '@rerio/core';
+import { sqlite } from '@rerio/dialect-sqlite';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Review } from '../support/review-models.js';
+
+// The titles print these names, which a named import would mangle.
+const {
   asc,
   count,
   Database,
@@ -12,10 +18,7 @@ import {
   sql,
   sum,
   when,
-} from '@rerio/core';
-import { sqlite } from '@rerio/dialect-sqlite';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { Review } from '../support/review-models.js';
+} = rerio;
 
 const distinct = { distinct: true };
 
