@@ -47,7 +47,12 @@ module.exports = async ({ Database, field, Model, sql }, dialects) => {
   await inSpan('transaction', () =>
     db.transaction(() => db.transaction(() => Note.where({ id: 1 }).update({ ratio: 2 }))),
   );
-  await inSpan('duplicate', () => assert.rejects(db.transaction(() => Note.bulkCreate([exact])), /unique|already/i));
+  await inSpan('duplicate', () =>
+    assert.rejects(
+      db.transaction(() => Note.bulkCreate([exact])),
+      /unique|already/i,
+    ),
+  );
   await inSpan('no such column', () => assert.rejects(Note.where(sql`nothing_here = ${1}`).all(), /nothing_here/));
   await inSpan('stream', async () => assert.equal(await drain(Note.query()), 1201));
   await inSpan('empty stream', async () => assert.equal(await drain(Note.where({ text: 'none' })), 0));
