@@ -2,6 +2,6 @@ import { packageBuild } from '../../scripts/package-build.js';
 
 export default packageBuild({
   index: 'src/index.ts',
-  dialect: 'src/dialect/index.ts',
-  tooling: 'src/tooling/index.ts',
+  dialect: 'src/dialect.ts',
+  tooling: 'src/tooling.ts',
 });

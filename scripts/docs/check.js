@@ -22,7 +22,7 @@ function compilerOptions() {
   // The names that an install from a git URL offers.
   const gitNames = {
     rerio: options.paths['@rerio/core'],
-    'rerio/*': ['./packages/*/src/index.ts', './packages/dialect-*/src/index.ts', './packages/core/src/*/index.ts'],
+    'rerio/*': ['./packages/*/src/index.ts', './packages/dialect-*/src/index.ts', './packages/core/src/*.ts'],
   };
   const paths = { ...options.paths, ...gitNames };
   // Samples meet `strict`, as most projects do, and no more.

@@ -14,5 +14,5 @@ export { type SqlOptions, type SqlResult, sql } from './migrations/sql.js';
 export { type SquashOptions, type SquashResult, squash } from './migrations/squash.js';
 export { type StatusResult, status } from './migrations/status.js';
 export { type BaselineOptions, type BaselineResult, baseline } from './pull/baseline.js';
-export type { Omission } from './pull/omissions.js';
+export type { Omission } from './pull/modelling/omissions.js';
 export { type PulledModel, type PullOptions, type PullResult, pull } from './pull/pull.js';

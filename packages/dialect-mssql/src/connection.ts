@@ -8,15 +8,15 @@ import {
 } from '@rerio/core/dialect';
 import { Exchange } from './exchange.js';
 import { LEVELS, withHintsFor } from './isolation.js';
-import type { Link } from './link.js';
+import type { OpenConnection } from './open-connection.js';
 
 export class MssqlConnection implements Connection {
-  readonly #link: Link;
+  readonly #link: OpenConnection;
   #running: Exchange | undefined;
   /** An isolation level outlives its transaction, so it has to be set back. */
   #ownLevel: string | undefined;
 
-  constructor(link: Link) {
+  constructor(link: OpenConnection) {
     this.#link = link;
   }
 

@@ -2,7 +2,7 @@ import { type Driver, loadDriver } from '@rerio/core/dialect';
 import type Mssql from 'mssql';
 import { MssqlConnection } from './connection.js';
 import { classify } from './errors.js';
-import { openLink } from './link.js';
+import { openLink } from './open-connection.js';
 import type { MssqlSettings } from './options.js';
 
 export function mssqlDriver(settings: MssqlSettings): Driver {

@@ -1,8 +1,8 @@
 import type { Row, Statement } from '@rerio/core/dialect';
 import type Mssql from 'mssql';
 import { endsSession } from './errors.js';
-import type { Link } from './link.js';
 import { type ColumnInfo, rowReader } from './natural-values.js';
+import type { OpenConnection } from './open-connection.js';
 import { parameterOf } from './parameters.js';
 import { SHOW_PLANS } from './syntax.js';
 
@@ -20,7 +20,7 @@ export class Exchange {
   readonly over: Promise<void>;
   readonly request: Mssql.Request;
 
-  constructor(link: Link, statement: Statement, values: readonly unknown[], onRow?: () => void) {
+  constructor(link: OpenConnection, statement: Statement, values: readonly unknown[], onRow?: () => void) {
     const request = link.newRequest();
     this.request = request;
     for (const [index, given] of values.entries()) {

@@ -1,7 +1,7 @@
 import { Database, field, Model, sql } from '@rerio/core';
 import { mssql } from '@rerio/dialect-mssql';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { sampleValues } from '../../cli/src/pull/sample-values.js';
+import { sampleValues } from '../../cli/src/pull/inferring/sample-values.js';
 import { scriptedDialect } from './support/scripted-dialect.js';
 import { hasChecker, syntaxErrors } from './support/syntax-check.js';
 import { sqlOf, string, table } from './support/tables.js';

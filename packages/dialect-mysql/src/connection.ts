@@ -28,7 +28,7 @@ const MIXED_COLLATIONS = [1267, 1270, 1271];
 const GOES_AS_TEXT = new Set([TOO_MANY_STATEMENTS, TOO_MANY_PARAMETERS, NOT_PREPARABLE, ...MIXED_COLLATIONS]);
 
 /** What the driver's types leave out. */
-export type Link = Mysql.Connection & { readonly stream: import('node:net').Socket };
+export type DriverConnection = Mysql.Connection & { readonly stream: import('node:net').Socket };
 
 interface Prepared {
   readonly id: number;
@@ -48,7 +48,7 @@ export class MysqlConnection implements Connection {
   /** Set once the server is known. */
   killQuery: (() => Promise<void>) | undefined;
   readonly #driver: typeof Mysql;
-  readonly #link: Link;
+  readonly #link: DriverConnection;
   readonly #wire: Wire | undefined;
   readonly #agents: Agents | undefined;
   readonly #encodings: readonly string[];
@@ -60,7 +60,7 @@ export class MysqlConnection implements Connection {
   #abort: ((error: Error) => void) | undefined;
   #isCancelled = false;
 
-  constructor(driver: typeof Mysql, link: Link, prepare: boolean) {
+  constructor(driver: typeof Mysql, link: DriverConnection, prepare: boolean) {
     this.#driver = driver;
     this.#link = link;
     this.#wire = wireOf(link);

@@ -3,7 +3,7 @@ import { type Driver, loadDriver, type SqlCompiler } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
 import { AdoptedCompiler } from './adopted-compiler.js';
 import { killQuery, SERVER_IDENTITY } from './cancel.js';
-import { type Link, MysqlConnection } from './connection.js';
+import { type DriverConnection, MysqlConnection } from './connection.js';
 import { classify } from './errors.js';
 import type { MysqlSettings } from './options.js';
 import { parseVersion } from './server.js';
@@ -51,7 +51,7 @@ export function mysqlDriver(settings: MysqlSettings): Driver {
 /** Connects and runs `start`, both within the connect time-out. TLS checks the host's name, whatever the `address`. */
 async function open(
   settings: MysqlSettings,
-  start: (connection: MysqlConnection, link: Link) => Promise<unknown>,
+  start: (connection: MysqlConnection, link: DriverConnection) => Promise<unknown>,
   address?: string,
 ) {
   settings.requireAddress();
@@ -59,7 +59,11 @@ async function open(
   const stream =
     address &&
     (({ config }: { config: { port: number } }) => connect({ host: address, port: config.port, noDelay: true }));
-  const link = driver.createConnection({ stream, ...settings.connectionConfig(), connectTimeout: 0 }) as Link;
+  const link = driver.createConnection({
+    stream,
+    ...settings.connectionConfig(),
+    connectTimeout: 0,
+  }) as DriverConnection;
   // The driver gives TLS no name for an IP address, and Node would then check the certificate against "localhost".
   Object.assign(link.stream, { _host: link.config.host });
   const connection = new MysqlConnection(driver, link, settings.prepare);

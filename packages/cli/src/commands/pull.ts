@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { displayPath } from '../files/paths.js';
-import { describeOmissions } from '../pull/omissions.js';
+import { describeOmissions } from '../pull/modelling/omissions.js';
 import { pull } from '../pull/pull.js';
 import { bulleted, counted } from '../wording.js';
 import type { CommandDefinition } from './command.js';

@@ -2,8 +2,16 @@ import type { Class } from '@babel/types';
 import { ProjectError } from '../errors.js';
 import { displayPath } from '../files/paths.js';
 import { MARKER, sameBlock } from './block-text.js';
-import { clearLineEnd, type Edit, indentAt, type Layout, lineStart, memberIndent, removal } from './layout.js';
 import { isWithin, type SourceFile } from './source-file.js';
+import {
+  clearLineEnd,
+  type Edit,
+  indentAt,
+  lineStart,
+  memberIndent,
+  removal,
+  type SourceStyle,
+} from './source-style.js';
 
 /** From the first character of the opening marker to the last of the closing one. */
 export interface Block {
@@ -51,7 +59,7 @@ export interface BlockChange {
 }
 
 /** The edits that make the block the first thing in its class. None where it is there, and right. */
-export function blockEdits(file: SourceFile, { lineEnd }: Layout, change: BlockChange): Edit[] {
+export function blockEdits(file: SourceFile, { lineEnd }: SourceStyle, change: BlockChange): Edit[] {
   const { text } = file;
   const { node, old } = change;
   const lines = [MARKER, ...change.lines, MARKER];

@@ -5,9 +5,9 @@ import { displayPath } from '../files/paths.js';
 import { oneLine, propertyKey } from '../source-text.js';
 import { type Block, blockEdits, findBlock } from './block-edits.js';
 import { reverseType } from './block-text.js';
-import { applyEdits, layoutOf } from './layout.js';
 import type { ModelSite } from './model-sites.js';
 import { isWithin, type SourceFile, spelling } from './source-file.js';
+import { applyEdits, layoutOf } from './source-style.js';
 import { TypeImports } from './type-imports.js';
 
 export interface HintedClass {

@@ -1,10 +1,10 @@
 import type { ImportDeclaration, Node } from '@babel/types';
 import { quoted } from '../source-text.js';
 import type { Block } from './block-edits.js';
-import { clearLineEnd, type Edit, type Layout, removal } from './layout.js';
 import type { ModelSite } from './model-sites.js';
 import { importPath, leadsTo } from './module-paths.js';
 import { isWithin, type SourceFile, spelling, walk } from './source-file.js';
+import { clearLineEnd, type Edit, removal, type SourceStyle } from './source-style.js';
 
 type Specifier = ImportDeclaration['specifiers'][number];
 
@@ -65,7 +65,7 @@ export class TypeImports {
   }
 
   /** Call it after the last `typeOf`. */
-  edits(layout: Layout): Edit[] {
+  edits(layout: SourceStyle): Edit[] {
     const removals = this.#declarations.flatMap((declaration) => this.#removals(declaration));
     const lines = this.#newLines(layout);
     if (lines.length === 0) return removals;
@@ -82,7 +82,7 @@ export class TypeImports {
     return [...removals, { start: at, end: at, text: lines.map((line) => line + layout.lineEnd).join('') }];
   }
 
-  #newLines({ quote, semicolon }: Layout): string[] {
+  #newLines({ quote, semicolon }: SourceStyle): string[] {
     const byPath = new Map<string, string[]>();
     for (const [{ exportName, file }, name] of this.#added) {
       const path = importPath(this.file.path, file.path, [this.file, ...this.neighbours]);

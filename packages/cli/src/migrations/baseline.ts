@@ -5,9 +5,9 @@ import { findMigration } from './history/history.js';
 import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
 import { replay } from './migration.js';
+import { MigrationState } from './run/migration-state.js';
 import { type RunOptions, runSettings } from './run/options.js';
-import { Standing } from './run/standing.js';
-import { ensureLedger, withTarget } from './run/target.js';
+import { ensureLedger, withTarget } from './run/target-database.js';
 
 export interface Recording {
   /** The ids of the migrations that were recorded, or with `dryRun` would be. */
@@ -27,14 +27,14 @@ export async function recordAsApplied(
   const to = options.to === undefined ? undefined : findMigration(files, options.to).id;
 
   return withTarget(database, options.dryRun ? undefined : runSettings(options), async (target) => {
-    const standing = new Standing(files, target, to);
-    standing.verify();
-    if (standing.halfRun) {
+    const migrationState = new MigrationState(files, target, to);
+    migrationState.verify();
+    if (migrationState.halfRun) {
       throw new MigrationError(
-        `${standing.halfRun.migration.label} is half-run. Finish it with \`rerio migrate\` first.`,
+        `${migrationState.halfRun.migration.label} is half-run. Finish it with \`rerio migrate\` first.`,
       );
     }
-    const { history, pending, applied } = standing;
+    const { history, pending, applied } = migrationState;
     const wanted = to === undefined ? history.ordered : history.upTo(to);
     const due = pending.filter((migration) => wanted.includes(migration));
     const differences = await compareLive(target, database, replay([...applied, ...due]));

@@ -6,8 +6,8 @@ import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
 import { findChanges } from './make.js';
 import { replay } from './migration.js';
-import { Standing } from './run/standing.js';
-import { type Target, withTarget } from './run/target.js';
+import { MigrationState } from './run/migration-state.js';
+import { type TargetDatabase, withTarget } from './run/target-database.js';
 
 export interface CheckOptions extends ProjectOptions {
   /** Compares only the models with the history, and opens no connection. */
@@ -44,7 +44,7 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
   if (options.offline) return { ok: models.length === 0, models };
 
   return withTarget(config.database, undefined, async (target) => {
-    const { problems, pending, applied, halfRun } = new Standing(files, target);
+    const { problems, pending, applied, halfRun } = new MigrationState(files, target);
     const ledger = [
       ...problems.map(({ code, id, message }) => ({ code, subject: id, message })),
       ...pending.map(({ id }) =>
@@ -59,7 +59,7 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
 }
 
 /** What the history does not know, and what a model has since taken out of its hands, is no difference. */
-export async function compareLive({ session }: Target, database: Database, schema: Schema): Promise<Finding[]> {
+export async function compareLive({ session }: TargetDatabase, database: Database, schema: Schema): Promise<Finding[]> {
   const models = describeModels(database.models);
   const isLeftAlone = (key: string) => {
     const users = models.filter(({ table }) => tableKey(table) === key);

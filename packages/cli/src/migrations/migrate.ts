@@ -10,10 +10,10 @@ import { type LoadedMigration, replay } from './migration.js';
 import { planUp } from './plan/plan.js';
 import { ledgerSection, scriptSection } from './plan/script.js';
 import { continueHalfRun, type Job } from './run/half-run.js';
+import { MigrationState } from './run/migration-state.js';
 import { type RunOptions, runSettings } from './run/options.js';
 import { type MigrationRun, runJob } from './run/runner.js';
-import { Standing } from './run/standing.js';
-import { ensureLedger, type Target, withTarget } from './run/target.js';
+import { ensureLedger, type TargetDatabase, withTarget } from './run/target-database.js';
 
 export interface MigrateOptions extends RunOptions {
   /** Applies only this migration and those that it depends on. */
@@ -54,26 +54,28 @@ export async function migrate(options: MigrateOptions = {}): Promise<MigrateResu
   const to = options.to === undefined ? undefined : findMigration(files, options.to).id;
 
   return withTarget(database, options.dryRun ? undefined : settings, async (target) => {
-    const standing = new Standing(files, target, to);
-    standing.verify();
-    const wanted = to === undefined ? standing.history.ordered : standing.history.upTo(to);
-    const due = standing.pending.filter((each) => wanted.includes(each) || each === standing.halfRun?.migration);
-    const jobs = await planJobs(target, standing, due);
+    const migrationState = new MigrationState(files, target, to);
+    migrationState.verify();
+    const wanted = to === undefined ? migrationState.history.ordered : migrationState.history.upTo(to);
+    const due = migrationState.pending.filter(
+      (each) => wanted.includes(each) || each === migrationState.halfRun?.migration,
+    );
+    const jobs = await planJobs(target, migrationState, due);
     const ids = (list: readonly LoadedMigration[]) => list.map(({ id }) => id);
 
-    if (options.dryRun) return { applied: [], pending: ids(standing.pending), sql: script(target, jobs) };
+    if (options.dryRun) return { applied: [], pending: ids(migrationState.pending), sql: script(target, jobs) };
     await refuseExistingTables(target, jobs[0]);
     if (jobs.length > 0) await ensureLedger(target);
     const applied: MigrationRun[] = [];
     for (const job of jobs) applied.push(await runJob(target, job, settings));
-    return { applied, pending: ids(standing.pending.filter((each) => !due.includes(each))) };
+    return { applied, pending: ids(migrationState.pending.filter((each) => !due.includes(each))) };
   });
 }
 
 /** Everything is planned before anything runs, so that what the engine cannot do leaves the database untouched. */
 async function planJobs(
-  target: Target,
-  { applied, halfRun }: Standing,
+  target: TargetDatabase,
+  { applied, halfRun }: MigrationState,
   due: readonly LoadedMigration[],
 ): Promise<Job[]> {
   const jobs: Job[] = [];
@@ -90,7 +92,7 @@ async function planJobs(
 }
 
 /** Such a table was made by `createTables()`, by another tool or by hand. Later ones may be the history's own. */
-async function refuseExistingTables({ session }: Target, job: Job | undefined): Promise<void> {
+async function refuseExistingTables({ session }: TargetDatabase, job: Job | undefined): Promise<void> {
   if (!job || job.done !== undefined) return;
   const { operations, label } = job.plan.migration;
   for (const operation of operations) {
@@ -103,7 +105,7 @@ async function refuseExistingTables({ session }: Target, job: Job | undefined): 
   }
 }
 
-function script({ engine: { planner }, ledger, hasLedger }: Target, jobs: readonly Job[]): string {
+function script({ engine: { planner }, ledger, hasLedger }: TargetDatabase, jobs: readonly Job[]): string {
   if (jobs.length === 0) return '';
   const sections = jobs.map(({ plan, done }) => scriptSection(plan, ledger, done));
   return planner.script(hasLedger ? sections : [ledgerSection(ledger, planner), ...sections]);

@@ -6,9 +6,9 @@ import { readMigrations } from './history/read-migrations.js';
 import { idsIn } from './history/squashes.js';
 import { replay } from './migration.js';
 import { interruptedPlan, progressOf } from './run/half-run.js';
+import { MigrationState } from './run/migration-state.js';
 import { type RunOptions, runSettings } from './run/options.js';
-import { Standing } from './run/standing.js';
-import { ensureLedger, type Target, withTarget } from './run/target.js';
+import { ensureLedger, type TargetDatabase, withTarget } from './run/target-database.js';
 
 const RESOLUTIONS = ['applied', 'rolled-back', 'step-done', 'step-pending'] as const;
 
@@ -40,16 +40,20 @@ export async function resolve(options: ResolveOptions): Promise<ResolveResult> {
       [...files, ...target.rows].map((each) => each.id),
       given,
     );
-    const standing = new Standing(files, target, id);
+    const migrationState = new MigrationState(files, target, id);
     const settle = options.as === 'applied' ? markApplied : options.as === 'rolled-back' ? markRolledBack : markStep;
-    const statement = settle(target, standing, id, options.as === 'step-done');
+    const statement = settle(target, migrationState, id, options.as === 'step-done');
     await ensureLedger(target);
     await target.session.query(statement);
     return { id, as: options.as };
   });
 }
 
-function markApplied({ ledger, rows }: Target, { history, pending, applied }: Standing, id: string): string {
+function markApplied(
+  { ledger, rows }: TargetDatabase,
+  { history, pending, applied }: MigrationState,
+  id: string,
+): string {
   const migration = history.files.find((file) => file.id === id);
   if (!migration) throw new MigrationError(`The file of ${id} is missing. Restore it from version control first.`);
   if (rows.some((row) => row.id === id)) return ledger.update(migration);
@@ -62,7 +66,7 @@ function markApplied({ ledger, rows }: Target, { history, pending, applied }: St
   return ledger.insert(migration);
 }
 
-function markRolledBack({ ledger, rows }: Target, { history, applied }: Standing, id: string): string {
+function markRolledBack({ ledger, rows }: TargetDatabase, { history, applied }: MigrationState, id: string): string {
   const migration = history.files.find((file) => file.id === id);
   const ids = migration ? idsIn(migration) : [id];
   if (!rows.some((row) => ids.includes(row.id))) throw new MigrationError(`The ledger does not hold ${id}.`);
@@ -72,7 +76,12 @@ function markRolledBack({ ledger, rows }: Target, { history, applied }: Standing
   return ledger.delete(ids);
 }
 
-function markStep(target: Target, { halfRun, applied }: Standing, id: string, tookEffect: boolean): string {
+function markStep(
+  target: TargetDatabase,
+  { halfRun, applied }: MigrationState,
+  id: string,
+  tookEffect: boolean,
+): string {
   if (halfRun?.migration.id !== id || !halfRun.progress.doubtful) {
     throw new MigrationError(`No step of ${id} is in doubt. \`rerio status\` shows where the database stands.`);
   }

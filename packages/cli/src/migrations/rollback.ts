@@ -11,10 +11,10 @@ import { destroysData, type Hazard } from './plan/hazards.js';
 import { planDown } from './plan/plan.js';
 import { scriptSection } from './plan/script.js';
 import { continueHalfRun, type Job } from './run/half-run.js';
+import { MigrationState } from './run/migration-state.js';
 import { type RunOptions, requireWholeNumber, runSettings } from './run/options.js';
 import { type MigrationRun, runJob } from './run/runner.js';
-import { Standing } from './run/standing.js';
-import { type Target, withTarget } from './run/target.js';
+import { type TargetDatabase, withTarget } from './run/target-database.js';
 
 export interface RollbackOptions extends RunOptions {
   /** How many migrations to undo, the last applied first. One by default. */
@@ -54,9 +54,9 @@ export async function rollback(options: RollbackOptions = {}): Promise<RollbackR
   const files = await readMigrations(migrations);
 
   return withTarget(database, options.dryRun ? undefined : settings, async (target) => {
-    const standing = new Standing(files, target);
-    standing.verify('OUT_OF_ORDER');
-    const jobs = await planJobs(target, standing, choose(standing, options));
+    const migrationState = new MigrationState(files, target);
+    migrationState.verify('OUT_OF_ORDER');
+    const jobs = await planJobs(target, migrationState, choose(migrationState, options));
     const hazards = jobs.flatMap(({ plan }) => plan.hazards);
     if (options.dryRun) {
       const sections = jobs.map(({ plan, done }) => scriptSection(plan, target.ledger, done));
@@ -77,9 +77,9 @@ export async function rollback(options: RollbackOptions = {}): Promise<RollbackR
 }
 
 /** The migrations to undo, the last applied first. */
-function choose(standing: Standing, { steps = 1, to, all }: RollbackOptions): LoadedMigration[] {
-  const { history, applied, halfRun } = standing;
-  const position = (migration: LoadedMigration) => standing.rowsOf(migration)[0]!.position;
+function choose(migrationState: MigrationState, { steps = 1, to, all }: RollbackOptions): LoadedMigration[] {
+  const { history, applied, halfRun } = migrationState;
+  const position = (migration: LoadedMigration) => migrationState.rowsOf(migration)[0]!.position;
   const latestFirst = [
     ...(halfRun ? [halfRun.migration] : []),
     ...applied.toSorted((a, b) => position(b) - position(a)),
@@ -103,8 +103,8 @@ function choose(standing: Standing, { steps = 1, to, all }: RollbackOptions): Lo
 }
 
 async function planJobs(
-  target: Target,
-  { applied, halfRun }: Standing,
+  target: TargetDatabase,
+  { applied, halfRun }: MigrationState,
   due: readonly LoadedMigration[],
 ): Promise<Job[]> {
   const jobs: Job[] = [];

@@ -6,7 +6,7 @@ import { readMigrations } from './history/read-migrations.js';
 import { idsIn } from './history/squashes.js';
 import { verifyHistory } from './history/verify-history.js';
 import { EMPTY_SCHEMA, replay } from './migration.js';
-import { type Plan, planUp } from './plan/plan.js';
+import { type MigrationPlan, planUp } from './plan/plan.js';
 import { ledgerSection, scriptSection } from './plan/script.js';
 import { Ledger } from './run/ledger.js';
 
@@ -41,7 +41,7 @@ export async function sql(options: SqlOptions = {}): Promise<SqlResult> {
   const id = options.id === undefined ? undefined : findMigration(files, options.id).id;
   const history = new History(files, (squash) => squash.id !== id && id !== undefined && idsIn(squash).includes(id));
   const engine = { dialect: dialect.name, planner: await dialect.schema.planner() };
-  const plans: Plan[] = [];
+  const plans: MigrationPlan[] = [];
   let schema = EMPTY_SCHEMA;
   // Other branches count too: a table that is rebuilt must keep the columns that they added before.
   for (const migration of history.ordered) {

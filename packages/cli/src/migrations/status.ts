@@ -2,8 +2,8 @@ import type { ProjectOptions } from '../config/config.js';
 import { resolveConfig } from '../config/resolve-config.js';
 import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
-import { type LedgerProblem, Standing } from './run/standing.js';
-import { withTarget } from './run/target.js';
+import { type LedgerProblem, MigrationState } from './run/migration-state.js';
+import { withTarget } from './run/target-database.js';
 
 export interface MigrationStatus {
   readonly id: string;
@@ -23,16 +23,16 @@ export async function status(options: ProjectOptions = {}): Promise<StatusResult
   const { database, migrations } = await resolveConfig(options, {});
   const files = await readMigrations(migrations);
   verifyHistory(files);
-  return withTarget(database, undefined, async (target) => statusOf(new Standing(files, target)));
+  return withTarget(database, undefined, async (target) => statusOf(new MigrationState(files, target)));
 }
 
-function statusOf(standing: Standing): StatusResult {
-  const { history, applied, halfRun, problems, rows } = standing;
+function statusOf(migrationState: MigrationState): StatusResult {
+  const { history, applied, halfRun, problems, rows } = migrationState;
   const known = history.ordered.map((migration): MigrationStatus => {
     const { id } = migration;
     if (!applied.includes(migration)) return { id, state: migration === halfRun?.migration ? 'half-run' : 'pending' };
     const edited = problems.some((problem) => problem.code === 'EDITED' && problem.id === id);
-    return { id, state: edited ? 'edited' : 'applied', appliedAt: standing.rowsOf(migration).at(-1)!.appliedAt };
+    return { id, state: edited ? 'edited' : 'applied', appliedAt: migrationState.rowsOf(migration).at(-1)!.appliedAt };
   });
   const missing = rows
     .filter(({ id }) => history.standingFor(id).length === 0)

@@ -13,13 +13,13 @@ import { readTextFile } from '../files/text-file.js';
 import { writeFilesAtomically } from '../files/write-file.js';
 import { withSchemaSession } from '../schema-session.js';
 import { bulleted } from '../wording.js';
-import { type FittedTable, fitColumns } from './fit-columns.js';
-import { withKeysAsNumbers } from './key-numbers.js';
-import { type FileStyle, modelFiles } from './model-files.js';
-import { fileNameOf } from './model-names.js';
-import { type ModelPlan, planModels } from './plan-models.js';
+import { type FittedTable, fitColumns } from './inferring/fit-columns.js';
+import { withKeysAsNumbers } from './inferring/key-numbers.js';
+import { selectTables } from './inferring/select-tables.js';
+import { fileNameOf } from './modelling/model-names.js';
+import { type ModelPlan, planModels } from './modelling/plan-models.js';
+import { type FileStyle, modelFiles } from './printing/model-files.js';
 import type { PullOptions, PullResult } from './pull.js';
-import { selectTables } from './select-tables.js';
 
 const OPTIONS: OptionKinds = {
   url: 'a string',

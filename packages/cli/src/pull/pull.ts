@@ -1,5 +1,5 @@
 import type { ProjectOptions } from '../config/config.js';
-import type { Omission } from './omissions.js';
+import type { Omission } from './modelling/omissions.js';
 
 export interface PullOptions extends ProjectOptions {
   /** The database's URL, or the path of a SQLite file. With it, no config is loaded. */

@@ -1,20 +1,22 @@
 import type { Dialect } from '../dialect/dialect.js';
-import type { Row, Statement } from '../dialect/driver.js';
+import type { Row } from '../dialect/driver.js';
+import { compose } from '../dialect/failures.js';
+import type { Subject } from '../dialect/subject.js';
 import { ConnectionError, TransactionError } from '../errors.js';
 import type { SqlCompiler } from '../sql/compiler/sql-compiler.js';
-import type { Channel, Destination } from './channel.js';
-import type { Database } from './database.js';
-import { compose } from './failures.js';
-import { unlist } from './listings.js';
-import type { Observer } from './observer.js';
+import type { Statement } from '../sql/statement.js';
+import type { DatabaseHandle } from './database-handle.js';
+import type { ConnectionProvider, Destination } from './execution/connection-provider.js';
+import { RowStream } from './execution/row-stream.js';
 import type { TransactionOptions } from './options.js';
-import { RowStream } from './row-stream.js';
-import { runTransaction } from './run-transaction.js';
-import type { Controls, Runtime, Session, Subject } from './runtime.js';
-import { Sandbox } from './sandbox.js';
-import { currentScope, enterScope, releaseScope } from './scope.js';
-import { inSpan } from './spans.js';
-import type { Transaction } from './transaction.js';
+import { Sandbox } from './pool/sandbox.js';
+import { unregister } from './routing/registry.js';
+import type { ExecutionOptions, Runtime, Session } from './runtime.js';
+import type { Observer } from './telemetry/observer.js';
+import { inSpan } from './telemetry/spans.js';
+import { currentFrame, enterFrame, releaseFrame } from './transaction/async-frame.js';
+import { runTransaction } from './transaction/run-transaction.js';
+import type { Transaction } from './transaction/transaction.js';
 
 /** The connections behind a database. */
 export interface Backend {
@@ -22,7 +24,7 @@ export interface Backend {
   readonly observer: Observer;
   readonly compiler: SqlCompiler;
   /** The primary, outside any transaction. */
-  readonly direct: Channel;
+  readonly direct: ConnectionProvider;
   /** Where statements go that are in no transaction of the caller's. */
   readonly writer: Destination;
   readonly reader: Session;
@@ -47,7 +49,7 @@ export class DatabaseRuntime implements Runtime {
 
   /** @param listed The models that can be routed here. */
   constructor(
-    readonly database: Database,
+    readonly database: DatabaseHandle,
     readonly backend: Backend,
     readonly listed: ReadonlySet<object>,
     readonly name: string | undefined,
@@ -67,7 +69,7 @@ export class DatabaseRuntime implements Runtime {
 
   /** The caller's transaction or savepoint. One that was rolled back still counts, and refuses all work. */
   get transaction(): Transaction | undefined {
-    let scope = currentScope();
+    let scope = currentFrame();
     while (scope !== undefined && scope.runtime !== this) scope = scope.parent;
     let transaction = scope?.transaction;
     while (transaction?.committed) transaction = transaction.enclosing;
@@ -101,18 +103,18 @@ export class DatabaseRuntime implements Runtime {
     statement: Statement,
     values: unknown[],
     subject: Subject,
-    controls?: Controls,
+    execution?: ExecutionOptions,
   ): AsyncIterable<Row[]> {
     const { primary } = this;
     // A cursor cannot have a savepoint to itself, and without one its failure would spoil all later work.
     if (primary instanceof Sandbox) {
-      const { rows } = await primary.execute(statement, values, subject, controls);
+      const { rows } = await primary.execute(statement, values, subject, execution);
       if (rows.length > 0) yield rows;
       return;
     }
     const start = async (destination: Destination) => {
       const stream = new RowStream(await destination.target(), subject);
-      return { stream, first: await stream.open(statement, values, controls) };
+      return { stream, first: await stream.open(statement, values, execution) };
     };
     const spread = from === 'reader' && !this.inTransaction();
     const { stream, first } = await (spread ? this.backend.read(start) : start(primary));
@@ -123,27 +125,27 @@ export class DatabaseRuntime implements Runtime {
     }
   }
 
-  batch<T>(work: (session: Session) => Promise<T>, controls?: Controls): Promise<T> {
-    return this.traced(work, NO_OPTIONS, controls);
+  batch<T>(work: (session: Session) => Promise<T>, execution?: ExecutionOptions): Promise<T> {
+    return this.traced(work, NO_OPTIONS, execution);
   }
 
-  atomic<T>(work: () => T | PromiseLike<T>, controls?: Controls, options = NO_OPTIONS): Promise<T> {
+  atomic<T>(work: () => T | PromiseLike<T>, execution?: ExecutionOptions, options = NO_OPTIONS): Promise<T> {
     return this.traced(
       (transaction) => {
         // Code that outlives the callback needs the scope to be refused after a rollback, or to choose among databases.
-        if (!this.sharesModels) transaction.commitCallbacks.push(releaseScope);
+        if (!this.sharesModels) transaction.commitCallbacks.push(releaseFrame);
         // A thenable is adopted inside the scope, in case that is what starts its work.
-        return enterScope(this, transaction, () => Promise.resolve(work()));
+        return enterFrame(this, transaction, () => Promise.resolve(work()));
       },
       options,
-      controls,
+      execution,
     );
   }
 
   /** The scope is never released: nothing tells when all that `work` started has finished. */
   run<T>(work: () => T): T {
     const { transaction } = this;
-    return enterScope(this, transaction?.over ? undefined : transaction, work);
+    return enterFrame(this, transaction?.over ? undefined : transaction, work);
   }
 
   close(timeoutMs: number): Promise<void> {
@@ -154,7 +156,7 @@ export class DatabaseRuntime implements Runtime {
   }
 
   shutDown(timeoutMs: number): Promise<void> {
-    if (!this.closed) unlist(this);
+    if (!this.closed) unregister(this);
     this.closed = true;
     this.closing ??= this.backend.close(timeoutMs, () => this.closedError());
     return this.closing;
@@ -163,10 +165,10 @@ export class DatabaseRuntime implements Runtime {
   private traced<T>(
     work: (transaction: Transaction) => Promise<T>,
     options: TransactionOptions,
-    controls: Controls | undefined,
+    execution: ExecutionOptions | undefined,
   ): Promise<T> {
     const { observer, dialect } = this.backend;
-    const run = () => runTransaction(this.primary, work, options, controls);
+    const run = () => runTransaction(this.primary, work, options, execution);
     if (observer.tracer === undefined) return run();
     return inSpan(observer.tracer, this.inTransaction() ? 'SAVEPOINT' : 'TRANSACTION', dialect.driver, run);
   }

@@ -1,7 +1,7 @@
 import type { Dialect } from '../dialect/dialect.js';
 import type { IsolationLevel } from '../dialect/driver.js';
 import { ConnectionError, QueryDefinitionError, type RerioError } from '../errors.js';
-import type { Tracer } from './tracer.js';
+import type { Tracer } from './telemetry/tracer.js';
 
 export interface DatabaseOptions {
   /** The primary, such as `postgres(url)`. */

@@ -1,17 +1,11 @@
-import type { Failure, MaybePromise, Result, Row, Statement } from '../dialect/driver.js';
+import type { MaybePromise, Result, Row } from '../dialect/driver.js';
+import type { Subject } from '../dialect/subject.js';
 import type { SqlCompiler } from '../sql/compiler/sql-compiler.js';
-import type { Database } from './database.js';
-
-/** The model that a statement is about, for routing, errors and spans. */
-export interface Subject {
-  readonly name: string;
-  readonly tableName: string;
-  /** The names of the fields that a constraint failure is about. */
-  fieldsOf(failure: Failure): string[];
-}
+import type { Statement } from '../sql/statement.js';
+import type { DatabaseHandle } from './database-handle.js';
 
 /** The limits that a caller set on its statements. */
-export interface Controls {
+export interface ExecutionOptions {
   readonly timeoutMs?: number;
   readonly signal?: AbortSignal;
 }
@@ -19,12 +13,17 @@ export interface Controls {
 /** Somewhere to send statements. It throws or rejects only with a `RerioError`. */
 export interface Session {
   /** Answers at once, with no promise, where the driver does and a connection is free. */
-  execute(statement: Statement, values: unknown[], subject?: Subject, controls?: Controls): MaybePromise<Result>;
+  execute(
+    statement: Statement,
+    values: unknown[],
+    subject?: Subject,
+    execution?: ExecutionOptions,
+  ): MaybePromise<Result>;
 }
 
 /** The side of a `Database` that models and query sets use. */
 export interface Runtime {
-  readonly database: Database;
+  readonly database: DatabaseHandle;
   /** Final once `ready()` has settled. */
   readonly compiler: SqlCompiler;
   /** A promise only while the compiler still depends on a server that has not been seen. */
@@ -42,16 +41,16 @@ export interface Runtime {
     statement: Statement,
     values: unknown[],
     subject: Subject,
-    controls?: Controls,
+    execution?: ExecutionOptions,
   ): AsyncIterable<Row[]>;
   inTransaction(): boolean;
   /**
    * A transaction, or a savepoint within the caller's, that everything inside `work` joins, hooks included.
-   * `controls` limit the wait for its connection.
+   * `execution` limit the wait for its connection.
    */
-  atomic<T>(work: () => Promise<T>, controls?: Controls): Promise<T>;
+  atomic<T>(work: () => Promise<T>, execution?: ExecutionOptions): Promise<T>;
   /** Like `atomic`, but only statements sent to `session` join, which spares the cost of async context. */
-  batch<T>(work: (session: Session) => Promise<T>, controls?: Controls): Promise<T>;
+  batch<T>(work: (session: Session) => Promise<T>, execution?: ExecutionOptions): Promise<T>;
   /** Runs `undo` if the caller's transaction or savepoint is rolled back, the latest first. Else does nothing. */
   onRollback(undo: () => void): void;
 }

@@ -1,12 +1,12 @@
-import { failureOf, translate } from '../database/failures.js';
 import type { Catalog, Difference, LiveTable } from '../dialect/catalog.js';
 import type { Connection, Driver } from '../dialect/driver.js';
+import { failureOf, translate } from '../dialect/failures.js';
 import type { Guard, LockOptions, Query, SchemaSession, SchemaSessionOptions, Step } from '../dialect/schema-tools.js';
 import { ConnectionError, MigrationError, RerioError, TimeoutError, UnsupportedError } from '../errors.js';
 import { splitTableName, tableKey, tableLabel } from '../schema/schema.js';
 import { nameOfTable, type Table, type TableName } from '../schema/table.js';
-import type { DdlPlanner } from './ddl-planner.js';
-import { type Judge, TableComparer } from './table-comparer.js';
+import { type Judge, TableComparer } from './comparing/table-comparer.js';
+import type { DdlPlanner } from './planning/ddl-planner.js';
 
 const LOCK_POLL_MS = 100;
 const DEFAULT_LOCK_TIMEOUT_MS = 5000;

@@ -1,11 +1,7 @@
-export { createMissingTables, existingTables } from './create-tables.js';
-export { type ChangeContext, type ChangeOf, DdlPlanner, type StepDraft } from './ddl-planner.js';
+export { readAction, readExpression, readLiteral, sameTokens } from './comparing/live-sql.js';
+export type { Judge } from './comparing/table-comparer.js';
 export { DdlSession, type MigrationLock, queryOn, type TableFilter, verifyGuard } from './ddl-session.js';
-export { type DdlParts, DdlWriter, words } from './ddl-writer.js';
-export { dependentsOf, foreignKeysTo } from './dependents.js';
-export { readAction, readExpression, readLiteral, sameTokens } from './live-sql.js';
-export { splitStatements } from './split-statements.js';
-export type { Judge } from './table-comparer.js';
+export { splitStatements } from './parsing/split-statements.js';
 export {
   type Clause,
   type ColumnClauses,
@@ -15,7 +11,7 @@ export {
   findClause,
   parseTableDefinition,
   type TableDefinition,
-} from './table-definition.js';
+} from './parsing/table-definition.js';
 export {
   isSymbol,
   isWord,
@@ -27,7 +23,9 @@ export {
   type Token,
   tokenize,
   unwrap,
-} from './tokens.js';
+} from './parsing/tokens.js';
+export { type ChangeContext, type ChangeOf, DdlPlanner, type StepDraft } from './planning/ddl-planner.js';
+export { dependentsOf, foreignKeysTo } from './planning/dependents.js';
 export {
   type Conversion,
   IMPOSSIBLE,
@@ -36,5 +34,7 @@ export {
   scaleOf,
   TEXT_FORMS,
   ValueConverter,
-} from './value-converter.js';
-export { type ScriptSyntax, writeScript } from './write-script.js';
+} from './planning/value-converter.js';
+export { createMissingTables, existingTables } from './writing/create-tables.js';
+export { type DdlParts, DdlWriter, words } from './writing/ddl-writer.js';
+export { type ScriptSyntax, writeScript } from './writing/write-script.js';

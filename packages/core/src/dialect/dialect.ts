@@ -1,7 +1,7 @@
 import type { SqlCompiler } from '../sql/compiler/sql-compiler.js';
+import type { TypeMapping } from '../sql/type-mapping.js';
 import type { Driver } from './driver.js';
 import type { SchemaTools } from './schema-tools.js';
-import type { TypeMapping } from './type-mapping.js';
 
 /** All that is particular to one engine. Making one opens no connection. */
 export interface Dialect {

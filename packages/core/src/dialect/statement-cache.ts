@@ -1,4 +1,4 @@
-import type { Statement } from './driver.js';
+import type { Statement } from '../sql/statement.js';
 
 const MAX_STATEMENTS = 200;
 /** A prepared statement takes memory in proportion to its text, and a bulk insert's text is long. */

@@ -1,5 +1,4 @@
 import type { JsonValue } from '../schema/table.js';
-import type { JsonPart, Typed } from '../sql/expression.js';
 import type {
   ArrayOptions,
   BigIntOptions,
@@ -15,6 +14,7 @@ import type {
   VirtualOptions,
 } from './options.js';
 import type { StandardSchema } from './standard-schema.js';
+import type { JsonPart, Typed } from './typed.js';
 import type {
   Checked,
   Empty,

@@ -1,5 +1,5 @@
-import { limitArguments } from '../call-arguments.js';
 import { ModelDefinitionError } from '../errors.js';
+import { limitArguments } from '../util/call-arguments.js';
 import type { FieldFactories } from './factories.js';
 import { FieldSpec, type RelationKind, STORED_OPTIONS } from './field-spec.js';
 import { arrayKind } from './kinds/array.js';

@@ -1,4 +1,4 @@
-import { put } from './fault.js';
+import { put } from '../util/objects.js';
 
 /** Writes an object in a way of its own; `undefined` for one that it does not know. */
 type Writer = (value: object) => unknown;

@@ -1,7 +1,7 @@
 import type { PerDialect } from '../schema/column-type.js';
 import type { ReferentialAction } from '../schema/table.js';
-import type { Typed } from '../sql/expression.js';
 import type { JsonSchema, StandardSchema } from './standard-schema.js';
+import type { Typed } from './typed.js';
 
 /** The options of every stored field. `Value` is what the model holds, and `Input` what it takes. */
 export interface FieldOptions<Value = unknown, Input = Value> {

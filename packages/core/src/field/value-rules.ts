@@ -1,19 +1,19 @@
-import { Fault } from './fault.js';
-import { narrowedBy, refuseAsync, runSchema } from './foreign-schema.js';
+import { narrowedBy, refuseAsync, runSchema } from './external-validator.js';
 import { notAmong } from './kinds/enum.js';
 import { badOption, type GivenOptions, type Kind, toJson, toStored } from './kinds/kind.js';
 import { isStandardSchema, type JsonSchema, type StandardSchema } from './standard-schema.js';
 import { sameStored } from './stored-value.js';
+import { ValidationFailure } from './validation-failure.js';
 
-export const REQUIRED = new Fault('is required');
-const NOT_NULL = new Fault('must not be null');
+export const REQUIRED = new ValidationFailure('is required');
+const NOT_NULL = new ValidationFailure('must not be null');
 
 /** All that decides whether a field takes a value: its kind, `nullable`, `choices` and `validate`. */
 export class ValueRules {
   readonly nullable: boolean;
   /** The user's own checks take part, which may not accept their own output. */
   readonly hasOwnChecks: boolean;
-  /** The value to keep, or a `Fault`. */
+  /** The value to keep, or a `ValidationFailure`. */
   readonly accept: (value: unknown) => unknown;
   readonly #choices: readonly unknown[] | undefined;
   readonly #schema: StandardSchema | undefined;
@@ -39,7 +39,7 @@ export class ValueRules {
       if (given === undefined) return REQUIRED;
       const value = given === null ? null : convert(given);
       if (value === null) return ifNull;
-      return limit === undefined || value instanceof Fault ? value : (limit(value as never) ?? value);
+      return limit === undefined || value instanceof ValidationFailure ? value : (limit(value as never) ?? value);
     };
   }
 
@@ -47,22 +47,22 @@ export class ValueRules {
   recheck(given: unknown): unknown {
     if (given === undefined || given === null) return this.accept(given);
     const value = (this.kind.recheck ?? this.kind.convert)(given);
-    return value instanceof Fault ? value : (this.#limit(value) ?? value);
+    return value instanceof ValidationFailure ? value : (this.#limit(value) ?? value);
   }
 
   #throughSchema(given: unknown): unknown {
     const convert = this.kind.accept ?? this.kind.convert;
     const converted = convert(given);
-    const refused = converted instanceof Fault;
+    const refused = converted instanceof ValidationFailure;
     // A schema may coerce a primitive that the kind would refuse, but it never sees endless JSON.
     if (refused && typeof given === 'object') return converted;
     const output = runSchema(this.#schema!, refused ? given : converted, this.label);
-    if (output instanceof Fault) return refused ? converted : output;
+    if (output instanceof ValidationFailure) return refused ? converted : output;
     if (output === converted || output === null) return output;
     return output === undefined ? REQUIRED : convert(output);
   }
 
-  #limit(value: unknown): Fault | undefined {
+  #limit(value: unknown): ValidationFailure | undefined {
     const { kind } = this;
     const fault = kind.limit?.(value as never);
     if (fault) return fault;
@@ -73,8 +73,8 @@ export class ValueRules {
     }
     const verdict = this.#check?.(value);
     if (verdict instanceof Promise) return refuseAsync(verdict, this.label);
-    if (verdict === false) return new Fault('is not valid');
-    return typeof verdict === 'string' ? new Fault(verdict) : undefined;
+    if (verdict === false) return new ValidationFailure('is not valid');
+    return typeof verdict === 'string' ? new ValidationFailure(verdict) : undefined;
   }
 
   jsonSchema(io: 'input' | 'output', target: string): JsonSchema {
@@ -90,7 +90,7 @@ function readChoices(kind: Kind, choices: unknown): unknown[] {
   if (!Array.isArray(choices) || choices.length === 0) return badOption('choices must be a list of values');
   return choices.map((choice) => {
     const value = kind.convert(choice);
-    const fault = value instanceof Fault ? value : kind.limit?.(value as never);
+    const fault = value instanceof ValidationFailure ? value : kind.limit?.(value as never);
     return fault ? badOption(`each of choices ${fault.issues[0]!.message}`) : value;
   });
 }

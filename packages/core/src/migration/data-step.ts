@@ -1,6 +1,6 @@
-import type { Database } from '../database/database.js';
-import type { QuerySet } from '../query/query-set.js';
-import type { sql } from '../sql/template.js';
+import type { Database } from '../api/database.js';
+import type { QuerySet } from '../api/query-set.js';
+import type { sql } from '../sql/expressions/template.js';
 
 /** A function that changes rows, between the other operations of a migration and inside its transaction. */
 export interface DataStep {

@@ -1,5 +1,5 @@
 import { ModelDefinitionError } from '../errors.js';
-import { sortOf } from '../field/fault.js';
+import { describeValue } from '../util/describe-value.js';
 import { Definition } from './definition/definition.js';
 import { fieldNames } from './definition/field-refs.js';
 import { Layout } from './definition/layout.js';
@@ -19,7 +19,7 @@ export function layoutOf(modelClass: object | null): Layout {
 export function checkModelName(name: unknown): string {
   if (typeof name === 'string' && name !== '') return name;
   throw new ModelDefinitionError(
-    `define() takes the model's name first, as in define('Book', { … }), and got ${name === '' ? 'empty text' : sortOf(name)}.`,
+    `define() takes the model's name first, as in define('Book', { … }), and got ${name === '' ? 'empty text' : describeValue(name)}.`,
   );
 }
 

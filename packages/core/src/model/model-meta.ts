@@ -1,4 +1,4 @@
-import type { Routed } from '../database/routing.js';
+import type { Routed } from '../database/routing/routing.js';
 import type { Failure } from '../dialect/driver.js';
 import { ModelDefinitionError } from '../errors.js';
 import { badOption } from '../field/kinds/kind.js';

@@ -1,4 +1,5 @@
-import type { Ordering, Truth, Typed } from '../sql/expression.js';
+import type { Typed } from '../field/typed.js';
+import type { Ordering, Truth } from '../sql/expressions/expression.js';
 
 /** A field in an index: its name or its reference. `'-name'` or `Book.NAME.desc()` is descending. */
 export type IndexField<Name extends string = string> = Name | `-${Name}` | Typed<unknown> | Ordering;

@@ -1,11 +1,11 @@
-import { Operation } from '../database/operation.js';
-import { chosenBy } from '../database/routing.js';
+import { Operation } from '../database/routing/operation.js';
+import { chosenBy } from '../database/routing/routing.js';
+import { sameDatabase } from '../database/routing/same-database.js';
 import type { Runtime } from '../database/runtime.js';
 import { runtimeOf } from '../database/runtime-of.js';
-import { sameDatabase } from '../database/same-database.js';
 import { QueryDefinitionError } from '../errors.js';
 import { type InstanceState, stateOf } from '../model/instance/state.js';
-import type { Term } from '../sql/term.js';
+import type { Term } from '../sql/terms/term.js';
 import { NONE, type QueryData } from './query-data.js';
 
 // A key names a row only in the database that it came from.

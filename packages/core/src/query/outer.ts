@@ -1,8 +1,9 @@
-import { argumentsOf } from '../call-arguments.js';
 import { QueryDefinitionError } from '../errors.js';
-import type { Expression, Typed } from '../sql/expression.js';
-import { asTerm, makeTerm, type Term } from '../sql/term.js';
-import { expose } from '../sql/term-expression.js';
+import type { Typed } from '../field/typed.js';
+import type { Expression } from '../sql/expressions/expression.js';
+import { expose } from '../sql/expressions/term-expression.js';
+import { asTerm, makeTerm, type Term } from '../sql/terms/term.js';
+import { argumentsOf } from '../util/call-arguments.js';
 
 /**
  * In a subquery or under a relation, the field of the row outside it. It is needed only where both are of one model.

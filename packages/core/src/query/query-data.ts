@@ -1,13 +1,13 @@
-import type { Database } from '../database/database.js';
-import type { Controls, Runtime } from '../database/runtime.js';
+import type { DatabaseHandle } from '../database/database-handle.js';
+import type { ExecutionOptions, Runtime } from '../database/runtime.js';
 import type { ValueField } from '../model/definition/value-field.js';
 import type { InstanceState } from '../model/instance/state.js';
 import type { ModelMeta } from '../model/model-meta.js';
 import type { Relation } from '../model/relations/relation.js';
-import { junction } from '../sql/conditions.js';
+import type { SortKey } from '../sql/expressions/term-expression.js';
 import type { IndexHint, RowLock } from '../sql/nodes.js';
-import type { Term } from '../sql/term.js';
-import type { SortKey } from '../sql/term-expression.js';
+import { junction } from '../sql/terms/conditions.js';
+import type { Term } from '../sql/terms/term.js';
 
 export interface Include {
   readonly relation: Relation;
@@ -46,9 +46,9 @@ export interface QueryData {
   readonly withDeleted: boolean;
   readonly lock: RowLock | undefined;
   readonly hints: readonly IndexHint[];
-  readonly using: Database | undefined;
+  readonly using: DatabaseHandle | undefined;
   readonly primary: boolean;
-  readonly controls: Controls | undefined;
+  readonly execution: ExecutionOptions | undefined;
   /** The database that the instance behind the query came from. */
   readonly origin: Runtime | undefined;
   /** Where the same call sent its earlier statements. That database lets it finish while it closes. */
@@ -84,7 +84,7 @@ export function everyRow(meta: ModelMeta): QueryData {
       hints: NONE,
       using: undefined,
       primary: false,
-      controls: undefined,
+      execution: undefined,
       origin: undefined,
       begunOn: undefined,
       parent: undefined,
@@ -96,7 +96,7 @@ export function everyRow(meta: ModelMeta): QueryData {
 
 /** All of a model's rows, sent where `from` goes and under its limits. */
 export function alongside(from: QueryData, meta: ModelMeta): QueryData {
-  return { ...everyRow(meta), using: from.using, origin: from.origin, controls: from.controls };
+  return { ...everyRow(meta), using: from.using, origin: from.origin, execution: from.execution };
 }
 
 /** All rows of an instance's model, in the database that it came from. */

@@ -3,7 +3,7 @@ import { changeTable, refuse, type TableChange } from './change-table.js';
 import { referencesTo, type Schema, splitTableName, tableKey, tableLabel } from './schema.js';
 import { type ForeignKeyConstraint, nameOfTable, type Table } from './table.js';
 
-type Draft = Map<string, Table>;
+type MutableSchema = Map<string, Table>;
 type Reference = ForeignKeyConstraint['references'];
 
 /**
@@ -24,7 +24,7 @@ export function applyChanges(schema: Schema, changes: Iterable<SchemaChange>): S
   return draft;
 }
 
-function apply(draft: Draft, change: SchemaChange): void {
+function apply(draft: MutableSchema, change: SchemaChange): void {
   const key = tableKey(change.table);
   const table = draft.get(key);
   if (change.op === 'createTable') {
@@ -50,7 +50,7 @@ function apply(draft: Draft, change: SchemaChange): void {
   }
 }
 
-function followInOtherTables(draft: Draft, change: TableChange): void {
+function followInOtherTables(draft: MutableSchema, change: TableChange): void {
   if (change.op === 'dropColumn') {
     refuseIfReferenced(draft, change, (reference) => reference.columns.includes(change.name));
   } else if (change.op === 'renameColumn') {
@@ -75,14 +75,18 @@ function verifyMembers(table: Table): void {
   additions.reduce(changeTable, { ...table, columns: [], indexes: [], foreignKeys: [], checks: [] });
 }
 
-function refuseIfReferenced(draft: Draft, change: SchemaChange, counts: (reference: Reference) => boolean): void {
+function refuseIfReferenced(
+  draft: MutableSchema,
+  change: SchemaChange,
+  counts: (reference: Reference) => boolean,
+): void {
   const user = referencesTo(draft, change.table).find(({ foreignKey }) => counts(foreignKey.references));
   if (!user) return;
   const culprit = `the foreign key ${user.foreignKey.name} of ${tableLabel(user.table)}`;
   refuse(change, `${culprit} refers to it, and must be dropped first`);
 }
 
-function redirect(draft: Draft, target: string, update: (reference: Reference) => Reference): void {
+function redirect(draft: MutableSchema, target: string, update: (reference: Reference) => Reference): void {
   const pointsThere = (foreignKey: ForeignKeyConstraint) => tableKey(foreignKey.references.table) === target;
   for (const [key, table] of draft) {
     if (!table.foreignKeys.some(pointsThere)) continue;

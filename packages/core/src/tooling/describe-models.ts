@@ -1,12 +1,12 @@
+import { isManaged, type TableOwner, tableOwners } from '../api/list-models.js';
 import { constantName } from '../model/definition/names.js';
 import type { ValueField } from '../model/definition/value-field.js';
 import type { ModelMeta } from '../model/model-meta.js';
-import { isManaged, type TableOwner, tableOwners } from '../model/registry.js';
 import { linkSideName, linkTableName } from '../model/relations/declared-relations.js';
 import { mayBeEmpty, type Relation } from '../model/relations/relation.js';
 import { literalOf } from '../model/table/schema-sql-of.js';
 import { snakeCase } from '../schema/names.js';
-import { isExpression } from '../sql/expression.js';
+import { isExpression } from '../sql/expressions/expression.js';
 import type { FieldDescription, ModelDescription, RelationDescription } from './model-description.js';
 
 /** What tools need to know of these models, and of the link tables that they make. */

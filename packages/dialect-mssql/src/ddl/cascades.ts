@@ -9,7 +9,7 @@ import {
 } from '@rerio/core/dialect';
 
 /** A foreign key, with the table that has it. */
-interface Link {
+interface OwnedForeignKey {
   readonly table: Table;
   readonly foreignKey: ForeignKeyConstraint;
 }
@@ -23,7 +23,7 @@ const EVENTS = [
 export function checkCascades(schema: Schema): void {
   const links = [...schema.values()].flatMap((table) => table.foreignKeys.map((foreignKey) => ({ table, foreignKey })));
   for (const event of EVENTS) {
-    const children = new Map<string, Link[]>();
+    const children = new Map<string, OwnedForeignKey[]>();
     for (const link of links) {
       if (['restrict', 'no action'].includes(link.foreignKey[event.action])) continue;
       const parent = tableKey(link.foreignKey.references.table);
@@ -33,7 +33,7 @@ export function checkCascades(schema: Schema): void {
   }
 }
 
-export function checkTarget(schema: Schema, link: Link): void {
+export function checkTarget(schema: Schema, link: OwnedForeignKey): void {
   const { table, columns } = link.foreignKey.references;
   const target = schema.get(tableKey(table));
   const nullable = target && columns.find((name) => findColumn(target, name)?.nullable);
@@ -45,8 +45,12 @@ export function checkTarget(schema: Schema, link: Link): void {
 }
 
 /** What one delete or update sets off must be a tree: no table may be reached twice. */
-function checkPaths(root: string, children: ReadonlyMap<string, Link[]>, event: (typeof EVENTS)[number]): void {
-  const paths = new Map<string, readonly Link[]>([[root, []]]);
+function checkPaths(
+  root: string,
+  children: ReadonlyMap<string, OwnedForeignKey[]>,
+  event: (typeof EVENTS)[number],
+): void {
+  const paths = new Map<string, readonly OwnedForeignKey[]>([[root, []]]);
   // The loop also visits the paths that it adds.
   for (const [key, path] of paths) {
     for (const link of children.get(key) ?? []) {
@@ -57,7 +61,7 @@ function checkPaths(root: string, children: ReadonlyMap<string, Link[]>, event: 
         paths.set(tableKey(link.table), longer);
         continue;
       }
-      const route = (links: readonly Link[]) => links.map(label).join(', then ');
+      const route = (links: readonly OwnedForeignKey[]) => links.map(label).join(', then ');
       const problem =
         other.length === 0
           ? `would come back to it through ${route(longer)}`
@@ -71,13 +75,17 @@ function checkPaths(root: string, children: ReadonlyMap<string, Link[]>, event: 
 }
 
 /** Whether the action of `previous` brings that of `next` about. */
-function setsOff(previous: Link | undefined, next: Link, action: 'onDelete' | 'onUpdate'): boolean {
+function setsOff(
+  previous: OwnedForeignKey | undefined,
+  next: OwnedForeignKey,
+  action: 'onDelete' | 'onUpdate',
+): boolean {
   if (previous === undefined) return true;
   if (action === 'onDelete') return previous.foreignKey.onDelete === 'cascade';
   return next.foreignKey.references.columns.some((name) => previous.foreignKey.columns.includes(name));
 }
 
-function label({ table, foreignKey }: Link): string {
+function label({ table, foreignKey }: OwnedForeignKey): string {
   const { columns } = foreignKey;
   return `${tableLabel(table)}.${columns.length === 1 ? columns[0] : `(${columns.join(', ')})`}`;
 }

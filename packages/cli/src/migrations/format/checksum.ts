@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type Column, forDialect, type SchemaSql, type Table } from '@rerio/core/tooling';
 import type { Operation } from '../migration.js';
-import { isRecord } from './shape.js';
+import { isRecord } from './value-parsers.js';
 
 /**
  * Covers what a migration does to a database of one dialect. Ledgers hold it for good, so it can never change.

@@ -14,12 +14,12 @@ import {
   oneOf,
   optional,
   record,
-  type Shape,
   simple,
   stringOr,
   tagged,
   text,
-} from './shape.js';
+  type ValueParser,
+} from './value-parsers.js';
 
 /** The newest file format that this version reads, and the one that it writes. */
 export const FILE_FORMAT = 1;
@@ -29,7 +29,7 @@ const perDialect = stringOr(text, record(text));
 const tableName = stringOr(name, object({ schema: name, name }));
 const PLAIN_KINDS = 'tinyInt smallInt int bigInt float boolean text uuid date time dateTime json custom'.split(' ');
 
-const type: Shape = tagged('kind', {
+const type: ValueParser = tagged('kind', {
   ...Object.fromEntries(PLAIN_KINDS.map((kind) => [kind, {}])),
   decimal: { precision: count, scale: count },
   string: { maxLength: count },
@@ -37,7 +37,7 @@ const type: Shape = tagged('kind', {
   array: { of: (value, path) => type(value, path) },
 });
 
-const expression: Shape = list(
+const expression: ValueParser = list(
   stringOr(
     text,
     keyed(
@@ -79,7 +79,7 @@ const definition = object({
   checks: optional(list(check), []),
 });
 
-const on = (members: Record<string, Shape>) => ({ table: tableName, ...members, allowDataLoss: flag });
+const on = (members: Record<string, ValueParser>) => ({ table: tableName, ...members, allowDataLoss: flag });
 
 const operation = tagged('op', {
   createTable: { table: definition },
@@ -104,7 +104,9 @@ const operation = tagged('op', {
   data: { name, up: callable, down: optional(callable) },
 });
 
-const replaces: Shape = list(stringOr(name, object({ id: name, replaces: (value, path) => replaces(value, path) })));
+const replaces: ValueParser = list(
+  stringOr(name, object({ id: name, replaces: (value, path) => replaces(value, path) })),
+);
 
 const migration = object({
   format: oneOf(FILE_FORMAT),

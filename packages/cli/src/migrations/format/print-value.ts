@@ -3,7 +3,7 @@ import { propertyKey, quoted } from '../../source-text.js';
 const WIDTH = 120;
 
 /** Source text that is printed as it is. */
-export class Code {
+export class RawCode {
   constructor(readonly text: string) {}
 }
 
@@ -34,7 +34,7 @@ function printFlat(value: unknown): string | undefined {
 }
 
 function partsOf(value: unknown): string | { open: string; close: string; members: [string, unknown][] } {
-  if (value instanceof Code) return value.text;
+  if (value instanceof RawCode) return value.text;
   if (typeof value === 'string') return quoted(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   const items = value instanceof Lines ? value.items : value;

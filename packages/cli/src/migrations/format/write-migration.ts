@@ -9,7 +9,7 @@ import { writeFileAtomically } from '../../files/write-file.js';
 import { quoted } from '../../source-text.js';
 import type { LoadedMigration, Operation } from '../migration.js';
 import { FILE_FORMAT } from './parse-migration.js';
-import { Code, Lines, printValue } from './print-value.js';
+import { Lines, printValue, RawCode } from './print-value.js';
 
 const MAX_NAME_LENGTH = 60;
 
@@ -18,7 +18,7 @@ const EXAMPLES = [
   "// { op: 'data', name: 'fill pages', up: ({ table }) => table('book').where({ pages: null }).update({ pages: 0 }) }",
 ];
 
-export interface Draft {
+export interface MigrationDraft {
   readonly name: string;
   readonly parents: readonly string[];
   readonly replaces?: readonly ReplacedMigration[];
@@ -36,7 +36,7 @@ export interface MigrationFile {
 export function renderMigration(
   config: LoadedConfig,
   existing: readonly LoadedMigration[],
-  draft: Draft,
+  draft: MigrationDraft,
 ): MigrationFile {
   const folder = config.migrations;
   if (typeof folder !== 'string') {
@@ -61,7 +61,7 @@ export function renderMigration(
     parents: draft.parents,
     replaces: draft.replaces && new Lines(draft.replaces),
     online: draft.online || undefined,
-    operations: new Lines(operations.length > 0 ? operations : [new Code(EXAMPLES.join('\n    '))]),
+    operations: new Lines(operations.length > 0 ? operations : [new RawCode(EXAMPLES.join('\n    '))]),
   });
   const imports = [...borrowed].map(([file, variable]) =>
     esm ? `import ${variable} from ${file};` : `const ${variable} = require(${file});`,
@@ -106,11 +106,11 @@ function shorten(operation: Operation): unknown {
 }
 
 /** A function cannot be copied without what it closes over, so a squash imports it from its own file. */
-function borrow(step: Operation, existing: readonly LoadedMigration[], borrowed: Map<string, string>): Code {
+function borrow(step: Operation, existing: readonly LoadedMigration[], borrowed: Map<string, string>): RawCode {
   const owner = existing.find(({ operations }) => operations.includes(step))!;
   const file = quoted(`./${basename(owner.path!).replace(/ts$/, 'js')}`);
   const variable = borrowed.get(file) ?? `original${borrowed.size + 1}`;
   borrowed.set(file, variable);
   const position = owner.operations.indexOf(step);
-  return new Code(`...${variable}.operations.slice(${position}, ${position + 1})`);
+  return new RawCode(`...${variable}.operations.slice(${position}, ${position + 1})`);
 }

@@ -37,9 +37,9 @@ export interface Hazard {
   readonly remedy: string;
 }
 
-type Finding = readonly [Hazard['code'], string];
+type HazardCause = readonly [Hazard['code'], string];
 
-export function hazard(operation: number, [code, message]: Finding): Hazard {
+export function hazard(operation: number, [code, message]: HazardCause): Hazard {
   const [kind, remedy] = HAZARDS[code];
   return { code, kind, operation, message, remedy };
 }
@@ -94,12 +94,12 @@ export function blockingHazards(
   });
 }
 
-function findingsOf(change: SchemaChange, schema: Schema, emptyColumns: ReadonlySet<Column>): Finding[] {
+function findingsOf(change: SchemaChange, schema: Schema, emptyColumns: ReadonlySet<Column>): HazardCause[] {
   const table = tableLabel(change.table);
   const column = (name: string) => schema.get(tableKey(change.table))!.columns.find((each) => each.name === name)!;
   // NULL passes every foreign key and unique index.
   const holdsOnlyNull = (name: string) => emptyColumns.has(column(name));
-  const repeated = (columns: readonly string[]): Finding[] => [
+  const repeated = (columns: readonly string[]): HazardCause[] => [
     ['NEW_UNIQUE', `It fails if two rows of ${table} have the same ${columns.join(', ')}.`],
   ];
 
@@ -139,12 +139,12 @@ function findingsOf(change: SchemaChange, schema: Schema, emptyColumns: Readonly
   }
 }
 
-function alterationFindings(table: string, before: Column, after: Column, filled: boolean): Finding[] {
+function alterationFindings(table: string, before: Column, after: Column, filled: boolean): HazardCause[] {
   const column = `${table}.${after.name}`;
   if (after.generated && !before.generated) {
     return [['OVERWRITE_COLUMN', `Making ${column} a generated column destroys its values.`]];
   }
-  const findings: Finding[] = [];
+  const findings: HazardCause[] = [];
   if (before.nullable && !after.nullable && !filled) findings.push(['NOT_NULL', `It fails if ${column} holds NULL.`]);
   if (!sameData(before.sqlType, after.sqlType) || !holdsAll(after.type, before.type)) {
     findings.push(['NARROWER_TYPE', `It fails if a value of ${column} does not fit the new type.`]);

@@ -17,7 +17,7 @@ export interface PlannedStep extends Step {
 }
 
 /** The steps that take one migration up or down on one engine. */
-export interface Plan {
+export interface MigrationPlan {
   readonly migration: LoadedMigration;
   readonly direction: 'up' | 'down';
   /** How many of the migration's operations are in force before the first step. */
@@ -32,7 +32,7 @@ export interface Engine {
 }
 
 /** @param schema The schema without this migration. */
-export function planUp(engine: Engine, migration: LoadedMigration, schema: Schema, start = 0): Plan {
+export function planUp(engine: Engine, migration: LoadedMigration, schema: Schema, start = 0): MigrationPlan {
   return blaming(migration, () => {
     const { operations, online } = migration;
     const hazards = findHazards(schema, operations);
@@ -54,7 +54,7 @@ export function planDown(
   migration: LoadedMigration,
   schema: Schema,
   start = migration.operations.length,
-): Plan {
+): MigrationPlan {
   return blaming(migration, () => {
     const inForce = migration.operations.slice(0, start);
     const from = applyOperations(schema, inForce);

@@ -1,9 +1,9 @@
 import type { SchemaPlanner, ScriptSection, Step } from '@rerio/core/tooling';
 import type { Ledger } from '../run/ledger.js';
-import type { Plan, PlannedStep } from './plan.js';
+import type { MigrationPlan, PlannedStep } from './plan.js';
 
 /** A plan as part of a script. With a ledger, it also records its own success there. */
-export function scriptSection(plan: Plan, ledger: Ledger | undefined, stepsDone?: number): ScriptSection {
+export function scriptSection(plan: MigrationPlan, ledger: Ledger | undefined, stepsDone?: number): ScriptSection {
   const { migration, direction } = plan;
   const steps = plan.steps.slice(stepsDone).map(stopAtDataStep);
   if (ledger) {

@@ -1,14 +1,14 @@
 import { MigrationError } from '@rerio/core';
 import type { Connection, Dialect, Statement } from '@rerio/core/dialect';
 import { controlsTransaction } from '../plan/transaction-control.js';
-import type { Target } from './target.js';
+import type { TargetDatabase } from './target-database.js';
 
 const SAVEPOINT = 'rerio_data_step';
 /** The longest timer. A step may queue any number of queries for its one connection. */
 const NO_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** A dialect whose one connection is the migration's own. Closing its database leaves that open. */
-export function borrowedDialect(target: Target): Dialect {
+export function borrowedDialect(target: TargetDatabase): Dialect {
   const { name, types, compiler, variesByServer, schema, driver } = target.dialect;
   return {
     name,
@@ -26,7 +26,7 @@ export function borrowedDialect(target: Target): Dialect {
 }
 
 /** It hides the migration's transaction, which a pool would roll back, and makes savepoints of its borrower's. */
-function borrowedConnection({ connection, dialect, session: { planner } }: Target): Connection {
+function borrowedConnection({ connection, dialect, session: { planner } }: TargetDatabase): Connection {
   let begun: 'savepoint' | 'transaction' | undefined;
   let hasFailed = false;
   const admit = async (statement?: Statement) => {

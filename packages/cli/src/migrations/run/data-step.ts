@@ -3,10 +3,13 @@ import { tableLabel } from '@rerio/core/tooling';
 import type { PlannedStep } from '../plan/plan.js';
 import { borrowedDialect } from './borrowed-dialect.js';
 import { querySetOf } from './table-model.js';
-import type { Target } from './target.js';
+import type { TargetDatabase } from './target-database.js';
 
 /** Calls a data step's function, inside the transaction that is open on the target's connection. */
-export async function runDataStep(target: Target, { run, schema }: NonNullable<PlannedStep['data']>): Promise<void> {
+export async function runDataStep(
+  target: TargetDatabase,
+  { run, schema }: NonNullable<PlannedStep['data']>,
+): Promise<void> {
   const db = new Database({ dialect: borrowedDialect(target), models: [] });
   const tables = new Map([...schema.values()].map((table) => [tableLabel(table), table]));
   const querySets = new Map<string, ReturnType<DataStepContext['table']>>();

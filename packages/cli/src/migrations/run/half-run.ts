@@ -2,24 +2,29 @@ import { MigrationError } from '@rerio/core';
 import type { Schema } from '@rerio/core/tooling';
 import { digest } from '../format/checksum.js';
 import type { LoadedMigration } from '../migration.js';
-import { type Plan, planDown, planUp } from '../plan/plan.js';
+import { type MigrationPlan, planDown, planUp } from '../plan/plan.js';
 import type { Progress } from './ledger.js';
-import type { Target } from './target.js';
+import type { TargetDatabase } from './target-database.js';
 
 /** A plan, with how many of its steps have run where the ledger has a row for it already. */
 export interface Job {
-  readonly plan: Plan;
+  readonly plan: MigrationPlan;
   readonly done?: number;
 }
 
-export function progressOf(plan: Plan, done: number, doubtful: boolean): Progress {
+export function progressOf(plan: MigrationPlan, done: number, doubtful: boolean): Progress {
   const steps = plan.steps.slice(0, doubtful ? done + 1 : done);
   const identity = steps.map(({ statements, description, data }) => (data ? description : statements));
   return { direction: plan.direction, start: plan.start, done, doubtful, digest: digest(identity) };
 }
 
 /** The plan that a half-run migration was following. */
-export function interruptedPlan(target: Target, migration: LoadedMigration, schema: Schema, progress: Progress): Plan {
+export function interruptedPlan(
+  target: TargetDatabase,
+  migration: LoadedMigration,
+  schema: Schema,
+  progress: Progress,
+): MigrationPlan {
   const plan = (progress.direction === 'up' ? planUp : planDown)(target.engine, migration, schema, progress.start);
   if (progressOf(plan, progress.done, progress.doubtful).digest === progress.digest) return plan;
   throw new MigrationError(
@@ -30,10 +35,10 @@ export function interruptedPlan(target: Target, migration: LoadedMigration, sche
 
 /** What takes a half-run migration on in `direction`: the rest of its plan, or a new plan from where that stopped. */
 export async function continueHalfRun(
-  target: Target,
+  target: TargetDatabase,
   { migration, progress }: { migration: LoadedMigration; progress: Progress },
   schema: Schema,
-  direction: Plan['direction'],
+  direction: MigrationPlan['direction'],
 ): Promise<Job> {
   const plan = interruptedPlan(target, migration, schema, progress);
   const done = await stepsDone(target, plan, progress);
@@ -51,14 +56,18 @@ export async function continueHalfRun(
 }
 
 /** After so many steps. In the middle of an operation there is no such number, and no turning back. */
-export function operationsInForce({ steps, start, direction }: Plan, done: number): number | undefined {
+export function operationsInForce({ steps, start, direction }: MigrationPlan, done: number): number | undefined {
   const finished = steps.slice(0, done).map(({ operation }) => operation);
   const inForce = direction === 'up' ? Math.max(start, ...finished.map((at) => at + 1)) : Math.min(start, ...finished);
   const straddles = steps.slice(done).some(({ operation }) => (direction === 'up') === operation < inForce);
   return straddles ? undefined : inForce;
 }
 
-async function stepsDone({ session }: Target, plan: Plan, { done, doubtful }: Progress): Promise<number> {
+async function stepsDone(
+  { session }: TargetDatabase,
+  plan: MigrationPlan,
+  { done, doubtful }: Progress,
+): Promise<number> {
   if (!doubtful) return done;
   const step = plan.steps[done]!;
   const verdict = step.handWritten ? 'unknown' : await session.inspect(step);

@@ -5,7 +5,7 @@ import { checksumOf } from '../format/checksum.js';
 import { MAX_ID_LENGTH } from '../history/read-migrations.js';
 import { idsIn } from '../history/squashes.js';
 import { EMPTY_SCHEMA, type LoadedMigration } from '../migration.js';
-import type { Plan } from '../plan/plan.js';
+import type { MigrationPlan } from '../plan/plan.js';
 
 export const LEDGER_TABLE = 'rerio_migrations';
 
@@ -31,8 +31,8 @@ const TABLE: Table = {
 
 /** How far a migration has come that cannot run in one transaction. */
 export interface Progress {
-  readonly direction: Plan['direction'];
-  readonly start: Plan['start'];
+  readonly direction: MigrationPlan['direction'];
+  readonly start: MigrationPlan['start'];
   /** The number of steps that have taken effect. */
   readonly done: number;
   /** The next step was started, and may have taken effect too. */
@@ -126,7 +126,7 @@ export class Ledger {
   }
 
   /** What records that a plan has run to its end. */
-  completion({ migration, direction }: Plan, hasRow: boolean): string {
+  completion({ migration, direction }: MigrationPlan, hasRow: boolean): string {
     if (direction === 'down') return this.delete(idsIn(migration));
     return hasRow ? this.update(migration) : this.insert(migration);
   }

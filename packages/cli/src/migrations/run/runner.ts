@@ -3,12 +3,12 @@ import { ConnectionError, MigrationError, TimeoutError } from '@rerio/core';
 import { failureOf } from '@rerio/core/tooling';
 import { messageOf } from '../../errors.js';
 import { counted } from '../../wording.js';
-import type { Plan, PlannedStep } from '../plan/plan.js';
+import type { MigrationPlan, PlannedStep } from '../plan/plan.js';
 import { runDataStep } from './data-step.js';
 import { type Job, operationsInForce, progressOf } from './half-run.js';
 import type { LedgerRow } from './ledger.js';
 import type { RunSettings } from './options.js';
-import type { Target } from './target.js';
+import type { TargetDatabase } from './target-database.js';
 
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 5000;
@@ -20,7 +20,7 @@ export interface MigrationRun {
 }
 
 /** Runs a job under the migration lock, so that the ledger tells the truth wherever the process may die. */
-export async function runJob(target: Target, job: Job, settings: RunSettings): Promise<MigrationRun> {
+export async function runJob(target: TargetDatabase, job: Job, settings: RunSettings): Promise<MigrationRun> {
   const { migration, direction } = job.plan;
   const { id } = migration;
   const started = performance.now();
@@ -41,8 +41,8 @@ class Runner {
   #mayHaveCommitted = false;
 
   constructor(
-    private readonly target: Target,
-    private readonly plan: Plan,
+    private readonly target: TargetDatabase,
+    private readonly plan: MigrationPlan,
     private done: number,
     private readonly settings: RunSettings,
   ) {
@@ -74,17 +74,17 @@ class Runner {
   async #runBatch(batch: readonly PlannedStep[]): Promise<void> {
     const { session, dialect } = this.target;
     const first = batch[0]!;
-    const atomic = dialect.schema.transactional && !first.outsideTransaction;
+    const inTransaction = dialect.schema.transactional && !first.outsideTransaction;
     const work = async () => {
       // Where DDL commits by itself, a hand-written step still gets a transaction. If the step only changes rows, this
       // mark goes with it; if it holds DDL, that commits the mark first. Either way the ledger is right after a crash.
-      if (!atomic) await this.#record(this.done, true);
+      if (!inTransaction) await this.#record(this.done, true);
       for (const [offset, step] of batch.entries()) await this.#runStep(step, this.done + offset);
       await this.#record(this.done + batch.length);
     };
-    if (!atomic && (first.outsideTransaction || !first.handWritten)) return work();
+    if (!inTransaction && (first.outsideTransaction || !first.handWritten)) return work();
 
-    if (!atomic && !this.#hasRow) await this.#record(this.done);
+    if (!inTransaction && !this.#hasRow) await this.#record(this.done);
     const hadRow = this.#hasRow;
     try {
       await session.transaction(batch, work);

@@ -1,5 +1,5 @@
 import { forDialect, type ValueType } from '../../schema/column-type.js';
-import type { Codec } from '../type-mapping.js';
+import type { Codec } from '../../sql/type-mapping.js';
 import { decimalReader } from './decimal.js';
 import {
   readBigInt,

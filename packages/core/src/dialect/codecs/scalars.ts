@@ -1,3 +1,4 @@
+import { shortestSingle } from '../../util/single-precision.js';
 // Readers for what drivers give. A column that was made elsewhere may hold another form than Rerio writes, so each
 // reader takes every form that is unambiguous, and refuses the rest.
 
@@ -108,4 +109,9 @@ export function uuidWriter(sqlType: string): ((uuid: string) => Buffer | string)
   if (/blob|bytea|binary\s*\(\s*16/.test(sqlType)) return (uuid) => Buffer.from(uuid.replaceAll('-', ''), 'hex');
   if (/char\w*\s*\(\s*32\s*\)/.test(sqlType)) return (uuid) => uuid.replaceAll('-', '');
   return undefined;
+}
+
+/** Reads a 32-bit float as the shortest number that gives the same one. */
+export function readSingle(value: unknown): number {
+  return shortestSingle(readFloat(value));
 }

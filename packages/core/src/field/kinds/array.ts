@@ -1,5 +1,5 @@
 import type { ValidationIssue } from '../../errors.js';
-import { expected, Fault } from '../fault.js';
+import { expected, ValidationFailure } from '../validation-failure.js';
 import type { ValueRules } from '../value-rules.js';
 import { badOption, type GivenOptions, type Kind, toJson, toStored, wholeOption, withoutUndefined } from './kind.js';
 
@@ -11,10 +11,10 @@ function eachItem(value: unknown, check: (item: unknown) => unknown): unknown {
   const items: unknown[] = [];
   for (let index = 0; index < value.length && issues.length < MAX_ISSUES; index++) {
     const item = check(value[index]);
-    if (item instanceof Fault) issues.push(...item.under(index));
+    if (item instanceof ValidationFailure) issues.push(...item.under(index));
     items.push(item);
   }
-  return issues.length > 0 ? new Fault(issues) : items;
+  return issues.length > 0 ? new ValidationFailure(issues) : items;
 }
 
 export function arrayKind(element: ValueRules, options: GivenOptions): Kind {
@@ -34,8 +34,11 @@ export function arrayKind(element: ValueRules, options: GivenOptions): Kind {
     accept: (value) => eachItem(value, element.accept),
     recheck: (value) => eachItem(value, (item) => element.recheck(item)),
     limit(value: unknown[]) {
-      if (maxItems !== undefined && value.length > maxItems) return new Fault(`must have at most ${maxItems} items`);
-      return minItems && value.length < minItems ? new Fault(`must have at least ${minItems} items`) : undefined;
+      if (maxItems !== undefined && value.length > maxItems)
+        return new ValidationFailure(`must have at most ${maxItems} items`);
+      return minItems && value.length < minItems
+        ? new ValidationFailure(`must have at least ${minItems} items`)
+        : undefined;
     },
     toStored: kind.toStored && ((items: unknown[]) => items.map((item) => toStored(kind, item))),
     fromStored: fromStored && ((items: never[]) => items.map((item) => (item === null ? null : fromStored(item)))),

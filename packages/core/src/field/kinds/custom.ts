@@ -1,6 +1,6 @@
-import { Fault } from '../fault.js';
 import { jsonSafe } from '../json-safe.js';
 import type { CustomFieldDefinition } from '../options.js';
+import { ValidationFailure } from '../validation-failure.js';
 import { badOption, type Kind } from './kind.js';
 
 /** Drivers would spread any other object into the statement, or fail on it. */
@@ -26,9 +26,11 @@ export function customKind(definition: CustomFieldDefinition<unknown, unknown, u
     try {
       const value = parse ? parse(given) : given;
       if (isBindable(toDatabase(value))) return value;
-      return new Fault('is not a value of this field: toDatabase gave nothing that can be stored');
+      return new ValidationFailure('is not a value of this field: toDatabase gave nothing that can be stored');
     } catch (error) {
-      return new Fault(`is not a value of this field: ${error instanceof Error ? error.message : 'it was refused'}`);
+      return new ValidationFailure(
+        `is not a value of this field: ${error instanceof Error ? error.message : 'it was refused'}`,
+      );
     }
   }
 
@@ -49,7 +51,7 @@ export function customKind(definition: CustomFieldDefinition<unknown, unknown, u
     mutable: true,
     convert(given) {
       const value = check(given);
-      return value instanceof Fault && !parse ? (fromJson(given) ?? value) : value;
+      return value instanceof ValidationFailure && !parse ? (fromJson(given) ?? value) : value;
     },
     toStored: toDatabase,
     fromStored: fromDatabase,

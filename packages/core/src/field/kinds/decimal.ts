@@ -1,4 +1,4 @@
-import { expected, Fault } from '../fault.js';
+import { expected, ValidationFailure } from '../validation-failure.js';
 import { isSpeltOut } from './decimal-form.js';
 import { badOption, type GivenOptions, type Kind, wholeOption } from './kind.js';
 import { rangeLookaheads } from './range-pattern.js';
@@ -14,14 +14,14 @@ function digitsOfNumber(value: number): string {
 }
 
 /** The one spelling of a number: no leading zeros, no negative zero, and at least `scale` decimals. */
-export function toDecimal(value: unknown, scale: number): string | Fault {
+export function toDecimal(value: unknown, scale: number): string | ValidationFailure {
   if (typeof value === 'number' && !(Math.abs(value) <= Number.MAX_SAFE_INTEGER)) {
-    return new Fault('must be given as text, since no exact number is meant');
+    return new ValidationFailure('must be given as text, since no exact number is meant');
   }
   const text = typeof value === 'number' ? digitsOfNumber(value) : typeof value === 'bigint' ? String(value) : value;
   if (typeof text !== 'string') return expected('a decimal number', value);
   const parts = DECIMAL.exec(text);
-  if (parts === null) return new Fault('must be a decimal number, such as "12.50"');
+  if (parts === null) return new ValidationFailure('must be a decimal number, such as "12.50"');
   let [, sign, whole, fraction = ''] = parts as string[];
   if (whole!.length > 1 && whole![0] === '0') whole = whole!.replace(/^0+(?=.)/, '');
   if (fraction.length > scale) fraction = fraction.replace(/0+$/, '');
@@ -60,11 +60,11 @@ export function decimalKind(options: GivenOptions): Kind {
     convert: (value) => (typeof value === 'string' && isSpeltOut(value, scale) ? value : toDecimal(value, scale)),
     limit(value: string) {
       const size = sizeOfDecimal(value);
-      if (size.scale > scale) return new Fault(`must have at most ${scale} decimals`);
+      if (size.scale > scale) return new ValidationFailure(`must have at most ${scale} decimals`);
       if (size.precision > precision)
-        return new Fault(`must have at most ${precision - scale} digits before the point`);
-      if (min && unscaled(value) < unscaled(min)) return new Fault(`must be at least ${min}`);
-      return max && unscaled(value) > unscaled(max) ? new Fault(`must be at most ${max}`) : undefined;
+        return new ValidationFailure(`must have at most ${precision - scale} digits before the point`);
+      if (min && unscaled(value) < unscaled(min)) return new ValidationFailure(`must be at least ${min}`);
+      return max && unscaled(value) > unscaled(max) ? new ValidationFailure(`must be at most ${max}`) : undefined;
     },
     jsonSchema(io) {
       if (io === 'output') return { type: 'string', pattern: '^-?\\d+(?:\\.\\d+)?$' };

@@ -1,12 +1,12 @@
-import { Fault } from '../fault.js';
+import { ValidationFailure } from '../validation-failure.js';
 import { badOption, type Kind } from './kind.js';
 
 const MEMBER_LENGTH = 255;
 const MEMBERS_IN_MESSAGE = 20;
 
-export function notAmong(members: readonly unknown[]): Fault {
+export function notAmong(members: readonly unknown[]): ValidationFailure {
   const shown = members.slice(0, MEMBERS_IN_MESSAGE).map((member) => JSON.stringify(member));
-  return new Fault(`must be one of ${shown.join(', ')}${members.length > shown.length ? ', …' : ''}`);
+  return new ValidationFailure(`must be one of ${shown.join(', ')}${members.length > shown.length ? ', …' : ''}`);
 }
 
 function membersOf(values: unknown): unknown[] {

@@ -1,4 +1,6 @@
-import { Fault, isPlainObject, sortOf } from '../fault.js';
+import { describeValue } from '../../util/describe-value.js';
+import { isPlainObject } from '../../util/objects.js';
+import { ValidationFailure } from '../validation-failure.js';
 import type { Kind } from './kind.js';
 import { isStorable, UNSTORABLE } from './text.js';
 
@@ -22,7 +24,7 @@ class JsonInspection {
     else if (value !== null && typeof value !== 'boolean') {
       this.#require(
         false,
-        `must be plain JSON, not ${typeof value === 'object' && !(value instanceof Date) ? 'an instance of a class' : sortOf(value)}`,
+        `must be plain JSON, not ${typeof value === 'object' && !(value instanceof Date) ? 'an instance of a class' : describeValue(value)}`,
       );
     }
   }
@@ -61,7 +63,7 @@ export const jsonKind: Kind = {
   convert(value) {
     const inspection = new JsonInspection();
     inspection.visit(value);
-    return inspection.issues.length > 0 ? new Fault(inspection.issues) : value;
+    return inspection.issues.length > 0 ? new ValidationFailure(inspection.issues) : value;
   },
   toStored: (value: unknown) => JSON.stringify(value),
   fromStored: (text: string) => JSON.parse(text),

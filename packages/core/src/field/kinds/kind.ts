@@ -1,20 +1,20 @@
 import { ModelDefinitionError } from '../../errors.js';
 import type { ValueType } from '../../schema/column-type.js';
-import type { Fault } from '../fault.js';
 import type { JsonSchema } from '../standard-schema.js';
+import type { ValidationFailure } from '../validation-failure.js';
 
 /** What one kind of field does with its values. None of these functions sees `null` or `undefined`. */
 export interface Kind {
   readonly name: string;
   readonly type: ValueType;
-  /** The value in its own form, from that or from a wire form; else a `Fault`. Filters ask no more than this. */
+  /** The value in its own form, from that or from a wire form; else a `ValidationFailure`. Filters ask no more than this. */
   convert(value: unknown): unknown;
   /** In place of `convert` for a value that is to be stored, where its parts have rules of their own. */
   readonly accept?: (value: unknown) => unknown;
   /** The same for a value that has been accepted before. */
   readonly recheck?: (value: unknown) => unknown;
   /** The limits on a converted value that is to be stored. */
-  readonly limit?: (value: never) => Fault | undefined;
+  readonly limit?: (value: never) => ValidationFailure | undefined;
   /** To and from the JavaScript side of `type`, where the model's value is something else. */
   readonly toStored?: (value: never) => unknown;
   readonly fromStored?: (stored: never) => unknown;

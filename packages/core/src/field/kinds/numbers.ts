@@ -1,4 +1,4 @@
-import { expected, Fault } from '../fault.js';
+import { expected, ValidationFailure } from '../validation-failure.js';
 import { badOption, type GivenOptions, type Kind, withoutUndefined } from './kind.js';
 import { rangeLookaheads } from './range-pattern.js';
 
@@ -8,9 +8,9 @@ const UNSAFE = 'must be a whole number within ±(2^53 - 1)';
 
 export function between<T extends number | bigint>(min: T | undefined, max: T | undefined) {
   if (min !== undefined && max !== undefined && min > max) badOption('min must not be above max');
-  return (value: T): Fault | undefined => {
-    if (min !== undefined && value < min) return new Fault(`must be at least ${min}`);
-    return max !== undefined && value > max ? new Fault(`must be at most ${max}`) : undefined;
+  return (value: T): ValidationFailure | undefined => {
+    if (min !== undefined && value < min) return new ValidationFailure(`must be at least ${min}`);
+    return max !== undefined && value > max ? new ValidationFailure(`must be at most ${max}`) : undefined;
   };
 }
 
@@ -18,30 +18,31 @@ export function between<T extends number | bigint>(min: T | undefined, max: T | 
 function wholeBounds(options: GivenOptions, least: bigint, most: bigint): [bigint, bigint] {
   const bound = (name: string, fallback: bigint) => {
     const value = options[name] === undefined ? fallback : toBigInt(options[name]);
-    if (value instanceof Fault) return badOption(`${name} must be a whole number`);
+    if (value instanceof ValidationFailure) return badOption(`${name} must be a whole number`);
     if (options.type !== undefined || (value >= least && value <= most)) return value;
     return badOption(`${name} is outside this kind's range, ${least} to ${most}. Use a wider kind`);
   };
   return [bound('min', least), bound('max', most)];
 }
 
-function toInteger(value: unknown): number | Fault {
+function toInteger(value: unknown): number | ValidationFailure {
   if (typeof value !== 'number') return expected('a whole number', value);
   if (Number.isSafeInteger(value)) return value + 0;
-  return new Fault(Number.isInteger(value) ? UNSAFE : 'must be a whole number');
+  return new ValidationFailure(Number.isInteger(value) ? UNSAFE : 'must be a whole number');
 }
 
-function toBigInt(value: unknown): bigint | Fault {
+function toBigInt(value: unknown): bigint | ValidationFailure {
   if (typeof value === 'bigint') return value;
-  if (typeof value === 'string') return DIGITS.test(value) ? BigInt(value) : new Fault('must be a whole number');
+  if (typeof value === 'string')
+    return DIGITS.test(value) ? BigInt(value) : new ValidationFailure('must be a whole number');
   const number = toInteger(value);
-  return number instanceof Fault ? number : BigInt(number);
+  return number instanceof ValidationFailure ? number : BigInt(number);
 }
 
-function toSafeInteger(value: unknown): number | Fault {
+function toSafeInteger(value: unknown): number | ValidationFailure {
   if (typeof value === 'number') return toInteger(value);
   const wide = toBigInt(value);
-  return wide instanceof Fault ? wide : toInteger(Number(wide));
+  return wide instanceof ValidationFailure ? wide : toInteger(Number(wide));
 }
 
 function wholeNumberKind(name: string, type: Kind['type'], convert: Kind['convert'], bounds: bigint[]): Kind {
@@ -95,7 +96,7 @@ export function floatKind(options: GivenOptions): Kind {
     type: { kind: 'float' },
     convert(value) {
       if (typeof value !== 'number') return expected('a number', value);
-      return Number.isFinite(value) ? value : new Fault('must be a finite number');
+      return Number.isFinite(value) ? value : new ValidationFailure('must be a finite number');
     },
     limit: between(minimum, maximum),
     jsonSchema: () => withoutUndefined({ type: 'number', minimum, maximum }),

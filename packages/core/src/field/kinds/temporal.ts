@@ -1,4 +1,4 @@
-import { expected, Fault } from '../fault.js';
+import { expected, ValidationFailure } from '../validation-failure.js';
 import type { Kind } from './kind.js';
 
 const DAY = '(?!0000)\\d{4}-\\d\\d-\\d\\d';
@@ -26,7 +26,9 @@ export const dateKind: Kind = {
   convert(value) {
     // The day of a Date depends on the zone in which it is read.
     if (typeof value !== 'string') return expected('a day such as "2026-12-21"', value);
-    return DATE.test(value) && isRealDay(value) ? value : new Fault('must be a real day, such as "2026-12-21"');
+    return DATE.test(value) && isRealDay(value)
+      ? value
+      : new ValidationFailure('must be a real day, such as "2026-12-21"');
   },
   jsonSchema: () => ({ type: 'string', format: 'date', pattern: DATE.source }),
 };
@@ -36,7 +38,7 @@ export const timeKind: Kind = {
   type: { kind: 'time' },
   convert(value) {
     if (typeof value !== 'string') return expected('a time such as "13:05:00"', value);
-    if (!TIME.test(value)) return new Fault('must be a time such as "13:05:00", with at most 6 decimals');
+    if (!TIME.test(value)) return new ValidationFailure('must be a time such as "13:05:00", with at most 6 decimals');
     if (value.length === 5) return `${value}:00`;
     return value.length === 8 ? value : value.slice(0, 15).replace(/\.?0{0,6}$/, '');
   },
@@ -52,12 +54,14 @@ export const dateTimeKind: Kind = {
       const time = value.getTime();
       return time >= FIRST_INSTANT && time <= LAST_INSTANT
         ? value
-        : new Fault('must be a valid Date in years 1 to 9999');
+        : new ValidationFailure('must be a valid Date in years 1 to 9999');
     }
     if (typeof value !== 'string') return expected('a Date or ISO text', value);
     if (INSTANT.test(value) && isRealDay(value))
       return new Date(`${value.slice(0, 10)}T${value.slice(11).toUpperCase()}`);
-    return new Fault('must be an instant such as "2026-12-21T13:05:00Z", with a zone and no finer than milliseconds');
+    return new ValidationFailure(
+      'must be an instant such as "2026-12-21T13:05:00Z", with a zone and no finer than milliseconds',
+    );
   },
   toJson: (value: Date) => value.toJSON(),
   jsonSchema: (io) => ({ type: 'string', format: 'date-time', ...(io === 'input' && { pattern: INSTANT.source }) }),

@@ -1,4 +1,4 @@
-import { expected, Fault } from '../fault.js';
+import { expected, ValidationFailure } from '../validation-failure.js';
 import { badOption, type GivenOptions, type Kind, wholeOption, withoutUndefined } from './kind.js';
 
 const UUID = /^[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$/;
@@ -12,9 +12,9 @@ export function isStorable(text: string): boolean {
 
 export const UNSTORABLE = 'must not hold U+0000 or a lone surrogate';
 
-export function toText(value: unknown): string | Fault {
+export function toText(value: unknown): string | ValidationFailure {
   if (typeof value !== 'string') return expected('a string', value);
-  return isStorable(value) ? value : new Fault(UNSTORABLE);
+  return isStorable(value) ? value : new ValidationFailure(UNSTORABLE);
 }
 
 /** Engines and JSON Schema count code points. */
@@ -49,10 +49,11 @@ export function textKind(name: 'string' | 'text', options: GivenOptions): Kind {
     convert: toText,
     limit(value: string) {
       if (maxLength !== undefined && value.length > maxLength && characters(value) > maxLength) {
-        return new Fault(`must have at most ${maxLength} characters`);
+        return new ValidationFailure(`must have at most ${maxLength} characters`);
       }
-      if (minLength && characters(value) < minLength) return new Fault(`must have at least ${minLength} characters`);
-      return pattern && !pattern.test(value) ? new Fault(`must match ${pattern}`) : undefined;
+      if (minLength && characters(value) < minLength)
+        return new ValidationFailure(`must have at least ${minLength} characters`);
+      return pattern && !pattern.test(value) ? new ValidationFailure(`must match ${pattern}`) : undefined;
     },
     jsonSchema(io) {
       // JSON Schema's patterns are Unicode patterns with no other flag.
@@ -69,7 +70,7 @@ export const uuidKind: Kind = {
   type: { kind: 'uuid' },
   convert(value) {
     if (typeof value !== 'string') return expected('a UUID', value);
-    return UUID.test(value) ? value.toLowerCase() : new Fault('must be a UUID');
+    return UUID.test(value) ? value.toLowerCase() : new ValidationFailure('must be a UUID');
   },
   jsonSchema: () => ({ type: 'string', format: 'uuid', pattern: UUID.source }),
 };

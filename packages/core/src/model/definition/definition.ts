@@ -1,9 +1,10 @@
 import { ModelDefinitionError } from '../../errors.js';
-import { isPlainObject, sortOf } from '../../field/fault.js';
 import { field } from '../../field/field.js';
 import { checkNames, FieldSpec } from '../../field/field-spec.js';
 import { badOption, withoutUndefined } from '../../field/kinds/kind.js';
-import type { FieldOwner } from '../../sql/term-details.js';
+import type { FieldOwner } from '../../sql/terms/term-details.js';
+import { describeValue } from '../../util/describe-value.js';
+import { isPlainObject } from '../../util/objects.js';
 import type { ModelOptions } from '../options.js';
 import { quoted, RESERVED_NAMES } from './names.js';
 
@@ -102,7 +103,7 @@ export class Definition {
       return;
     }
     if (!(spec instanceof FieldSpec)) {
-      badOption(`a field is made by a call such as field.string(), and this is ${sortOf(spec)}`);
+      badOption(`a field is made by a call such as field.string(), and this is ${describeValue(spec)}`);
     }
     checkMemberName(name, `Name the field otherwise, and keep the column with { column: '${name}' }`);
     spec.checkOptionNames();
@@ -155,8 +156,8 @@ function checkMemberName(name: string, remedy: string): void {
 }
 
 function checkArguments(fields: unknown, options: unknown): void {
-  if (!isPlainObject(fields)) badOption(`the fields must be an object, not ${sortOf(fields)}`);
-  if (!isPlainObject(options)) badOption(`the options must be an object, not ${sortOf(options)}`);
+  if (!isPlainObject(fields)) badOption(`the fields must be an object, not ${describeValue(fields)}`);
+  if (!isPlainObject(options)) badOption(`the options must be an object, not ${describeValue(options)}`);
   checkNames(options, Object.keys(OPTION_TYPES));
   for (const [name, value] of Object.entries(options)) {
     const type = Array.isArray(value) ? 'list' : value === null ? 'null' : typeof value;

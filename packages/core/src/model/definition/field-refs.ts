@@ -1,6 +1,6 @@
 import { QueryDefinitionError } from '../../errors.js';
-import type { Term } from '../../sql/term.js';
-import { TermExpression } from '../../sql/term-expression.js';
+import { TermExpression } from '../../sql/expressions/term-expression.js';
+import type { Term } from '../../sql/terms/term.js';
 import type { ModelMeta } from '../model-meta.js';
 import { holdsKey } from './layout.js';
 

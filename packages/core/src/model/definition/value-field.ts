@@ -1,13 +1,14 @@
 import { ValidationError } from '../../errors.js';
-import { Fault, isPlainObject } from '../../field/fault.js';
 import { FieldSpec } from '../../field/field-spec.js';
 import { badOption, type GivenOptions, type Kind, toStored } from '../../field/kinds/kind.js';
 import { copyFor, copyStored } from '../../field/stored-value.js';
+import { ValidationFailure } from '../../field/validation-failure.js';
 import { ValueRules } from '../../field/value-rules.js';
 import { isIntegerType, type PerDialect, type ValueType } from '../../schema/column-type.js';
 import type { ColumnNode } from '../../sql/nodes.js';
-import { asTerm, makeTerm, NO_ARGS, retyped, type Term } from '../../sql/term.js';
-import type { Domain } from '../../sql/term-details.js';
+import { asTerm, makeTerm, NO_ARGS, retyped, type Term } from '../../sql/terms/term.js';
+import type { SourceField } from '../../sql/terms/term-details.js';
+import { isPlainObject } from '../../util/objects.js';
 import type { Definition } from './definition.js';
 
 /** What the model as a whole says of one of its fields. */
@@ -26,7 +27,7 @@ export interface FieldRole {
 const FLAGS = ['nullable', 'primaryKey', 'autoIncrement', 'index', 'unique', 'hidden', 'readOnly'];
 
 /** A field that holds a value: stored in a column, or virtual. */
-export class ValueField implements Domain {
+export class ValueField implements SourceField {
   readonly modelName: string;
   readonly rules: ValueRules;
   readonly type: ValueType;
@@ -42,7 +43,7 @@ export class ValueField implements Domain {
   readonly guarded: boolean;
   /** An instant that rows are found by, and that is therefore also read at the column's full precision. */
   readonly needsExact: boolean;
-  /** Its value where the input has none: accepted already, or a `Fault`. */
+  /** Its value where the input has none: accepted already, or a `ValidationFailure`. */
   readonly initial: () => unknown;
   readonly node: ColumnNode;
   readonly term: Term<'field'>;
@@ -79,7 +80,7 @@ export class ValueField implements Domain {
   /** The value to keep. Throws where the field refuses it. */
   accept(value: unknown): unknown {
     const accepted = this.rules.accept(value);
-    if (accepted instanceof Fault) throw new ValidationError(this.modelName, accepted.under(this.name));
+    if (accepted instanceof ValidationFailure) throw new ValidationError(this.modelName, accepted.under(this.name));
     return accepted;
   }
 
@@ -135,7 +136,7 @@ export class ValueField implements Domain {
     const { onUpdate } = options;
     const constant = onUpdate !== undefined && typeof onUpdate !== 'function' && !asTerm(onUpdate);
     const fault = constant && this.rules.accept(onUpdate);
-    if (fault instanceof Fault) badOption(`its onUpdate ${fault.issues[0]!.message}`);
+    if (fault instanceof ValidationFailure) badOption(`its onUpdate ${fault.issues[0]!.message}`);
     const counts = isIntegerType(this.type) && this.kind.name !== 'enum';
     if (role.isVersion && (this.rules.nullable || !(counts || this.kind.name === 'dateTime'))) {
       badOption('a version field must be an integer or a dateTime, and not nullable');
@@ -156,7 +157,7 @@ export class ValueField implements Domain {
     if (asTerm(given)) badOption('default is a value or a function. For SQL, use serverDefault');
     if (given !== undefined) {
       const value = rules.accept(given);
-      if (value instanceof Fault) badOption(`its default ${value.issues[0]!.message}`);
+      if (value instanceof ValidationFailure) badOption(`its default ${value.issues[0]!.message}`);
       if (typeof value !== 'object' || value === null) return () => value;
       // Each instance gets an object of its own.
       return kind.name === 'virtual' ? () => copyData(value) : () => this.restore(this.snapshot(value));

@@ -1,6 +1,8 @@
 import { ValidationError, type ValidationIssue } from '../../errors.js';
-import { expected, Fault, isPlainObject, sortOf } from '../../field/fault.js';
 import { identityOf } from '../../field/stored-value.js';
+import { expected, ValidationFailure } from '../../field/validation-failure.js';
+import { describeValue } from '../../util/describe-value.js';
+import { isPlainObject } from '../../util/objects.js';
 import type { ValueField } from '../definition/value-field.js';
 import { MAX_RELATION_DEPTH, type Relation } from '../relations/relation.js';
 import { forgetDefaults } from './defaults.js';
@@ -13,15 +15,15 @@ export function sameValue(field: ValueField, one: unknown, other: unknown): bool
 }
 
 /** An instance of the relation's target, from one or from its values. */
-function relatedFrom(owner: InstanceState, relation: Relation, given: unknown): InstanceState | Fault {
+function relatedFrom(owner: InstanceState, relation: Relation, given: unknown): InstanceState | ValidationFailure {
   const { target, reverseOf, link } = relation;
   const state = stateOf(given);
   if (state?.meta.definition === target.definition) return state;
-  if (state) return new Fault(`must be an instance of ${target.name}, not of ${state.meta.name}`);
+  if (state) return new ValidationFailure(`must be an instance of ${target.name}, not of ${state.meta.name}`);
   if (!isPlainObject(given)) {
     const keys = relation.ownerFields.map(({ name }) => name).join(' and ');
     const remedy = relation.holdsKey ? `. A key goes in ${keys}` : '';
-    return new Fault(`must be an instance of ${target.name}, not ${sortOf(given)}${remedy}`);
+    return new ValidationFailure(`must be an instance of ${target.name}, not ${describeValue(given)}${remedy}`);
   }
   // Thrown past every level, since an object that contains itself twice would double the work at each.
   if (nesting === MAX_RELATION_DEPTH)
@@ -32,7 +34,7 @@ function relatedFrom(owner: InstanceState, relation: Relation, given: unknown): 
     const back = reverseOf && !link && reverseOf.ownerFields.some(({ name }) => given[name] === undefined);
     return stateOf(new target.modelClass(back ? { [reverseOf.name]: owner.proxy, ...given } : given))!;
   } catch (error) {
-    if (error instanceof ValidationError && !(error instanceof TooDeep)) return new Fault(error.issues);
+    if (error instanceof ValidationError && !(error instanceof TooDeep)) return new ValidationFailure(error.issues);
     throw error;
   } finally {
     nesting--;
@@ -42,7 +44,11 @@ function relatedFrom(owner: InstanceState, relation: Relation, given: unknown): 
 class TooDeep extends ValidationError {}
 
 /** Sets a relation, and with it the foreign key that this row holds. With a fault, nothing has changed. */
-export function assignRelation(state: InstanceState, relation: Relation, given: unknown): Fault | undefined {
+export function assignRelation(
+  state: InstanceState,
+  relation: Relation,
+  given: unknown,
+): ValidationFailure | undefined {
   if (given === undefined) {
     unload(state, relation);
     return undefined;
@@ -53,33 +59,37 @@ export function assignRelation(state: InstanceState, relation: Relation, given: 
   return fault;
 }
 
-function assignOne(state: InstanceState, relation: Relation, given: unknown): Fault | undefined {
+function assignOne(state: InstanceState, relation: Relation, given: unknown): ValidationFailure | undefined {
   const related = given === null ? null : relatedFrom(state, relation, given);
-  if (related instanceof Fault) return related;
+  if (related instanceof ValidationFailure) return related;
   const fault = relation.holdsKey ? pointAt(state, relation, related) : undefined;
   if (!fault) state.target[relation.name] = related?.proxy ?? null;
   return fault;
 }
 
-function assignList(state: InstanceState, relation: Relation, given: unknown): Fault | undefined {
+function assignList(state: InstanceState, relation: Relation, given: unknown): ValidationFailure | undefined {
   if (!Array.isArray(given)) return expected(`a list of ${relation.target.name}`, given);
   const issues: ValidationIssue[] = [];
   const list = Array.from(given, (item, index) => {
     const related = relatedFrom(state, relation, item);
-    return related instanceof Fault ? issues.push(...related.under(index)) : related.proxy;
+    return related instanceof ValidationFailure ? issues.push(...related.under(index)) : related.proxy;
   });
-  if (issues.length > 0) return new Fault(issues);
+  if (issues.length > 0) return new ValidationFailure(issues);
   state.target[relation.name] = list;
   return undefined;
 }
 
 /** Makes a foreign key hold the key of `related`, now or once it has one. */
-export function pointAt(state: InstanceState, relation: Relation, related: InstanceState | null): Fault | undefined {
+export function pointAt(
+  state: InstanceState,
+  relation: Relation,
+  related: InstanceState | null,
+): ValidationFailure | undefined {
   const { target } = state;
   if (related === null) {
     // A composite key may share a required field, such as a tenant, with the rest of the row.
     const nullable = relation.ownerFields.filter((field) => field.rules.nullable);
-    if (nullable.length === 0) return new Fault('must not be null');
+    if (nullable.length === 0) return new ValidationFailure('must not be null');
     for (const field of nullable) target[field.name] = null;
     state.notes?.assigned.delete(relation);
     return undefined;
@@ -88,8 +98,8 @@ export function pointAt(state: InstanceState, relation: Relation, related: Insta
     const value = related.target[relation.targetFields[index]!.name];
     return value === undefined ? value : field.rules.accept(value);
   });
-  const fault = key.find((value) => value instanceof Fault);
-  if (fault) return fault as Fault;
+  const fault = key.find((value) => value instanceof ValidationFailure);
+  if (fault) return fault as ValidationFailure;
   for (const [index, field] of relation.ownerFields.entries()) target[field.name] = key[index];
   state.noted().assigned.set(relation, related);
   return undefined;

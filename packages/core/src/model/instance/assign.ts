@@ -1,16 +1,20 @@
 import { ValidationError, type ValidationIssue } from '../../errors.js';
-import { Fault, isPlainObject, sortOf } from '../../field/fault.js';
-import { asTerm } from '../../sql/term.js';
+import { ValidationFailure } from '../../field/validation-failure.js';
+import { asTerm } from '../../sql/terms/term.js';
+import { describeValue } from '../../util/describe-value.js';
+import { isPlainObject } from '../../util/objects.js';
 import { suggestion } from '../definition/names.js';
 import type { ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 import { assignRelation, forgetStaleRelations } from './assign-relation.js';
 import { forgetDefaults } from './defaults.js';
-import { type InstanceState, Notes } from './state.js';
+import { type InstanceState, RareState } from './state.js';
 
-export const GENERATED = new Fault('is computed by the database, and cannot be set');
-const EXPRESSION = new Fault('takes a value. To compute one in the database, use where(…).update(), then reload()');
-const NOT_A_FIELD = new Fault('is not a field');
+export const GENERATED = new ValidationFailure('is computed by the database, and cannot be set');
+const EXPRESSION = new ValidationFailure(
+  'takes a value. To compute one in the database, use where(…).update(), then reload()',
+);
+const NOT_A_FIELD = new ValidationFailure('is not a field');
 /** Input may hold any number of unknown names, and to search for a likeness is slow. */
 const MAX_SUGGESTIONS = 10;
 
@@ -26,7 +30,7 @@ export function noteVetted(state: InstanceState, field: ValueField, value: unkno
 }
 
 /** Sets a field or a relation. With a fault, nothing has changed. */
-export function assignMember(state: InstanceState, name: string, given: unknown): Fault | undefined {
+export function assignMember(state: InstanceState, name: string, given: unknown): ValidationFailure | undefined {
   const { meta } = state;
   const field = meta.structure.byName.get(name);
   if (field === undefined) return assignRelation(state, meta.relations.get(name), given);
@@ -38,7 +42,7 @@ export function assignMember(state: InstanceState, name: string, given: unknown)
     state.noted().unchecked.add(field);
   } else {
     const value = field.rules.accept(given);
-    if (value instanceof Fault) return asTerm(given) ? EXPRESSION : value;
+    if (value instanceof ValidationFailure) return asTerm(given) ? EXPRESSION : value;
     keep(state, field, value);
   }
   if (state.status === 'new') forgetDefaults(state, [field]);
@@ -51,7 +55,7 @@ export function assignAll(state: InstanceState, values: unknown): void {
   const { meta, target } = state;
   checkIsObject(meta, values);
   const before = { ...target };
-  const notes = state.notes && new Notes(state.notes);
+  const notes = state.notes && new RareState(state.notes);
   const defaults = state.status === 'new' ? state.defaults?.slice() : state.defaults;
   const issues: ValidationIssue[] = [];
   for (const [name, value] of Object.entries(values)) {
@@ -73,16 +77,16 @@ export function checkIsObject(meta: ModelMeta, values: unknown): asserts values 
   // A Map, a FormData or a promise that was not awaited has no properties, and would pass for empty input.
   const sort = Object.prototype.toString.call(values).slice(8, -1);
   if (sort === 'Object') return;
-  const wrong = typeof values === 'object' && values !== null && sort !== 'Array' ? `a ${sort}` : sortOf(values);
+  const wrong = typeof values === 'object' && values !== null && sort !== 'Array' ? `a ${sort}` : describeValue(values);
   throw new ValidationError(meta.name, [{ path: [], message: `must be an object of values, not ${wrong}` }]);
 }
 
 /** The fault of a name in input that is no field or relation; `undefined` where it is to be dropped. */
-export function unknownName(meta: ModelMeta, name: string, faultsSoFar = 0): Fault | undefined {
+export function unknownName(meta: ModelMeta, name: string, faultsSoFar = 0): ValidationFailure | undefined {
   const { options, computed } = meta.definition;
   if (options.extra === 'ignore' || computed.has(name)) return undefined;
   if (name.endsWith('Count') && meta.relations.find(name.slice(0, -5))) return undefined;
   if (faultsSoFar >= MAX_SUGGESTIONS) return NOT_A_FIELD;
   const near = suggestion(name, [...meta.structure.byName.keys(), ...meta.relations.declaredNames]);
-  return near ? new Fault(`is not a field.${near}`) : NOT_A_FIELD;
+  return near ? new ValidationFailure(`is not a field.${near}`) : NOT_A_FIELD;
 }

@@ -1,12 +1,12 @@
 import type { Row } from '../../dialect/driver.js';
 import type { Reader } from './column-reader.js';
-import type { Target } from './state.js';
+import type { InstanceData } from './state.js';
 
-export type Fill = (target: Target, row: Row) => void;
-export type Picker = (source: Target) => unknown[];
+export type Fill = (target: InstanceData, row: Row) => void;
+export type Picker = (source: InstanceData) => unknown[];
 
 /** One property of an object that is built from a row. Without a column, it only takes its place. */
-export interface Slot {
+export interface RowProperty {
   readonly name: string;
   readonly column?: number;
   readonly read?: Reader | undefined;
@@ -26,7 +26,7 @@ function generated<Made>(generate: () => Made): Made | undefined {
 }
 
 /** A function that sets each property by its name. */
-export function fillOf(slots: readonly Slot[]): Fill {
+export function fillOf(slots: readonly RowProperty[]): Fill {
   return generated(() => generatedFill(slots)) ?? loopFill(slots);
 }
 
@@ -39,7 +39,7 @@ export function pickOf(names: readonly string[]): Picker {
   );
 }
 
-function loopFill(slots: readonly Slot[]): Fill {
+function loopFill(slots: readonly RowProperty[]): Fill {
   return (target, row) => {
     for (const { name, column, read } of slots) {
       const raw = column === undefined ? undefined : row[column];
@@ -48,7 +48,7 @@ function loopFill(slots: readonly Slot[]): Fill {
   };
 }
 
-function generatedFill(slots: readonly Slot[]): Fill {
+function generatedFill(slots: readonly RowProperty[]): Fill {
   const lines = slots.map(({ name, column, read }, index) => {
     const raw = column === undefined ? 'undefined' : `row[${column}]`;
     return `target[${JSON.stringify(name)}] = ${read ? `${raw} === null ? null : read${index}(${raw})` : raw};`;

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { currentScope, inCurrentScope } from '../../database/scope.js';
+import { currentFrame, inCurrentFrame } from '../../database/transaction/async-frame.js';
 import { hasCode } from '../../errors.js';
 import type { InstanceState, PendingCall } from './state.js';
 
@@ -21,7 +21,7 @@ function enclosingCall(): Call | undefined {
 /** One call on some instances, from when it is made until it has settled. */
 export class Call implements PendingCall {
   readonly parent = enclosingCall();
-  readonly scope = currentScope();
+  readonly scope = currentFrame();
   started = false;
   ended = false;
   /** It has no async context, and yet awaits the user's code, whose calls it cannot tell from others. */
@@ -106,7 +106,7 @@ async function awaitTurn(call: Call, state: InstanceState): Promise<void> {
     const mayDeadlock = (mayBeAwaited(call) && !last.isBeside(call)) || ahead.some(({ blind }) => blind);
     const patience = mayDeadlock ? PATIENCE_MS : undefined;
     if ((await last.ending(patience)) || ahead.some(({ ended }) => ended)) continue;
-    for (const other of ahead) other.overtaken = { by: call, save: inCurrentScope(() => saveAgain(state)) };
+    for (const other of ahead) other.overtaken = { by: call, save: inCurrentFrame(() => saveAgain(state)) };
   }
 }
 

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ValidationError, type ValidationIssue } from '../../errors.js';
 import { finerDigits } from '../../field/exact-instant.js';
-import { Fault } from '../../field/fault.js';
 import { toStored } from '../../field/kinds/kind.js';
 import { identityOf, sameStored } from '../../field/stored-value.js';
+import { ValidationFailure } from '../../field/validation-failure.js';
 import type { ValueType } from '../../schema/column-type.js';
 import type { ValueField } from '../definition/value-field.js';
 import { keep } from './assign.js';
@@ -72,7 +72,7 @@ export function checkValues(state: InstanceState): void {
   for (const field of notes?.unchecked.size ? meta.structure.fields : meta.structure.mutable) {
     if (!notes?.unchecked.has(field) && !(field.kind.mutable && changedInPlace(state, field))) continue;
     const value = field.rules.accept(target[field.name]);
-    if (value instanceof Fault) issues.push(...value.under(field.name));
+    if (value instanceof ValidationFailure) issues.push(...value.under(field.name));
     else {
       // The user may still hold the list, and go on changing it.
       const same =
@@ -100,7 +100,7 @@ function changedInPlace(state: InstanceState, field: ValueField): boolean {
 
 /** What another program stored is trusted, even where the field would refuse it. */
 function isSpoilt({ target, baseline }: InstanceState, field: ValueField): boolean {
-  const refused = (value: unknown) => field.kind.convert(value) instanceof Fault;
+  const refused = (value: unknown) => field.kind.convert(value) instanceof ValidationFailure;
   const stored = baseline?.[field.index];
   return refused(target[field.name]) && (stored === undefined || !refused(field.restore(stored)));
 }
@@ -111,7 +111,7 @@ export function takeAssignedKeys(state: InstanceState): void {
   for (const [relation, related] of state.notes.assigned) {
     const keyless = relation.targetFields.some((field) => related.target[field.name] === undefined);
     const fault = keyless
-      ? new Fault('has no key yet. Save it first, or call saveRelated()')
+      ? new ValidationFailure('has no key yet. Save it first, or call saveRelated()')
       : pointAt(state, relation, related);
     if (fault) throw new ValidationError(state.meta.name, fault.under(relation.name));
   }

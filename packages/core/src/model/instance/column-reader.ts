@@ -1,9 +1,9 @@
-import type { TypeMapping } from '../../dialect/type-mapping.js';
 import { ValidationError } from '../../errors.js';
 import { withSource } from '../../field/exact-instant.js';
 import { copyStored } from '../../field/stored-value.js';
-import type { Term } from '../../sql/term.js';
-import type { Domain } from '../../sql/term-details.js';
+import type { Term } from '../../sql/terms/term.js';
+import type { SourceField } from '../../sql/terms/term-details.js';
+import type { TypeMapping } from '../../sql/type-mapping.js';
 
 /** Reads one value that is not NULL. */
 export type Reader = (raw: never) => unknown;
@@ -36,7 +36,7 @@ export function readerOf(types: TypeMapping, term: Term): Reader | undefined {
 /** A reader that also takes NULL, and whose failure names the field. */
 export function carefully(
   read: Reader | undefined,
-  about: Pick<Domain, 'modelName' | 'name'>,
+  about: Pick<SourceField, 'modelName' | 'name'>,
 ): (raw: unknown) => unknown {
   return (raw) => {
     try {

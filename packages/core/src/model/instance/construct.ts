@@ -1,5 +1,5 @@
 import { ValidationError, type ValidationIssue } from '../../errors.js';
-import { Fault } from '../../field/fault.js';
+import { ValidationFailure } from '../../field/validation-failure.js';
 import { REQUIRED } from '../../field/value-rules.js';
 import type { ValueField } from '../definition/value-field.js';
 import type { Relation } from '../relations/relation.js';
@@ -23,7 +23,7 @@ export function construct(state: InstanceState, values: unknown = {}): void {
     const given = own[index];
     const absent = given === undefined || (given === null && field.auto);
     const value = absent ? field.initial() : field.rules.accept(given);
-    const refused = value instanceof Fault;
+    const refused = value instanceof ValidationFailure;
     own[index] = refused ? undefined : value;
     if (absent && !refused) noteDefault(state, field, value);
     if (!refused) noteVetted(state, field, value);
@@ -46,7 +46,7 @@ function comesWithRelation({ meta }: InstanceState, field: ValueField, values: V
 }
 
 /** Input may hold both a relation and its key, as `toJSON()` does. Then they must agree. */
-function giveRelation(state: InstanceState, relation: Relation, values: Values): Fault | undefined {
+function giveRelation(state: InstanceState, relation: Relation, values: Values): ValidationFailure | undefined {
   const { target } = state;
   const given = relation.holdsKey ? relation.ownerFields.filter((field) => values[field.name] !== undefined) : [];
   if (values[relation.name] === null && given.length === relation.ownerFields.length) {
@@ -57,5 +57,5 @@ function giveRelation(state: InstanceState, relation: Relation, values: Values):
   const before = given.map((field) => target[field.name]);
   const fault = assignRelation(state, relation, values[relation.name]);
   const other = given.find((field, index) => !sameValue(field, before[index], target[field.name] ?? before[index]));
-  return fault ?? (other && new Fault(`is not the row that ${other.name} names. Give only one of the two`));
+  return fault ?? (other && new ValidationFailure(`is not the row that ${other.name} names. Give only one of the two`));
 }

@@ -1,5 +1,5 @@
 import { QueryDefinitionError } from '../../errors.js';
-import { sortOf } from '../../field/fault.js';
+import { describeValue } from '../../util/describe-value.js';
 import type { ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 import { sameValue } from './assign-relation.js';
@@ -23,7 +23,7 @@ export function keyParts(meta: ModelMeta, key: unknown, fields = keyFieldsOf(met
   if (Array.isArray(key) && key.length === fields.length) return key;
   const names = fields.map((field) => field.name).join(', ');
   throw new QueryDefinitionError(
-    `A key of ${meta.name} is a list of ${fields.length} values, [${names}], and this is ${Array.isArray(key) ? `one of ${key.length}` : sortOf(key)}.`,
+    `A key of ${meta.name} is a list of ${fields.length} values, [${names}], and this is ${Array.isArray(key) ? `one of ${key.length}` : describeValue(key)}.`,
   );
 }
 

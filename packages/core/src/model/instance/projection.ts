@@ -1,5 +1,5 @@
-import type { TypeMapping } from '../../dialect/type-mapping.js';
-import type { Term } from '../../sql/term.js';
+import type { Term } from '../../sql/terms/term.js';
+import type { TypeMapping } from '../../sql/type-mapping.js';
 import { exactly, type ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 import { RowShape } from './row-shape.js';

@@ -1,19 +1,19 @@
 import type { Runtime } from '../../database/runtime.js';
 import type { Row } from '../../dialect/driver.js';
-import type { TypeMapping } from '../../dialect/type-mapping.js';
 import { ModelDefinitionError, ValidationError } from '../../errors.js';
-import { Fault } from '../../field/fault.js';
 import { toStored } from '../../field/kinds/kind.js';
+import { ValidationFailure } from '../../field/validation-failure.js';
 import { REQUIRED } from '../../field/value-rules.js';
+import type { TypeMapping } from '../../sql/type-mapping.js';
 import { exactly, type ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 import { assignAll } from './assign.js';
 import { type Fill, fillOf } from './by-name.js';
 import { carefully, readerOf, storedReader } from './column-reader.js';
-import { Guard } from './guard.js';
-import type { InstanceState, Snapshot, Target } from './state.js';
+import { InstanceProxyHandler } from './proxy-handler.js';
+import type { InstanceData, InstanceState, Snapshot } from './state.js';
 
-const NO_VALUE = new Fault(
+const NO_VALUE = new ValidationFailure(
   'is virtual, and a loaded row gives it no value. Give it a default, make it nullable, or pass it to super() in a constructor',
 );
 
@@ -21,11 +21,11 @@ const NO_VALUE = new Fault(
 let loading: RowShape | undefined;
 
 /** Called by the base constructor: the state of the instance, where it is being built from a row. */
-export function takeLoading(modelClass: object, target: Target, given: unknown): InstanceState | undefined {
+export function takeLoading(modelClass: object, target: InstanceData, given: unknown): InstanceState | undefined {
   const shape = loading;
   if (shape === undefined || shape.meta.modelClass !== modelClass) return undefined;
   loading = undefined;
-  return shape.enter(target, given as Target | undefined);
+  return shape.enter(target, given as InstanceData | undefined);
 }
 
 /** Builds instances from the rows of one projection on one dialect. */
@@ -36,7 +36,7 @@ export class RowShape {
   readonly #virtuals: readonly ValueField[];
   readonly #showsValues: boolean;
   #row: Row | undefined;
-  #shown: Target | undefined;
+  #shown: InstanceData | undefined;
   #built: InstanceState | undefined;
 
   constructor(
@@ -80,9 +80,9 @@ export class RowShape {
     return state;
   }
 
-  enter(target: Target, given: Target | undefined): InstanceState {
+  enter(target: InstanceData, given: InstanceData | undefined): InstanceState {
     const row = this.#row!;
-    const state = new Guard(this.meta, target);
+    const state = new InstanceProxyHandler(this.meta, target);
     state.status = 'stored';
     state.row = row;
     state.reader = this;
@@ -111,12 +111,12 @@ export class RowShape {
     return snapshot;
   }
 
-  #valuesOf(row: Row): Target {
+  #valuesOf(row: Row): InstanceData {
     return Object.fromEntries(this.fields.map((field, column) => [field.name, this.#readers[column]!(row[column])]));
   }
 
   /** What a constructor changed on the way to `super` counts as assigned. A field that was not read stays so. */
-  #takeChanges(state: InstanceState, given: Target): void {
+  #takeChanges(state: InstanceState, given: InstanceData): void {
     const changed = this.fields.filter(({ name }) => given[name] !== undefined && given[name] !== this.#shown?.[name]);
     if (changed.length > 0) assignAll(state, Object.fromEntries(changed.map(({ name }) => [name, given[name]])));
   }
@@ -124,6 +124,6 @@ export class RowShape {
 
 function virtualValue(field: ValueField, given: unknown): unknown {
   const value = given === undefined ? field.initial() : field.rules.accept(given);
-  if (!(value instanceof Fault)) return value;
+  if (!(value instanceof ValidationFailure)) return value;
   throw new ValidationError(field.modelName, (value === REQUIRED ? NO_VALUE : value).under(field.name));
 }

@@ -5,7 +5,7 @@ import type { ModelMeta } from '../model-meta.js';
 import type { Relation } from '../relations/relation.js';
 
 /** An instance behind its proxy: its values and loaded relations, as plain properties. */
-export type Target = Record<string, unknown>;
+export type InstanceData = Record<string, unknown>;
 
 /**
  * A row in stored form, by the index of each field; `undefined` where a field is not loaded. After those come, again
@@ -17,7 +17,7 @@ export type Snapshot = unknown[];
 export type Given = 'input' | 'assignment';
 
 /** What few instances need, kept apart so that the others stay small. Each part is made when first asked for. */
-export class Notes {
+export class RareState {
   #assigned: Map<Relation, InstanceState> | undefined;
   #loaded: Map<Relation, readonly InstanceState[]> | undefined;
   #given: Map<Relation, Given> | undefined;
@@ -27,7 +27,7 @@ export class Notes {
   /** It was read with `withDeleted()`, and without the field that would tell. */
   mayBeDeleted = false;
 
-  constructor(original?: Notes) {
+  constructor(original?: RareState) {
     if (original === undefined) return;
     this.mayBeDeleted = original.mayBeDeleted;
     this.#given = new Map(original.#given);
@@ -86,9 +86,9 @@ export interface PendingCall {
 export abstract class InstanceState {
   // One is made for each row. Class fields would cost each a further call, and a second store.
   declare readonly meta: ModelMeta;
-  declare readonly target: Target;
+  declare readonly target: InstanceData;
   /** The instance that users hold. */
-  declare readonly proxy: Target;
+  declare readonly proxy: InstanceData;
   declare status: 'new' | 'stored' | 'softDeleted' | 'deleted';
   /** Its insert has been sent, and not yet answered. */
   declare inserting: boolean;
@@ -102,12 +102,12 @@ export abstract class InstanceState {
   declare row: Row | undefined;
   declare reader: { snapshot(row: Row): Snapshot } | undefined;
   declare snapshot: Snapshot | undefined;
-  declare notes: Notes | undefined;
+  declare notes: RareState | undefined;
 
-  constructor(meta: ModelMeta, target: Target) {
+  constructor(meta: ModelMeta, target: InstanceData) {
     this.meta = meta;
     this.target = target;
-    this.proxy = new Proxy(target, this as ProxyHandler<Target>);
+    this.proxy = new Proxy(target, this as ProxyHandler<InstanceData>);
     this.status = 'new';
     this.inserting = false;
     this.origin = this.row = this.reader = this.snapshot = this.notes = this.calls = this.defaults = undefined;
@@ -132,8 +132,8 @@ export abstract class InstanceState {
     return mark === undefined ? !this.notes?.mayBeDeleted : !mark;
   }
 
-  noted(): Notes {
-    this.notes ??= new Notes();
+  noted(): RareState {
+    this.notes ??= new RareState();
     return this.notes;
   }
 }

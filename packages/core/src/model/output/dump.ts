@@ -4,7 +4,7 @@ import { toJson } from '../../field/kinds/kind.js';
 import { stateOf } from '../instance/state.js';
 import { MAX_RELATION_DEPTH } from '../relations/relation.js';
 import { computedValue } from './computed-value.js';
-import { readOptions, Selection, selectionOf } from './selection.js';
+import { MemberFilter, readOptions, selectionOf } from './member-filter.js';
 
 type Values = Record<string, unknown>;
 type Serialisable = { toJSON(): unknown };
@@ -19,13 +19,13 @@ let copies = 0;
 
 /** An instance as an object that JSON holds. */
 export function dump(instance: object, options?: unknown): Values {
-  if (options === undefined) return dumpSelected(instance, Selection.everything, false);
+  if (options === undefined) return dumpSelected(instance, MemberFilter.everything, false);
   const { meta } = stateOf(instance)!;
   const given = readOptions(`${meta.name}.dump()`, options, ['include', 'exclude', 'excludeNull']);
   return dumpSelected(instance, selectionOf(meta, given), given.excludeNull === true);
 }
 
-function dumpSelected(instance: object, selection: Selection, excludeNull: boolean): Values {
+function dumpSelected(instance: object, selection: MemberFilter, excludeNull: boolean): Values {
   if (ancestors.length > MAX_RELATION_DEPTH) refuse(`goes through more than ${MAX_RELATION_DEPTH} relations`);
   if (ancestors.length > 0 && ++copies > related.add(instance).size * MAX_AVERAGE_COPIES) {
     refuse(`would repeat its instances more than ${MAX_AVERAGE_COPIES} times each`);
@@ -44,10 +44,10 @@ function dumpSelected(instance: object, selection: Selection, excludeNull: boole
 }
 
 /** A `toJSON` of the class's own may hide values, so it holds here too, unless options ask for something else. */
-function dumpRelated(instance: object, selection: Selection, excludeNull: boolean): unknown {
+function dumpRelated(instance: object, selection: MemberFilter, excludeNull: boolean): unknown {
   const { toJSON } = instance as Serialisable;
   const inherited = toJSON === (stateOf(instance)!.meta.rootClass.prototype as Serialisable).toJSON;
-  if (inherited || selection !== Selection.everything || excludeNull)
+  if (inherited || selection !== MemberFilter.everything || excludeNull)
     return dumpSelected(instance, selection, excludeNull);
   const own = toJSON.call(instance);
   ancestors.push(instance);
@@ -68,7 +68,7 @@ function refuse(problem: string): never {
 }
 
 /** @param repeated It is being written further out, so it gets nothing that could lead back there. */
-function write(instance: object, selection: Selection, excludeNull: boolean, repeated: boolean): Values {
+function write(instance: object, selection: MemberFilter, excludeNull: boolean, repeated: boolean): Values {
   const { meta, target } = stateOf(instance)!;
   const output: Values = {};
   const add = (name: string, value: unknown) => {

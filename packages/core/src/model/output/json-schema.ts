@@ -6,7 +6,7 @@ import type { ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 import { mayBeEmpty } from '../relations/relation.js';
 import { toOpenApi } from './open-api.js';
-import { type Outline, outlineOf } from './outline.js';
+import { outlineOf, type SerializationPlan } from './serialization-plan.js';
 
 const TARGETS = ['draft-07', 'draft-2020-12', 'openapi-3.0'];
 
@@ -15,7 +15,7 @@ export function jsonSchemaOf(meta: ModelMeta, options?: unknown): JsonSchema {
 }
 
 /** One direction of a Standard JSON Schema. Callers change what they get, so it shares nothing with the model. */
-export function converterOf(outline: () => Outline): (options?: { readonly target?: string }) => JsonSchema {
+export function converterOf(outline: () => SerializationPlan): (options?: { readonly target?: string }) => JsonSchema {
   return ({ target = 'draft-07' } = {}) => {
     if (!TARGETS.includes(target)) {
       throw new UnsupportedError(
@@ -27,7 +27,7 @@ export function converterOf(outline: () => Outline): (options?: { readonly targe
   };
 }
 
-function describe(outline: Outline, target: string): JsonSchema {
+function describe(outline: SerializationPlan, target: string): JsonSchema {
   const { meta, fields } = outline;
   const properties: Record<string, JsonSchema> = {};
   for (const field of fields) properties[field.name] = describeField(field, outline, target);
@@ -53,7 +53,7 @@ function describe(outline: Outline, target: string): JsonSchema {
   };
 }
 
-function describeField(field: ValueField, { io, partial }: Outline, target: string): JsonSchema {
+function describeField(field: ValueField, { io, partial }: SerializationPlan, target: string): JsonSchema {
   const { comment, default: given, validate } = field.options;
   // Some validators fill defaults in. That would spoil a patch, and send a default through `validate` twice.
   const constant = given !== undefined && typeof given !== 'function' && (typeof given !== 'object' || given === null);

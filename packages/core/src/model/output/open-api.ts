@@ -1,5 +1,5 @@
-import { isPlainObject } from '../../field/fault.js';
 import type { JsonSchema } from '../../field/standard-schema.js';
+import { isPlainObject } from '../../util/objects.js';
 
 const UNKNOWN_KEYWORDS = ['patternProperties', 'propertyNames', 'contentEncoding'];
 

@@ -1,11 +1,12 @@
 import type { ValidationIssue } from '../../errors.js';
-import { expected, isPlainObject } from '../../field/fault.js';
+import { expected } from '../../field/validation-failure.js';
+import { isPlainObject } from '../../util/objects.js';
 import type { ValueField } from '../definition/value-field.js';
-import type { Outline } from './outline.js';
+import type { SerializationPlan } from './serialization-plan.js';
 
 /** The values in a body that it may set, as yet unchecked. What it may not set goes to `issues`. */
 export function admittedValues(
-  { meta, fields }: Outline,
+  { meta, fields }: SerializationPlan,
   body: unknown,
   issues: ValidationIssue[],
 ): Record<string, unknown> | undefined {

@@ -1,9 +1,9 @@
 import { hasCode, ValidationError, type ValidationIssue } from '../../errors.js';
 import type { ModelMeta } from '../model-meta.js';
-import { Outline } from './outline.js';
 import { admittedValues } from './outside-input.js';
+import { SerializationPlan } from './serialization-plan.js';
 
-const outlines = new WeakMap<ModelMeta, Outline>();
+const outlines = new WeakMap<ModelMeta, SerializationPlan>();
 
 /** A new instance from outside input. Throws a `ValidationError` with every fault. */
 export function parse(meta: ModelMeta, body: unknown): object {
@@ -16,7 +16,7 @@ export function tryParse(
   meta: ModelMeta,
   body: unknown,
 ): { value: object; issues?: undefined } | { issues: ValidationIssue[] } {
-  if (!outlines.has(meta)) outlines.set(meta, new Outline(meta, 'input'));
+  if (!outlines.has(meta)) outlines.set(meta, new SerializationPlan(meta, 'input'));
   const issues: ValidationIssue[] = [];
   const values = admittedValues(outlines.get(meta)!, body, issues);
   if (values === undefined) return { issues };

@@ -1,16 +1,17 @@
 import { ValidationError, type ValidationIssue } from '../../errors.js';
-import { expected, Fault, isPlainObject } from '../../field/fault.js';
 import { jsonSafe } from '../../field/json-safe.js';
 import { toJson } from '../../field/kinds/kind.js';
 import type { StandardProperties } from '../../field/standard-schema.js';
+import { expected, ValidationFailure } from '../../field/validation-failure.js';
+import { isPlainObject } from '../../util/objects.js';
 import type { ValueField } from '../definition/value-field.js';
 import { stateOf } from '../instance/state.js';
 import type { ModelMeta } from '../model-meta.js';
 import { computedValue } from './computed-value.js';
 import { converterOf } from './json-schema.js';
-import { Outline, outlineOf } from './outline.js';
 import { admittedValues } from './outside-input.js';
 import { tryParse } from './parse.js';
+import { outlineOf, SerializationPlan } from './serialization-plan.js';
 
 type Values = Record<string, unknown>;
 
@@ -22,8 +23,8 @@ export function standardOf(meta: ModelMeta): StandardProperties<unknown, object>
     ...VENDOR,
     validate: (body) => tryParse(meta, body),
     jsonSchema: {
-      input: converterOf(() => new Outline(meta, 'input')),
-      output: converterOf(() => new Outline(meta, 'output')),
+      input: converterOf(() => new SerializationPlan(meta, 'input')),
+      output: converterOf(() => new SerializationPlan(meta, 'output')),
     },
   };
 }
@@ -37,7 +38,7 @@ export function validatorOf(meta: ModelMeta, options?: unknown) {
     ...VENDOR,
     validate(given) {
       const value = check(given);
-      return value instanceof Fault ? { issues: value.issues } : { value };
+      return value instanceof ValidationFailure ? { issues: value.issues } : { value };
     },
     jsonSchema: { input: describe, output: describe },
   };
@@ -45,18 +46,18 @@ export function validatorOf(meta: ModelMeta, options?: unknown) {
     '~standard': standard,
     parse(given: unknown): Values {
       const value = check(given);
-      if (value instanceof Fault) throw new ValidationError(meta.name, value.issues);
+      if (value instanceof ValidationFailure) throw new ValidationError(meta.name, value.issues);
       return value;
     },
   };
 }
 
 /** The given fields with the model's values. Defaults are left to whatever takes the result. */
-function checkInput(outline: Outline, body: unknown): Values | Fault {
+function checkInput(outline: SerializationPlan, body: unknown): Values | ValidationFailure {
   const refused: ValidationIssue[] = [];
   const given = admittedValues(outline, body, refused);
-  if (given === undefined) return new Fault(refused);
-  const result = new Gathering();
+  if (given === undefined) return new ValidationFailure(refused);
+  const result = new ValidatedValues();
   for (const field of outline.fields) {
     const value = given[field.name];
     if (value !== undefined || outline.requires(field)) result.add(field.name, field.rules.accept(value));
@@ -65,11 +66,11 @@ function checkInput(outline: Outline, body: unknown): Values | Fault {
 }
 
 /** An instance or a plain object as a response: in JSON form, and with nothing that the outline lacks. */
-function checkOutput(outline: Outline, given: unknown): Values | Fault {
+function checkOutput(outline: SerializationPlan, given: unknown): Values | ValidationFailure {
   const state = stateOf(given);
   if (!state && !isPlainObject(given)) return expected('an instance or a plain object', given);
   const source = state?.target ?? (given as Values);
-  const result = new Gathering();
+  const result = new ValidatedValues();
   for (const field of outline.fields) {
     const value = source[field.name];
     if (value !== undefined || outline.requires(field)) result.add(field.name, jsonForm(field, value));
@@ -90,30 +91,30 @@ function checkOutput(outline: Outline, given: unknown): Values | Fault {
   return result.finish();
 }
 
-function checkList(outline: Outline, list: unknown): unknown[] | Fault {
+function checkList(outline: SerializationPlan, list: unknown): unknown[] | ValidationFailure {
   if (!Array.isArray(list)) return expected('a list', list);
   const items = list.map((item) => checkOutput(outline, item));
-  const issues = items.flatMap((item, index) => (item instanceof Fault ? item.under(index) : []));
-  return issues.length > 0 ? new Fault(issues) : items;
+  const issues = items.flatMap((item, index) => (item instanceof ValidationFailure ? item.under(index) : []));
+  return issues.length > 0 ? new ValidationFailure(issues) : items;
 }
 
 function jsonForm({ kind, rules }: ValueField, given: unknown): unknown {
   const value = rules.recheck(given);
-  return value instanceof Fault ? value : toJson(kind, value);
+  return value instanceof ValidationFailure ? value : toJson(kind, value);
 }
 
 /** The values of an object, or else all their faults. */
-class Gathering {
+class ValidatedValues {
   readonly #values: Values = {};
   readonly #issues: ValidationIssue[][] = [];
 
   add(name: string, value: unknown): void {
-    if (value instanceof Fault) this.#issues.push(value.under(name));
+    if (value instanceof ValidationFailure) this.#issues.push(value.under(name));
     else if (value !== undefined) this.#values[name] = value;
   }
 
-  finish(others: ValidationIssue[] = []): Values | Fault {
+  finish(others: ValidationIssue[] = []): Values | ValidationFailure {
     const issues = [...this.#issues, others].flat();
-    return issues.length > 0 ? new Fault(issues) : this.#values;
+    return issues.length > 0 ? new ValidationFailure(issues) : this.#values;
   }
 }

@@ -3,7 +3,7 @@ import { field } from '../../field/field.js';
 import type { FieldSpec, RelationKind } from '../../field/field-spec.js';
 import { badOption } from '../../field/kinds/kind.js';
 import { byteLength, constraintName, MAX_NAME_BYTES, snakeCase } from '../../schema/names.js';
-import { familyOf } from '../../sql/result-types.js';
+import { familyOf } from '../../sql/terms/result-types.js';
 import { blaming } from '../definition/definition.js';
 import { holdsKey } from '../definition/layout.js';
 import { camelCase, quoted, RESERVED_NAMES } from '../definition/names.js';

@@ -1,6 +1,6 @@
 import type { RelationKind } from '../../field/field-spec.js';
 import type { GivenOptions } from '../../field/kinds/kind.js';
-import type { PathStep } from '../../sql/term-details.js';
+import type { PathStep } from '../../sql/terms/term-details.js';
 import type { ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 

@@ -1,7 +1,7 @@
 import { ModelDefinitionError } from '../../errors.js';
-import { sortOf } from '../../field/fault.js';
 import type { FieldSpec } from '../../field/field-spec.js';
 import { badOption } from '../../field/kinds/kind.js';
+import { describeValue } from '../../util/describe-value.js';
 import type { ValueField } from '../definition/value-field.js';
 import { isModelClass, metaOf } from '../meta-of.js';
 import type { ModelMeta } from '../model-meta.js';
@@ -17,7 +17,7 @@ export function callThunk(thunk: unknown, label: string): ModelMeta {
     );
   }
   if (!isModelClass(target))
-    return badOption(`its function must give a model, and gave ${sortOf(target)}. Check the import`);
+    return badOption(`its function must give a model, and gave ${describeValue(target)}. Check the import`);
   const meta = metaOf(target);
   return meta.definition.name === undefined ? badOption('an abstract model has no table to refer to') : meta;
 }

@@ -1,10 +1,10 @@
-import { isPlainObject } from '../../field/fault.js';
 import { checkNames } from '../../field/field-spec.js';
 import { badOption } from '../../field/kinds/kind.js';
 import { constraintName } from '../../schema/names.js';
 import type { Index, SchemaSql } from '../../schema/table.js';
-import { asTerm } from '../../sql/term.js';
-import { SortKey } from '../../sql/term-expression.js';
+import { SortKey } from '../../sql/expressions/term-expression.js';
+import { asTerm } from '../../sql/terms/term.js';
+import { isPlainObject } from '../../util/objects.js';
 import { extendedOption } from '../definition/extended-option.js';
 import { FieldReference } from '../definition/field-refs.js';
 import { checkName } from '../definition/layout.js';
@@ -12,7 +12,7 @@ import type { ModelMeta } from '../model-meta.js';
 import { tableOwnName } from './own-name.js';
 import { schemaSqlOf } from './schema-sql-of.js';
 
-interface Wanted {
+interface IndexRequest {
   readonly columns: readonly string[];
   readonly descending?: readonly string[];
   readonly unique: boolean;
@@ -23,7 +23,7 @@ interface Wanted {
 /** Those that the options declare, then those of single fields, then those that foreign keys still need. */
 export function buildIndexes(meta: ModelMeta, key: readonly string[]): Index[] {
   const indexes: Index[] = [];
-  const add = (wanted: Wanted) => {
+  const add = (wanted: IndexRequest) => {
     const index = toIndex(meta, wanted);
     const twin = indexes.find(({ name }) => name === index.name);
     if (twin && wanted.name !== undefined) badOption(`two indexes are named ${index.name}`);
@@ -57,7 +57,7 @@ export function sameColumns(one: readonly string[], other: readonly string[]): b
   return one.length === other.length && one.every((column) => other.includes(column));
 }
 
-function toIndex(meta: ModelMeta, { columns, descending = [], unique, name, where }: Wanted): Index {
+function toIndex(meta: ModelMeta, { columns, descending = [], unique, name, where }: IndexRequest): Index {
   const variant = where || descending.length > 0 ? JSON.stringify([descending, where ?? null]) : '';
   return {
     name: name ?? constraintName(meta.tableName, columns, unique ? 'key' : 'idx', variant),
@@ -68,7 +68,7 @@ function toIndex(meta: ModelMeta, { columns, descending = [], unique, name, wher
   };
 }
 
-function readEntry(meta: ModelMeta, entry: unknown, option: 'indexes' | 'unique'): Wanted {
+function readEntry(meta: ModelMeta, entry: unknown, option: 'indexes' | 'unique'): IndexRequest {
   const given = isPlainObject(entry) ? entry : { fields: entry };
   checkNames(given, ['fields', 'name', 'where']);
   if (!Array.isArray(given.fields) || given.fields.length === 0) {

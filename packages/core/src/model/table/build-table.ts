@@ -1,5 +1,5 @@
-import { Fault, isPlainObject } from '../../field/fault.js';
 import { badOption, withoutUndefined } from '../../field/kinds/kind.js';
+import { ValidationFailure } from '../../field/validation-failure.js';
 import { constraintName } from '../../schema/names.js';
 import {
   type Check,
@@ -11,7 +11,8 @@ import {
   type ReferentialAction,
   type Table,
 } from '../../schema/table.js';
-import { asTerm } from '../../sql/term.js';
+import { asTerm } from '../../sql/terms/term.js';
+import { isPlainObject } from '../../util/objects.js';
 import { blaming } from '../definition/definition.js';
 import { extendedOption } from '../definition/extended-option.js';
 import { checkName } from '../definition/layout.js';
@@ -68,7 +69,7 @@ function buildDefault(meta: ModelMeta, field: ValueField): ColumnDefault | undef
   }
   if (term) return { sql: schemaSqlOf(given, meta, 'serverDefault') };
   const value = field.rules.accept(given);
-  if (value instanceof Fault) badOption(`its serverDefault ${value.issues[0]!.message}`);
+  if (value instanceof ValidationFailure) badOption(`its serverDefault ${value.issues[0]!.message}`);
   return { value: literalOf(field.snapshot(value), field.type) };
 }
 

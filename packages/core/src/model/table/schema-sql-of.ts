@@ -2,7 +2,7 @@ import { jsonSafe } from '../../field/json-safe.js';
 import { badOption } from '../../field/kinds/kind.js';
 import type { ColumnType, ValueType } from '../../schema/column-type.js';
 import type { Literal, SchemaSql, SchemaSqlPart } from '../../schema/table.js';
-import { asTerm, type Term } from '../../sql/term.js';
+import { asTerm, type Term } from '../../sql/terms/term.js';
 import type { ModelMeta } from '../model-meta.js';
 
 export function columnTypeOf({ as, sqlType, ...type }: ValueType): ColumnType {

@@ -1,12 +1,12 @@
 import { QueryDefinitionError } from '../../errors.js';
-import { aggregates } from '../../sql/aggregation.js';
-import { isIn } from '../../sql/conditions.js';
-import { makeTerm, NO_ARGS, type Term } from '../../sql/term.js';
+import { aggregates } from '../../sql/terms/aggregation.js';
+import { isIn } from '../../sql/terms/conditions.js';
+import { makeTerm, NO_ARGS, type Term } from '../../sql/terms/term.js';
 import { sourcedFromParts } from '../origins.js';
 import { refuseSelfComparison } from '../outer.js';
 import { isSliced, NONE, type QueryData } from '../query-data.js';
-import { type NestedQuery, Scope } from './scope.js';
-import { lowerSelection, type Selection, selectionKey } from './selection.js';
+import { lowerSelection, type SelectSpec, selectionKey } from './select-spec.js';
+import { type NestedQuery, TableScope } from './table-scope.js';
 import { unorderedUnlessSliced, valueSelection } from './value-selection.js';
 
 /** A query as part of an expression. It gives its one selected value, or else its key. */
@@ -23,7 +23,7 @@ export function subqueryTerm(data: QueryData): Term {
 }
 
 /** As `valueSelection`, but where all rows fold into one, a limit chooses the rows that go in. */
-export function selectionOfValues(data: QueryData, columns: readonly Term[]): Selection {
+export function selectionOfValues(data: QueryData, columns: readonly Term[]): SelectSpec {
   if (!isSliced(data) || data.groupBy.length > 0 || !columns.some(aggregates)) return valueSelection(data, columns);
   const [key, ...rest] = data.meta.structure.key;
   if (key === undefined || rest.length > 0) {
@@ -42,16 +42,16 @@ export function selectionOfValues(data: QueryData, columns: readonly Term[]): Se
   return valueSelection({ ...data, where, order: NONE, limit: undefined, offset: undefined, hints: NONE }, columns);
 }
 
-function nested(given: Selection, surroundings: (place: Scope) => Scope | undefined): Term {
+function nested(given: SelectSpec, surroundings: (place: TableScope) => TableScope | undefined): Term {
   const selection = unorderedUnlessSliced(given);
   const { data, columns, order } = selection;
   const parts = [...columns, ...data.where, ...data.groupBy, ...data.having, ...order.map(({ term }) => term)];
   const query: NestedQuery = {
     depth: parts.reduce((deepest, { depth }) => Math.max(deepest, depth), 0),
     size: parts.reduce((total, { size }) => total + size, 1),
-    shapeKey: (shape) => selectionKey(shape, selection),
-    lowerAlone: (shape) => lowerSelection(selection, new Scope(shape, data.meta)),
-    lowerIn: (place) => lowerSelection(selection, new Scope(place.shape, data.meta, surroundings(place))),
+    planKey: (keyBuilder) => selectionKey(keyBuilder, selection),
+    lowerAlone: (keyBuilder) => lowerSelection(selection, new TableScope(keyBuilder, data.meta)),
+    lowerIn: (place) => lowerSelection(selection, new TableScope(place.keyBuilder, data.meta, surroundings(place))),
   };
   return sourcedFromParts(data, parts, makeTerm('subquery', query, NO_ARGS, columns[0]!.type, columns[0]!.domain));
 }

@@ -1,17 +1,17 @@
 import { QueryDefinitionError } from '../../errors.js';
-import { aggregates } from '../../sql/aggregation.js';
-import type { Term } from '../../sql/term.js';
-import { orderOver, totalOrder } from '../build/order.js';
-import { isAmong, opensScope } from '../build/terms.js';
+import { aggregates } from '../../sql/terms/aggregation.js';
+import type { Term } from '../../sql/terms/term.js';
+import { orderOver, totalOrder } from '../clauses/order.js';
+import { isAmong, opensScope } from '../clauses/terms.js';
 import { isSliced, NONE, type QueryData } from '../query-data.js';
-import type { Selection } from './selection.js';
+import type { SelectSpec } from './select-spec.js';
 
 export function isGrouped({ groupBy, having }: QueryData): boolean {
   return groupBy.length > 0 || having.length > 0;
 }
 
 /** The SELECT for plain values, with the groups and the order that go with them. */
-export function valueSelection(data: QueryData, columns: readonly Term[]): Selection {
+export function valueSelection(data: QueryData, columns: readonly Term[]): SelectSpec {
   const { distinct } = data;
   const sorted = (data.order ?? NONE).map(({ term }) => term);
   const stray = distinct && sorted.find((term) => !isAmong(term, columns));
@@ -38,7 +38,7 @@ export function valueSelection(data: QueryData, columns: readonly Term[]): Selec
 }
 
 /** Where only the set of rows matters, an order is needed only to choose them. */
-export function unorderedUnlessSliced(selection: Selection): Selection {
+export function unorderedUnlessSliced(selection: SelectSpec): SelectSpec {
   return isSliced(selection.data) ? selection : { ...selection, order: NONE };
 }
 

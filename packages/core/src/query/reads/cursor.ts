@@ -1,7 +1,7 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { identityOf } from '../../field/stored-value.js';
-import type { Term } from '../../sql/term.js';
-import type { SortKey } from '../../sql/term-expression.js';
+import type { SortKey } from '../../sql/expressions/term-expression.js';
+import type { Term } from '../../sql/terms/term.js';
 
 // A cursor is stored data: base64url of the JSON list [version, order, tiesDescend, values, checksum]. Its values are
 // in stored form, with [tag, text] for those that JSON does not hold. It is not signed, so its values are checked.

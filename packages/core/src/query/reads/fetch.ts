@@ -1,8 +1,8 @@
-import { routeRead } from '../../database/routing.js';
+import { routeRead } from '../../database/routing/routing.js';
 import type { Runtime } from '../../database/runtime.js';
 import type { MaybePromise, Result } from '../../dialect/driver.js';
 import { checkQuery, checkSources } from '../origins.js';
-import { type Request, type Selection, selectRequest, type Wrapper } from '../plan/selection.js';
+import { type BoundStatement, type SelectSpec, selectRequest, type Wrapper } from '../plan/select-spec.js';
 import type { QueryData } from '../query-data.js';
 
 const NO_ROWS: Result = { rows: [], count: 0 };
@@ -18,11 +18,11 @@ export function runtimeToRead(data: QueryData): Runtime {
   return runtime;
 }
 
-export function send(runtime: Runtime, data: QueryData, { statement, values }: Request): MaybePromise<Result> {
-  return (needsPrimary(data) ? runtime.primary : runtime.reader).execute(statement, values, data.meta, data.controls);
+export function send(runtime: Runtime, data: QueryData, { statement, values }: BoundStatement): MaybePromise<Result> {
+  return (needsPrimary(data) ? runtime.primary : runtime.reader).execute(statement, values, data.meta, data.execution);
 }
 
-export function fetchRows(runtime: Runtime, selection: Selection, wrapper?: Wrapper): MaybePromise<Result> {
+export function fetchRows(runtime: Runtime, selection: SelectSpec, wrapper?: Wrapper): MaybePromise<Result> {
   const pending = runtime.ready();
   if (pending) return pending.then(() => fetchRows(runtime, selection, wrapper));
   if (!selection.data.using) checkSources(selection.columns, selection.data, runtime);

@@ -4,9 +4,9 @@ import { isAsStored } from '../../model/instance/keys.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import { hasSpellings, isLoose, isPadded, isPlain } from '../../model/relations/key-equality.js';
 import { type Hop, hopBack, type Relation } from '../../model/relations/relation.js';
-import type { Term } from '../../sql/term.js';
-import type { Key } from '../build/key-conditions.js';
-import { fieldVia } from '../build/paths.js';
+import type { Term } from '../../sql/terms/term.js';
+import type { Key } from '../clauses/key-conditions.js';
+import { fieldVia } from '../clauses/paths.js';
 import type { QueryData } from '../query-data.js';
 
 /** How an include tells whose each row is. */

@@ -6,10 +6,10 @@ import { hasHooks, runHooks } from '../../model/instance/hooks.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
 import type { SqlNode } from '../../sql/nodes.js';
-import { aroundKeys, type Key, keyIdentity } from '../build/key-conditions.js';
-import { linksMayRepeat } from '../build/uniqueness.js';
-import { allOf } from '../plan/scope.js';
-import { selectFrom, wrapperKind } from '../plan/selection.js';
+import { aroundKeys, type Key, keyIdentity } from '../clauses/key-conditions.js';
+import { linksMayRepeat } from '../clauses/uniqueness.js';
+import { selectFrom, wrapperKind } from '../plan/select-spec.js';
+import { allOf } from '../plan/table-scope.js';
 import { type Include, isSliced, NONE, narrowed, offsetOf, type QueryData } from '../query-data.js';
 import { fetchRows, needsPrimary, runtimeToRead } from './fetch.js';
 import { matchOf } from './include-match.js';
@@ -18,7 +18,7 @@ import { InstanceRead } from './instance-read.js';
 const AFTER_LOAD = ['afterLoad'] as const;
 
 /** Loads what new instances include, and runs their `afterLoad`. It gives no promise where there is nothing to do. */
-export function complete(
+export function loadIncludesAndRunHooks(
   read: InstanceRead,
   states: readonly InstanceState[],
   runtime: Runtime,
@@ -46,7 +46,7 @@ export async function loadIncludes(
       origin: outer.origin,
       begunOn: outer.begunOn,
       primary: query.primary || needsPrimary(outer),
-      controls: query.controls ? { ...outer.controls, ...query.controls } : outer.controls,
+      execution: query.execution ? { ...outer.execution, ...query.execution } : outer.execution,
       // One row needs no order.
       order: relation.many ? query.order : NONE,
     };
@@ -99,7 +99,7 @@ async function loadInclude(relation: Relation, read: InstanceRead, owners: reado
       states = read.build(kept, runtime);
       for (let index = 0; index < states.length; index++) lists[index]!.push(states[index]!);
     }
-    await complete(read, states, runtime);
+    await loadIncludesAndRunHooks(read, states, runtime);
   }
   for (let index = 0; index < owners.length; index++) attach(owners[index]!, relation, groups[index]?.related ?? NONE);
 }

@@ -1,6 +1,6 @@
-import { rowObjects } from '../../database/raw-statements.js';
-import { COUNT_ROWS } from '../../sql/computations.js';
-import { type Selection, selectRequest, wrapperKind } from '../plan/selection.js';
+import { rowObjects } from '../../database/execution/raw-statements.js';
+import { COUNT_ROWS } from '../../sql/terms/computations.js';
+import { type SelectSpec, selectRequest, wrapperKind } from '../plan/select-spec.js';
 import { selectionOfValues } from '../plan/subquery.js';
 import { isGrouped, valueSelection } from '../plan/value-selection.js';
 import type { QueryData } from '../query-data.js';
@@ -10,7 +10,7 @@ import { InstanceRead } from './instance-read.js';
 const EXPLAIN = wrapperKind<undefined>('explain', (query) => ({ kind: 'explain', query }))(undefined);
 
 /** The statement that `all()` sends first; for groups, one that reads them. */
-function mainSelection(data: QueryData): Selection {
+function mainSelection(data: QueryData): SelectSpec {
   if (data.expression) return selectionOfValues(data, [data.expression]);
   if (isGrouped(data)) return valueSelection(data, data.groupBy.length > 0 ? data.groupBy : [COUNT_ROWS]);
   return new InstanceRead(data).selection();

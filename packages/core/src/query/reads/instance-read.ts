@@ -6,10 +6,10 @@ import { storedReader } from '../../model/instance/column-reader.js';
 import { type Projection, projectionOf } from '../../model/instance/projection.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
-import type { Term } from '../../sql/term.js';
-import { includesOf } from '../build/include-tree.js';
-import { totalOrder } from '../build/order.js';
-import type { Selection } from '../plan/selection.js';
+import type { Term } from '../../sql/terms/term.js';
+import { includesOf } from '../clauses/include-tree.js';
+import { totalOrder } from '../clauses/order.js';
+import type { SelectSpec } from '../plan/select-spec.js';
 import { isGrouped, valueSelection } from '../plan/value-selection.js';
 import { type Include, NONE, type QueryData } from '../query-data.js';
 
@@ -44,7 +44,7 @@ export class InstanceRead {
     return this.#columns.length - 1;
   }
 
-  selection(data = this.data): Selection {
+  selection(data = this.data): SelectSpec {
     const columns = this.#columns;
     if (data.distinct && (data.fields || data.meta.structure.key.length === 0)) return valueSelection(data, columns);
     const { key, columns: own } = this.projection;

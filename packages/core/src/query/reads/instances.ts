@@ -1,24 +1,24 @@
 import type { Runtime } from '../../database/runtime.js';
 import type { MaybePromise, Result } from '../../dialect/driver.js';
 import { MultipleMatchesError, NoMatchError, QueryDefinitionError } from '../../errors.js';
-import { isPlainObject } from '../../field/fault.js';
 import { keyFieldsOf, keyParts } from '../../model/instance/keys.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Plan } from '../../sql/compiler/plan.js';
-import { compare } from '../../sql/conditions.js';
-import { storedOperand } from '../../sql/operands.js';
-import { asTerm } from '../../sql/term.js';
-import { offsetTerm } from '../build/arguments.js';
-import { equalsStored } from '../build/key-conditions.js';
-import { reversedOrder, totalOrder } from '../build/order.js';
-import { selectPlan, selectRequest } from '../plan/selection.js';
+import { compare } from '../../sql/terms/conditions.js';
+import { storedOperand } from '../../sql/terms/operands.js';
+import { asTerm } from '../../sql/terms/term.js';
+import { isPlainObject } from '../../util/objects.js';
+import { offsetTerm } from '../clauses/arguments.js';
+import { equalsStored } from '../clauses/key-conditions.js';
+import { reversedOrder, totalOrder } from '../clauses/order.js';
+import { selectPlan, selectRequest } from '../plan/select-spec.js';
 import { atMost, everyRow, isSliced, NONE, narrowed, offsetOf, type QueryData } from '../query-data.js';
+import { countRows } from './aggregates.js';
 import { fetchRows, needsPrimary, runtimeToRead } from './fetch.js';
-import { complete } from './includes.js';
+import { loadIncludesAndRunHooks } from './includes.js';
 import { InstanceRead } from './instance-read.js';
-import { countRows } from './totals.js';
 
-export function proxiesOf(states: readonly InstanceState[]): object[] {
+export function instancesOf(states: readonly InstanceState[]): object[] {
   return states.map((state) => state.proxy);
 }
 
@@ -30,7 +30,7 @@ function instancesFrom(
 ): MaybePromise<InstanceState[]> {
   if ('then' in answer) return answer.then((result) => instancesFrom(result, read, runtime));
   const states = read.build(answer.rows, runtime);
-  return complete(read, states, runtime)?.then(() => states) ?? states;
+  return loadIncludesAndRunHooks(read, states, runtime)?.then(() => states) ?? states;
 }
 
 export function readAll(data: QueryData): MaybePromise<InstanceState[]> {
@@ -123,10 +123,10 @@ export async function* streamInstances(data: QueryData): AsyncGenerator<object, 
     statement,
     values,
     data.meta,
-    data.controls,
+    data.execution,
   )) {
     const states = read.build(rows, runtime);
-    await complete(read, states, runtime);
+    await loadIncludesAndRunHooks(read, states, runtime);
     for (const state of states) yield state.proxy;
   }
 }

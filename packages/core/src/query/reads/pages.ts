@@ -1,26 +1,26 @@
 import { QueryDefinitionError } from '../../errors.js';
-import { Fault } from '../../field/fault.js';
 import { sizeOfDecimal, toDecimal } from '../../field/kinds/decimal.js';
 import { dateKind, timeKind } from '../../field/kinds/temporal.js';
 import { toText, uuidKind } from '../../field/kinds/text.js';
+import { ValidationFailure } from '../../field/validation-failure.js';
 import { exactly } from '../../model/definition/value-field.js';
 import { storedReader } from '../../model/instance/column-reader.js';
 import { keyFieldsOf } from '../../model/instance/keys.js';
-import { junction, NEVER } from '../../sql/conditions.js';
+import { SortKey } from '../../sql/expressions/term-expression.js';
 import type { Comparison } from '../../sql/nodes.js';
-import { decimalValue, literal, typedValue } from '../../sql/operands.js';
-import { familyOf, isBigInt } from '../../sql/result-types.js';
-import { BOOLEAN, condition, makeTerm, type Term } from '../../sql/term.js';
-import { SortKey } from '../../sql/term-expression.js';
-import { offsetTerm, optionsOf, wholeNumber } from '../build/arguments.js';
-import { askedOrder, tiesDescend, withKey } from '../build/order.js';
+import { junction, NEVER } from '../../sql/terms/conditions.js';
+import { decimalValue, literal, typedValue } from '../../sql/terms/operands.js';
+import { familyOf, isBigInt } from '../../sql/terms/result-types.js';
+import { BOOLEAN, condition, makeTerm, type Term } from '../../sql/terms/term.js';
+import { offsetTerm, optionsOf, wholeNumber } from '../clauses/arguments.js';
+import { askedOrder, tiesDescend, withKey } from '../clauses/order.js';
 import { isSliced, narrowed, type QueryData } from '../query-data.js';
+import { countRows } from './aggregates.js';
 import { damaged, fingerprint, readCursor, writeCursor } from './cursor.js';
 import { fetchRows, runtimeToRead } from './fetch.js';
-import { complete } from './includes.js';
+import { loadIncludesAndRunHooks } from './includes.js';
 import { InstanceRead } from './instance-read.js';
-import { proxiesOf, readAll } from './instances.js';
-import { countRows } from './totals.js';
+import { instancesOf, readAll } from './instances.js';
 
 const INSTANT_TEXT = /^[\d:.,+\- TZUC]{1,40}$/i;
 
@@ -36,7 +36,7 @@ export async function paginate(data: QueryData, options: unknown) {
   const size = wholeNumber(given.size, 1, "paginate()'s size");
   const skipped = Math.min((page - 1) * size, Number.MAX_SAFE_INTEGER);
   const begunOn = runtimeToRead(data);
-  const items = proxiesOf(await readAll({ ...data, limit: size, offset: offsetTerm(skipped) }));
+  const items = instancesOf(await readAll({ ...data, limit: size, offset: offsetTerm(skipped) }));
   const total = await countRows({
     ...data,
     begunOn,
@@ -70,11 +70,11 @@ export async function cursorPage(data: QueryData, options: unknown) {
   const runtime = runtimeToRead(data);
   const { rows } = await fetchRows(runtime, read.selection());
   const states = read.build(rows.slice(0, size), runtime);
-  await complete(read, states, runtime);
+  await loadIncludesAndRunHooks(read, states, runtime);
   const valuesOf = (row: unknown[]) =>
     items.map((item, index) => storedReader(runtime.compiler.types, item)(row[places[index]!]));
   const next = rows.length > size ? writeCursor(print, { tiesDescend: ties, values: valuesOf(rows[size - 1]!) }) : null;
-  return { items: proxiesOf(states), next };
+  return { items: instancesOf(states), next };
 }
 
 /** The rows that come after the one with these values. */
@@ -105,7 +105,7 @@ function sidesOf({ descending, nulls = descending ? 'last' : 'first' }: SortKey,
 function operandFor({ type }: Term, value: unknown): Term {
   if (type === undefined || type.kind === 'custom')
     return type ? typedValue(literal(value).detail, type) : literal(value);
-  const text = typeof value === 'string' && !(toText(value) instanceof Fault);
+  const text = typeof value === 'string' && !(toText(value) instanceof ValidationFailure);
   const checks: Record<string, () => boolean> = {
     text: () => text,
     boolean: () => typeof value === 'boolean',
@@ -116,7 +116,7 @@ function operandFor({ type }: Term, value: unknown): Term {
     // A column that was made elsewhere may hold an instant as a number.
     dateTime: () => (text ? INSTANT_TEXT.test(value) : type.sqlType !== undefined && Number.isFinite(value)),
     number() {
-      if (type.kind === 'decimal') return text && !(toDecimal(value, 0) instanceof Fault);
+      if (type.kind === 'decimal') return text && !(toDecimal(value, 0) instanceof ValidationFailure);
       if (type.kind === 'float') return Number.isFinite(value);
       return isBigInt(type)
         ? typeof value === 'bigint' && value >= -(2n ** 63n) && value < 2n ** 64n

@@ -1,8 +1,8 @@
 import { QueryDefinitionError } from '../../errors.js';
-import { isPlainObject, put } from '../../field/fault.js';
 import { carefully, readerOf } from '../../model/instance/column-reader.js';
-import type { Term } from '../../sql/term.js';
-import { termOf } from '../build/paths.js';
+import type { Term } from '../../sql/terms/term.js';
+import { isPlainObject, put } from '../../util/objects.js';
+import { termOf } from '../clauses/paths.js';
 import { selectionOfValues } from '../plan/subquery.js';
 import { isGrouped } from '../plan/value-selection.js';
 import type { QueryData } from '../query-data.js';

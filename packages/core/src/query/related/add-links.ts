@@ -1,15 +1,15 @@
-import { Operation } from '../../database/operation.js';
+import { Operation } from '../../database/routing/operation.js';
 import { QueryDefinitionError } from '../../errors.js';
 import type { ValueField } from '../../model/definition/value-field.js';
 import { checkIsObject } from '../../model/instance/assign.js';
 import { type InstanceState, stateOf } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
-import { type Key, keyIn } from '../build/key-conditions.js';
-import { linksMayRepeat, uniqueAmong } from '../build/uniqueness.js';
+import { type Key, keyIn } from '../clauses/key-conditions.js';
+import { linksMayRepeat, uniqueAmong } from '../clauses/uniqueness.js';
 import type { QueryData } from '../query-data.js';
-import { createAll } from '../writes/instance-save.js';
-import { upsertAll } from '../writes/upsert.js';
-import { UpsertPlan } from '../writes/upsert-plan.js';
+import { createAll } from '../writes/instance/save.js';
+import { upsertAll } from '../writes/upsert/upsert.js';
+import { UpsertPlan } from '../writes/upsert/upsert-plan.js';
 import { startWrite } from '../writes/write.js';
 import { announce, distinctKeys, linkedAmong, linkRows, type Side } from './links.js';
 

@@ -1,11 +1,11 @@
-import { Operation } from '../../database/operation.js';
+import { Operation } from '../../database/routing/operation.js';
 import type { Runtime } from '../../database/runtime.js';
 import { QueryDefinitionError } from '../../errors.js';
 import { heldBy } from '../../model/instance/assign-relation.js';
 import { type Hook, someHasHooks } from '../../model/instance/hooks.js';
 import type { Given, InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
-import { keyIn } from '../build/key-conditions.js';
+import { keyIn } from '../clauses/key-conditions.js';
 import { checkOrigin } from '../origins.js';
 import { NONE, type QueryData } from '../query-data.js';
 import { writing } from '../writes/write.js';
@@ -65,7 +65,7 @@ export function takeGiven(state: InstanceState, runtime: Runtime): [Relation, Gi
 
 async function store(within: QueryData, owner: InstanceState, relation: Relation, how: Given): Promise<void> {
   const own = relatedSide(owner, relation);
-  const side = { ...own, data: { ...own.data, using: within.using, controls: within.controls } };
+  const side = { ...own, data: { ...own.data, using: within.using, execution: within.execution } };
   // An instance that was deleted may linger in a list.
   const held = heldBy(owner, relation).filter(({ status }) => status === 'new' || status === 'stored');
   const items = held.map(({ proxy }) => proxy);

@@ -3,15 +3,15 @@ import { emit } from '../../model/instance/hooks.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import { hasSpellings, isJoinable, isLoose } from '../../model/relations/key-equality.js';
 import { hopBack, type Relation } from '../../model/relations/relation.js';
-import { isIn } from '../../sql/conditions.js';
-import type { Term } from '../../sql/term.js';
-import { refersTo, relatedTerm } from '../build/filters.js';
-import { amongKeys, aroundKeys, type Key, keyIdentity, keyIn } from '../build/key-conditions.js';
-import { fieldVia } from '../build/paths.js';
+import { isIn } from '../../sql/terms/conditions.js';
+import type { Term } from '../../sql/terms/term.js';
+import { refersTo, relatedTerm } from '../clauses/filters.js';
+import { amongKeys, aroundKeys, type Key, keyIdentity, keyIn } from '../clauses/key-conditions.js';
+import { fieldVia } from '../clauses/paths.js';
 import { subqueryTerm } from '../plan/subquery.js';
 import { alongside, NONE, narrowed, type QueryData } from '../query-data.js';
 import { readValues } from '../reads/values.js';
-import { deleteRows } from '../writes/set-writes.js';
+import { deleteRows } from '../writes/update/set-writes.js';
 
 /** Composite keys are spelled out one by one, so a statement takes only so many. */
 const KEYS_IN_STATEMENT = 200;

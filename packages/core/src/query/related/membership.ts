@@ -1,5 +1,5 @@
-import { Operation } from '../../database/operation.js';
-import { routeWrite } from '../../database/routing.js';
+import { Operation } from '../../database/routing/operation.js';
+import { routeWrite } from '../../database/routing/routing.js';
 import type { Runtime } from '../../database/runtime.js';
 import { QueryDefinitionError } from '../../errors.js';
 import type { ValueField } from '../../model/definition/value-field.js';
@@ -7,10 +7,10 @@ import { heldBy } from '../../model/instance/assign-relation.js';
 import { keyFieldsOf } from '../../model/instance/keys.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
-import { instanceOf, keyFrom, keyIdentity, keyIn } from '../build/key-conditions.js';
+import { instanceOf, keyFrom, keyIdentity, keyIn } from '../clauses/key-conditions.js';
 import { checkOrigin } from '../origins.js';
 import { alongside, NONE } from '../query-data.js';
-import { createAll } from '../writes/instance-save.js';
+import { createAll } from '../writes/instance/save.js';
 import { link } from './add-links.js';
 import { type Member, releaseChildren, takeChildren } from './children.js';
 import { asStored, distinctKeys, keysOfRows, type Side, unlink } from './links.js';
@@ -36,7 +36,7 @@ export async function changing(side: Side, items: readonly InstanceState[], work
   }
   const runtime = runtimeOfSide(side);
   for (const state of [owner, ...items]) checkOrigin(state, data, runtime);
-  await runtime.atomic(work, data.controls);
+  await runtime.atomic(work, data.execution);
 }
 
 /** The database in which the relation's keys are written. */

@@ -1,17 +1,17 @@
 import { QueryDefinitionError } from '../../errors.js';
-import { isPlainObject } from '../../field/fault.js';
 import type { InstanceState } from '../../model/instance/state.js';
-import { listOf, refuseSurplus } from '../build/arguments.js';
-import { DATA, type Query, queryClassOf } from '../query.js';
+import { isPlainObject } from '../../util/objects.js';
+import { assertNoExtraArguments, listOf } from '../clauses/arguments.js';
+import { DATA, type QuerySetBase, queryClassOf } from '../query-set-base.js';
 import { checkLinkValues } from './add-links.js';
 import { changingWithGiven } from './given-relations.js';
 import type { Side } from './links.js';
 import { addMembers, changing, instancesAmong, memberFields, removeMembers, setMembers } from './membership.js';
 import { relatedSide } from './related-side.js';
 
-const relatedClasses = new WeakMap<typeof Query, typeof Query>();
+const relatedClasses = new WeakMap<typeof QuerySetBase, typeof QuerySetBase>();
 
-function sideOf(query: Query): Side {
+function sideOf(query: QuerySetBase): Side {
   const data = query[DATA];
   return { owner: data.parent!.state, relation: data.parent!.relation, data };
 }
@@ -32,7 +32,7 @@ function refuseArguments(call: 'add' | 'remove'): never {
 }
 
 /** The related model's own query set, with the methods that change which rows are related. */
-function relatedClassOf(base: typeof Query): typeof Query {
+function relatedClassOf(base: typeof QuerySetBase): typeof QuerySetBase {
   let related = relatedClasses.get(base);
   related ??= class RelatedSet extends base {
     async add(...args: unknown[]) {
@@ -49,13 +49,13 @@ function relatedClassOf(base: typeof Query): typeof Query {
       await changing(side, instancesAmong(side, list ?? args), () => removeMembers(side, list ?? args));
     }
     async set(items: unknown, linkValues?: unknown, surplus?: unknown) {
-      refuseSurplus(surplus, 'set() takes one list, and maybe the values for a link model');
+      assertNoExtraArguments(surplus, 'set() takes one list, and maybe the values for a link model');
       const side = sideOf(this);
       const [list, values] = [listOf(items, 'set()'), checkLinkValues(side, linkValues)];
       await changingWithGiven(side, instancesAmong(side, list), () => setMembers(side, list, values));
     }
     async clear(surplus?: unknown) {
-      refuseSurplus(surplus, 'clear() takes no argument. To drop some rows, use remove()');
+      assertNoExtraArguments(surplus, 'clear() takes no argument. To drop some rows, use remove()');
       await this.set([]);
     }
   };
@@ -63,7 +63,7 @@ function relatedClassOf(base: typeof Query): typeof Query {
   return related;
 }
 
-export function relatedSet(owner: InstanceState, name: unknown): Query {
+export function relatedSet(owner: InstanceState, name: unknown): QuerySetBase {
   const { relation, data } = relatedSide(owner, owner.meta.relations.get(name));
   return new (relatedClassOf(queryClassOf(relation.target)))(data);
 }

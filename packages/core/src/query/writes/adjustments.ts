@@ -1,11 +1,11 @@
-import type { Codec } from '../../dialect/type-mapping.js';
 import { ValidationError } from '../../errors.js';
 import { sameStored } from '../../field/stored-value.js';
 import type { ValueField } from '../../model/definition/value-field.js';
 import type { InstanceState, Snapshot } from '../../model/instance/state.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import type { SqlCompiler } from '../../sql/compiler/sql-compiler.js';
-import type { Change } from './changes.js';
+import type { Codec } from '../../sql/type-mapping.js';
+import type { ColumnChange } from './update/changes.js';
 
 const known = new WeakMap<SqlCompiler, WeakMap<ModelMeta, Adjustments | null>>();
 let latest: { compiler: SqlCompiler; meta: ModelMeta; adjustments: Adjustments | null } | undefined;
@@ -43,7 +43,7 @@ export class Adjustments {
   }
 
   /** Throws where a column would damage its new value. */
-  check(changes: readonly Change[]): void {
+  check(changes: readonly ColumnChange[]): void {
     for (const { field, value } of changes) if (value.op === 'value') this.of(field, value.detail);
   }
 

@@ -1,22 +1,22 @@
-import { Operation } from '../../database/operation.js';
-import { routeWrite } from '../../database/routing.js';
-import { sameDatabase } from '../../database/same-database.js';
+import { Operation } from '../../database/routing/operation.js';
+import { routeWrite } from '../../database/routing/routing.js';
+import { sameDatabase } from '../../database/routing/same-database.js';
 import { QueryDefinitionError, ValidationError, type ValidationIssue } from '../../errors.js';
-import { Fault } from '../../field/fault.js';
+import { ValidationFailure } from '../../field/validation-failure.js';
 import { assignAll, checkIsObject } from '../../model/instance/assign.js';
 import { inTurn } from '../../model/instance/calls.js';
 import { givenFields } from '../../model/instance/defaults.js';
 import { sameRow } from '../../model/instance/keys.js';
 import { type InstanceState, stateOf } from '../../model/instance/state.js';
-import { listOf } from '../build/arguments.js';
-import { instanceOf } from '../build/key-conditions.js';
+import { listOf } from '../clauses/arguments.js';
+import { instanceOf } from '../clauses/key-conditions.js';
 import { checkOrigin } from '../origins.js';
 import type { Parent, QueryData } from '../query-data.js';
 import { withGivenRelations } from '../related/given-relations.js';
-import { createAll, updateAll } from './instance-save.js';
-import { saveRelated } from './save-related.js';
-import { upsertAll } from './upsert.js';
-import { UpsertPlan } from './upsert-plan.js';
+import { createAll, updateAll } from './instance/save.js';
+import { saveRelated } from './instance/save-related.js';
+import { upsertAll } from './upsert/upsert.js';
+import { UpsertPlan } from './upsert/upsert-plan.js';
 import { startWrite } from './write.js';
 
 const MAX_ISSUES = 1000;
@@ -56,7 +56,7 @@ function instancesFor(data: QueryData, rows: readonly unknown[]): InstanceState[
       states.push(instanceFor(data, rows[index]));
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
-      issues.push(...new Fault(error.issues).under(index));
+      issues.push(...new ValidationFailure(error.issues).under(index));
     }
   }
   if (issues.length > 0) throw new ValidationError(data.meta.name, issues);

@@ -1,22 +1,23 @@
-import { Operation } from '../../database/operation.js';
+import { Operation } from '../../database/routing/operation.js';
 import { hasCode, QueryDefinitionError } from '../../errors.js';
-import { Fault, isPlainObject } from '../../field/fault.js';
+import { ValidationFailure } from '../../field/validation-failure.js';
 import { checkIsObject } from '../../model/instance/assign.js';
 import { keyParts } from '../../model/instance/keys.js';
 import { type InstanceState, stateOf } from '../../model/instance/state.js';
-import { asTerm } from '../../sql/term.js';
-import { conditionsOf } from '../build/filters.js';
-import { amongKeys, ownRow } from '../build/key-conditions.js';
+import { asTerm } from '../../sql/terms/term.js';
+import { isPlainObject } from '../../util/objects.js';
+import { conditionsOf } from '../clauses/filters.js';
+import { amongKeys, ownRow } from '../clauses/key-conditions.js';
 import { checkOrigin } from '../origins.js';
 import { NONE, narrowed, type QueryData } from '../query-data.js';
 import { oneOrNull, readCandidates } from '../reads/instances.js';
 import { keysOfRows } from '../related/links.js';
 import { createOne } from './create.js';
-import { save } from './instance-save.js';
-import { updateWith } from './update-with.js';
+import { save } from './instance/save.js';
+import { updateWith } from './instance/update-with.js';
 import { startWrite, Write } from './write.js';
 
-type Outcome = [instance: InstanceState, created: boolean];
+type FoundOrCreated = [instance: InstanceState, created: boolean];
 
 /** A filter of equalities as the values of a new row. */
 function valuesOf({ meta }: QueryData, filter: unknown, user: string): Record<string, unknown> {
@@ -44,7 +45,7 @@ function asKept({ meta }: QueryData, filter: unknown): unknown {
   const entries = Object.entries(filter).map(([name, value]) => {
     const rules = meta.structure.byName.get(name)?.rules;
     const kept = rules?.hasOwnChecks && value !== undefined && !asTerm(value) ? rules.accept(value) : value;
-    return [name, kept instanceof Fault ? value : kept];
+    return [name, kept instanceof ValidationFailure ? value : kept];
   });
   return Object.fromEntries(entries);
 }
@@ -64,7 +65,7 @@ async function prepare(data: QueryData, filter: unknown, rest: unknown, user: st
   return { write, sought, rest, matching: { ...matching, begunOn, primary: true, using: begunOn.database } };
 }
 
-async function findOrInsert(write: Write, matching: QueryData, values: object): Promise<Outcome> {
+async function findOrInsert(write: Write, matching: QueryData, values: object): Promise<FoundOrCreated> {
   const found = await find(matching);
   if (found) return [found, false];
   const racing = write.runtime.inTransaction();
@@ -92,12 +93,12 @@ async function findPastSnapshot(matching: QueryData): Promise<InstanceState | un
   return find({ ...matching, where: [amongKeys(key, keys)], lock: { mode: 'update' } });
 }
 
-export async function getOrCreate(data: QueryData, filter: unknown, defaults: unknown = {}): Promise<Outcome> {
+export async function getOrCreate(data: QueryData, filter: unknown, defaults: unknown = {}): Promise<FoundOrCreated> {
   const { write, matching, sought, rest } = await prepare(data, filter, defaults, 'getOrCreate()');
   return findOrInsert(write, matching, { ...rest, ...sought });
 }
 
-export async function updateOrCreate(data: QueryData, filter: unknown, values: unknown): Promise<Outcome> {
+export async function updateOrCreate(data: QueryData, filter: unknown, values: unknown): Promise<FoundOrCreated> {
   const { write, matching, sought, rest } = await prepare(data, filter, values, 'updateOrCreate()');
   const given = Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== undefined));
   const [found, created] = await findOrInsert(write, matching, { ...sought, ...given });

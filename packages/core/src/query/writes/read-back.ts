@@ -1,14 +1,14 @@
 import type { Row } from '../../dialect/driver.js';
-import type { TypeMapping } from '../../dialect/type-mapping.js';
 import { StaleModelError } from '../../errors.js';
 import { exactly, type ValueField } from '../../model/definition/value-field.js';
 import { storedReader } from '../../model/instance/column-reader.js';
 import type { Snapshot } from '../../model/instance/state.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import type { ColumnNode } from '../../sql/nodes.js';
-import type { Term } from '../../sql/term.js';
-import { aroundKeys, equalsAsRead, keyIdentity } from '../build/key-conditions.js';
-import { selectRequest } from '../plan/selection.js';
+import type { Term } from '../../sql/terms/term.js';
+import type { TypeMapping } from '../../sql/type-mapping.js';
+import { aroundKeys, equalsAsRead, keyIdentity } from '../clauses/key-conditions.js';
+import { selectRequest } from '../plan/select-spec.js';
 import { everyRow, NONE } from '../query-data.js';
 import type { Write } from './write.js';
 

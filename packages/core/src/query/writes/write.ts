@@ -1,10 +1,10 @@
-import type { Operation } from '../../database/operation.js';
-import { routeWrite } from '../../database/routing.js';
+import type { Operation } from '../../database/routing/operation.js';
+import { routeWrite } from '../../database/routing/routing.js';
 import type { Runtime, Session } from '../../database/runtime.js';
 import type { MaybePromise, Result } from '../../dialect/driver.js';
 import { QueryDefinitionError } from '../../errors.js';
 import { checkQuery } from '../origins.js';
-import type { Request } from '../plan/selection.js';
+import type { BoundStatement } from '../plan/select-spec.js';
 import type { QueryData } from '../query-data.js';
 
 /** One call that writes: its query, its database, and where its statements go. */
@@ -20,19 +20,19 @@ export class Write {
     return this.session !== undefined;
   }
 
-  send({ statement, values }: Request): MaybePromise<Result> {
-    return (this.session ?? this.runtime.primary).execute(statement, values, this.data.meta, this.data.controls);
+  send({ statement, values }: BoundStatement): MaybePromise<Result> {
+    return (this.session ?? this.runtime.primary).execute(statement, values, this.data.meta, this.data.execution);
   }
 
   /** Work of several statements is all or nothing. */
-  whole<T>(several: boolean, work: (write: Write) => Promise<T>): Promise<T> {
+  batch<T>(several: boolean, work: (write: Write) => Promise<T>): Promise<T> {
     if (!several || this.session) return work(this);
-    return this.runtime.batch((session) => work(new Write(this.data, this.runtime, session)), this.data.controls);
+    return this.runtime.batch((session) => work(new Write(this.data, this.runtime, session)), this.data.execution);
   }
 
   /** Like `whole`, for work that runs hooks or other queries, which join it. */
   atomic<T>(needed: boolean, work: () => Promise<T>): Promise<T> {
-    return needed ? this.runtime.atomic(work, this.data.controls) : work();
+    return needed ? this.runtime.atomic(work, this.data.execution) : work();
   }
 }
 

@@ -1,4 +1,3 @@
-import type { Codec } from '../../dialect/type-mapping.js';
 import { QueryDefinitionError, UnsupportedError } from '../../errors.js';
 import type { ValueType } from '../../schema/column-type.js';
 import {
@@ -19,6 +18,7 @@ import {
   type SelectNode,
   type SqlNode,
 } from '../nodes.js';
+import type { Codec } from '../type-mapping.js';
 import { ParameterCompiler } from './parameter-compiler.js';
 
 const MAX_TEXT_LENGTH = 64 * 1024 * 1024;

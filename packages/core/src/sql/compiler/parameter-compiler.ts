@@ -1,8 +1,8 @@
-import type { Capabilities } from '../../dialect/capabilities.js';
-import type { Statement } from '../../dialect/driver.js';
-import type { Codec, TypeMapping } from '../../dialect/type-mapping.js';
 import { UnsupportedError } from '../../errors.js';
 import type { ValueType } from '../../schema/column-type.js';
+import type { Capabilities } from '../capabilities.js';
+import type { Statement } from '../statement.js';
+import type { Codec, TypeMapping } from '../type-mapping.js';
 import { type Binding, Plan, type RareForm } from './plan.js';
 
 // No name or SQL text can hold U+0000, so it marks the bindings until the text is whole.

@@ -1,6 +1,6 @@
-import type { Statement } from '../../dialect/driver.js';
-import type { Codec } from '../../dialect/type-mapping.js';
 import type { ValueType } from '../../schema/column-type.js';
+import type { Statement } from '../statement.js';
+import type { Codec } from '../type-mapping.js';
 
 /** Where one placeholder gets its value. */
 export interface Binding {

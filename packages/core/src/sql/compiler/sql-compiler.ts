@@ -1,4 +1,3 @@
-import type { Statement } from '../../dialect/driver.js';
 import { UnsupportedError } from '../../errors.js';
 import {
   type AdvanceCounterNode,
@@ -16,7 +15,8 @@ import {
   type TableNode,
   type UpdateNode,
 } from '../nodes.js';
-import { PlanCache } from '../plan-cache.js';
+import { PlanCache } from '../plans/plan-cache.js';
+import type { Statement } from '../statement.js';
 import { ExpressionCompiler } from './expression-compiler.js';
 import type { Plan } from './plan.js';
 

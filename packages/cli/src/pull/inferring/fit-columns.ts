@@ -1,0 +1,96 @@
+import type { Database } from '@rerio/core';
+import type { TypeMapping, ValueType } from '@rerio/core/dialect';
+import { forDialect, type LiveColumn, type LiveTable, sameData, tableLabel } from '@rerio/core/tooling';
+import { sampleValues } from './sample-values.js';
+import { candidatesOf, declaredCandidate, type TypeCandidate } from './type-candidates.js';
+
+/** A column with the kind of field that loads its rows. */
+export interface FittedColumn extends LiveColumn {
+  readonly type: ValueType;
+  /** The kind that introspection gave, which `default` is written for. */
+  readonly liveType: LiveColumn['type'];
+  /** The column's SQL type, where the field has to say it. */
+  readonly sqlType?: string;
+  readonly nullItems?: boolean;
+}
+
+export interface FittedTable extends LiveTable {
+  readonly columns: readonly FittedColumn[];
+  /** The engine does not hold values to their column's type, and all its integers have 64 bits. */
+  readonly loose: boolean;
+}
+
+const SAMPLE_ROWS = { strict: 100_000, loose: 1_000_000 };
+/** Even a strict engine's columns of these kinds can hold what a field cannot, such as zero dates, NaN or 838:59:59. */
+const DOUBTFUL = ['boolean', 'decimal', 'date', 'time', 'dateTime', 'array', 'custom'];
+
+/**
+ * Chooses each column's kind by its declaration and by what it holds.
+ *
+ * @param rows How many rows to look at.
+ */
+export async function fitColumns(
+  database: Database,
+  table: LiveTable,
+  rows: number | undefined,
+  warn: (message: string) => void,
+): Promise<FittedTable> {
+  const { types, name: dialect } = database.dialect;
+  const loose = dialect === 'sqlite';
+  const keys = new Set([...table.primaryKey, ...table.foreignKeys.flatMap(({ columns }) => columns)]);
+  const contextOf = ({ name }: LiveColumn) => ({ types, loose, isKey: keys.has(name), isView: table.kind === 'view' });
+  const doubtful = table.columns.filter(
+    ({ type, autoIncrement }) => loose || DOUBTFUL.includes(type.kind) || (autoIncrement && type.kind === 'bigInt'),
+  );
+
+  const migrationState = new Map<LiveColumn, TypeCandidate[]>();
+  const limit = rows ?? SAMPLE_ROWS[loose ? 'loose' : 'strict'];
+  const shortfall = await sampleValues(database, table, doubtful, limit, (column, value) => {
+    const readings = migrationState.get(column) ?? candidatesOf(column, contextOf(column));
+    const fitting = readings.filter((reading) => reading.fits(value));
+    migrationState.set(column, fitting);
+  });
+  if (shortfall) warn(shortfall);
+
+  const columns = table.columns.map((column) => {
+    const reading = migrationState.get(column)?.[0];
+    const fitted = fit(column, reading ?? { type: declaredCandidate(column, contextOf(column)) }, types, dialect);
+    if (isSurprising(fitted)) {
+      const kind = fitted.type.kind === 'custom' ? 'they are' : fitted.type.kind;
+      const name = `${tableLabel(table)}.${column.name}`;
+      warn(`${name} holds values that do not fit the kind ${column.type.kind}, so they are read as ${kind}.`);
+    }
+    if (table.kind === 'view' && column.declaredType === '') return { ...fitted, sqlType: undefined };
+    return loose ? withPlainInteger(fitted, table) : fitted;
+  });
+  return { ...table, columns, loose };
+}
+
+function fit(
+  column: LiveColumn,
+  reading: Omit<TypeCandidate, 'fits'>,
+  types: TypeMapping,
+  dialect: string,
+): FittedColumn {
+  const { type, otherSpelling, nullItems } = reading;
+  // A column with no type keeps its values as they are given, and so does a blob.
+  const sqlType = (forDialect(column.sqlType, dialect) ?? types.sqlType(column.type)) || 'blob';
+  const isImplied = type.kind !== 'custom' && !otherSpelling && types.sqlType(type) === sqlType;
+  return { ...column, type, liveType: column.type, sqlType: isImplied ? undefined : sqlType, nullItems };
+}
+
+/** Where `int`, `integer` and `bigint` are one type, no field needs to say which. Only a key tells them apart. */
+function withPlainInteger(column: FittedColumn, { primaryKey }: LiveTable): FittedColumn {
+  const { name, type, declaredType, autoIncrement } = column;
+  const isPlain = (type.kind === 'int' || type.kind === 'bigInt') && /^(int|integer|bigint)$/i.test(declaredType);
+  if (!isPlain || (sameData(primaryKey, [name]) && !autoIncrement)) return column;
+  const isInheritedKey = autoIncrement && name === 'id' && type.kind === 'int';
+  return { ...column, sqlType: undefined, type: isInheritedKey ? { kind: 'bigInt', as: 'number' } : type };
+}
+
+/** A wider number, or a kind for a column that had none, is no news. */
+function isSurprising({ type, liveType }: FittedColumn): boolean {
+  if (liveType.kind === 'custom') return type.kind === 'custom';
+  const isNumber = ({ kind }: ValueType) => /int|float/i.test(kind);
+  return type.kind !== liveType.kind && !(isNumber(type) && isNumber(liveType));
+}

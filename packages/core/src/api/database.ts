@@ -1,0 +1,165 @@
+import { type Backend, DatabaseRuntime } from '../database/database-runtime.js';
+import { rowObjects } from '../database/execution/raw-statements.js';
+import { changeTables } from '../database/execution/tables.js';
+import {
+  type CloseOptions,
+  checkCallback,
+  checkCloseOptions,
+  checkDatabaseOptions,
+  checkStatementOptions,
+  checkTransactionOptions,
+  type DatabaseOptions,
+  type StatementOptions,
+  type TransactionOptions,
+} from '../database/options.js';
+import { PooledBackend } from '../database/pool/pooled-backend.js';
+import { register } from '../database/routing/registry.js';
+import { RUNTIME, runtimeOf } from '../database/runtime-of.js';
+import type { QueryListener } from '../database/telemetry/observer.js';
+import { inCurrentFrame } from '../database/transaction/async-frame.js';
+import { runCommitCallback } from '../database/transaction/run-transaction.js';
+import type { Dialect } from '../dialect/dialect.js';
+import type { Result } from '../dialect/driver.js';
+import { QueryDefinitionError } from '../errors.js';
+import { type Expression, isExpression } from '../sql/expressions/expression.js';
+import { compileRaw } from '../sql/plans/raw.js';
+import { limitArguments } from '../util/call-arguments.js';
+import { listModels, tablesOf } from './list-models.js';
+import type { ModelClass } from './model-class.js';
+
+const CLOSE_TIMEOUT_MS = 30_000;
+
+/** The option by which `pinConnection` makes a `Database` on a connection that exists already. */
+export const BACKEND = Symbol('backend');
+
+/**
+ * A database and the models that live in it. Connections open on first use, and idle ones let the process exit.
+ *
+ * @example
+ * const db = new Database({ dialect: postgres(url), models: [Author, Book] });
+ */
+export class Database implements AsyncDisposable {
+  /** The concrete models that it lists. */
+  readonly models: readonly ModelClass[];
+  readonly name: string | undefined;
+
+  constructor(options: DatabaseOptions) {
+    checkDatabaseOptions(options);
+    this.models = Object.freeze([...listModels(options.models ?? [])]);
+    this.name = options.name;
+    const borrowed = (options as { [BACKEND]?: Backend })[BACKEND];
+    const listed = new Set(borrowed ? [] : this.models);
+    const runtime = new DatabaseRuntime(this, borrowed ?? new PooledBackend(options), listed, options.name);
+    // Not enumerable, so that logging a database shows none of its settings.
+    Object.defineProperty(this, RUNTIME, { value: runtime });
+    if (options.name !== undefined) {
+      const { models } = this;
+      const get = () => (runtimeOf(this) === runtime ? models : runtimeOf(this).database.models);
+      Object.defineProperty(this, 'models', { get });
+    }
+    void register(runtime)?.shutDown(CLOSE_TIMEOUT_MS);
+  }
+
+  /** The primary's dialect. */
+  get dialect(): Dialect {
+    return runtimeOf(this).backend.dialect;
+  }
+
+  /**
+   * Runs `callback` in a transaction that every query inside it joins. It commits when the callback resolves, and
+   * rolls back when it rejects. Inside another transaction on this database, it is a savepoint.
+   *
+   * @example
+   * await db.transaction(async () => { await book.save(); }, { isolation: 'serializable', retries: 3 });
+   */
+  async transaction<T>(callback: () => T | PromiseLike<T>, options?: TransactionOptions): Promise<T> {
+    checkCallback('transaction()', callback);
+    if (options !== undefined) checkTransactionOptions(options);
+    return runtimeOf(this).open().atomic(callback, undefined, options);
+  }
+
+  /** Sends the queries of this database's models here, within `callback` and all that it starts. Gives its result. */
+  run<T>(callback: () => T): T {
+    checkCallback('run()', callback);
+    return runtimeOf(this).run(callback);
+  }
+
+  /**
+   * Calls `callback` once the caller's outermost transaction has committed, never after a rollback, and at once
+   * outside a transaction. If it fails, the process gets a warning.
+   */
+  afterCommit(callback: () => unknown): void {
+    checkCallback('afterCommit()', callback);
+    const { transaction } = runtimeOf(this);
+    if (transaction) transaction.commitCallbacks.push(inCurrentFrame(callback));
+    else void runCommitCallback(callback);
+  }
+
+  /**
+   * Runs SQL on the primary, and gives its rows as plain objects.
+   *
+   * @example
+   * const rows = await db.query<{ title: string }>(sql`select title from book where pages > ${100}`);
+   */
+  async query<Row = Record<string, unknown>>(
+    statement: Expression<unknown>,
+    options?: StatementOptions,
+  ): Promise<Row[]> {
+    return rowObjects(await runRaw(this, 'query()', statement, options)) as Row[];
+  }
+
+  /** Runs SQL on the primary, and gives the number of rows that it wrote. */
+  async execute(statement: Expression<unknown>, options?: StatementOptions): Promise<number> {
+    return (await runRaw(this, 'execute()', statement, options)).count;
+  }
+
+  /** Creates the listed models' tables that do not exist yet. For tests and prototypes: applications run migrations. */
+  async createTables(): Promise<void> {
+    await changeTables(runtimeOf(this).open(), 'createTables', tablesOf(this.models));
+  }
+
+  /** Drops the listed models' tables, with their rows. */
+  async dropTables(): Promise<void> {
+    await changeTables(runtimeOf(this).open(), 'dropTables', tablesOf(this.models));
+  }
+
+  /** Calls `listener` after each statement. Gives a function that removes it. */
+  on(event: 'query', listener: QueryListener): () => void {
+    if (event !== 'query') throw new QueryDefinitionError("A Database has one event: 'query'.");
+    checkCallback('on()', listener);
+    const { observer } = runtimeOf(this).backend;
+    observer.add(listener);
+    return () => observer.remove(listener);
+  }
+
+  /** Refuses new work, waits for running statements and transactions, and ends the connections. */
+  async close(options: CloseOptions = {}): Promise<void> {
+    checkCloseOptions(options);
+    // A replaced one only waits for its own work, so that closing it never takes down its successor.
+    const own = (this as unknown as { [RUNTIME]: DatabaseRuntime })[RUNTIME];
+    await own.close(options.timeoutMs ?? CLOSE_TIMEOUT_MS);
+  }
+
+  /** `await using db = new Database(…)` closes it at the end of the block. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
+
+limitArguments(Database.prototype, [
+  ['createTables', 'dropTables'],
+  ['run', 'afterCommit', 'close'],
+  ['transaction', 'query', 'execute', 'on'],
+]);
+
+async function runRaw(database: Database, call: string, sql: unknown, options?: StatementOptions): Promise<Result> {
+  if (!isExpression(sql)) {
+    throw new QueryDefinitionError(`${call} takes an sql\`…\` template. Wrap trusted text in sql.raw().`);
+  }
+  if (options !== undefined) checkStatementOptions(call, options);
+  const runtime = runtimeOf(database).open();
+  const pending = runtime.ready();
+  if (pending) await pending;
+  const { statement, values } = compileRaw(runtime.compiler, sql);
+  return runtime.primary.execute(statement, values, undefined, options);
+}

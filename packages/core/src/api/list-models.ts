@@ -1,0 +1,70 @@
+import { ModelDefinitionError } from '../errors.js';
+import { isModelClass, metaOf } from '../model/meta-of.js';
+import type { ModelMeta } from '../model/model-meta.js';
+import type { Relation } from '../model/relations/relation.js';
+import { askedOrder } from '../query/clauses/order.js';
+import { everyRow } from '../query/query-data.js';
+import { tableKey } from '../schema/schema.js';
+import type { Table } from '../schema/table.js';
+import { describeValue } from '../util/describe-value.js';
+import type { ModelClass } from './model-class.js';
+
+/** The concrete models in a list or a module. A module may export other things too. */
+export function listModels(models: unknown): ModelClass[] {
+  if (typeof models !== 'object' || models === null) {
+    throw new ModelDefinitionError(
+      `models must be a list of models or a module of them, not ${describeValue(models)}.`,
+    );
+  }
+  const stray = Array.isArray(models) ? models.findIndex((model) => !isModelClass(model)) : -1;
+  if (stray >= 0) {
+    throw new ModelDefinitionError(
+      `models[${stray}] is ${describeValue((models as unknown[])[stray])}, not a model. Check its import.`,
+    );
+  }
+  const metas = [...new Set(Object.values(models).filter(isModelClass))].map(metaOf);
+  const concrete = metas.filter((meta) => meta.definition.name !== undefined);
+  for (const meta of concrete) meta.markListed();
+  return concrete.map((meta) => meta.modelClass as unknown as ModelClass);
+}
+
+export interface TableOwner {
+  readonly meta: ModelMeta;
+  /** The many-to-many relation that made this table for itself. */
+  readonly linkOf?: Relation;
+}
+
+/** The models with their link tables, each table of a definition once. Two managed models cannot share a table. */
+export function tableOwners(models: readonly object[]): TableOwner[] {
+  const metas = [...new Map(models.map(metaOf).map((meta) => [meta.definition, meta])).values()];
+  const owners = metas.flatMap((meta): TableOwner[] => {
+    const links = meta.relations.declaredNames
+      .map((name) => meta.relations.declared(name))
+      .filter((relation) => relation.link && typeof relation.options.through !== 'function');
+    return [{ meta }, ...links.map((linkOf) => ({ meta: linkOf.link!.toOwner.owner, linkOf }))];
+  });
+  // Working out an order finds a fault in the option now, and not at the first query.
+  for (const meta of metas) askedOrder(everyRow(meta));
+  const taken = new Map<string, ModelMeta>();
+  for (const { meta } of owners.filter(isManaged)) {
+    const key = tableKey(meta.table).toLowerCase();
+    const other = taken.get(key);
+    if (other) {
+      throw new ModelDefinitionError(
+        `${other.name} and ${meta.name} both have the table ${meta.tableName}. Give one another table, or managed: false.`,
+      );
+    }
+    taken.set(key, meta);
+  }
+  return owners;
+}
+
+export function isManaged({ meta }: TableOwner): boolean {
+  return meta.definition.options.managed !== false;
+}
+
+export function tablesOf(models: readonly object[]): Table[] {
+  return tableOwners(models)
+    .filter(isManaged)
+    .map(({ meta }) => meta.table);
+}

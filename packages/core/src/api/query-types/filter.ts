@@ -1,0 +1,34 @@
+import type { Typed } from '../../field/typed.js';
+import type { Related, RelationName } from '../model-types/relations.js';
+import type { FieldsOf, Get, StoredName } from '../model-types/shape.js';
+import type { InstanceLike, KeyThrough } from './writes.js';
+
+/** An expression that holds, or not, for each row. */
+export type Truth = Typed<boolean | null> | { readonly '~sql': true };
+
+/** What `has()` gives. `Names` are the names in its filters. Its members exist only in types. */
+export interface Has<Filters, Names> {
+  readonly '~names': Names;
+  readonly '~filters': Filters;
+}
+
+/** A value of a field, or a wire form of one. */
+export type FieldValue<M, Name, Field = Get<FieldsOf<M>, Name>> =
+  Get<Field, '~holds'> | NonNullable<Get<Field, '~takes'>>;
+
+type RelationFilter<Target, Key> =
+  InstanceLike<Target> | Key | null | Truth | Has<Filter<Target>, StoredName<Target> | RelationName<Target>>;
+
+type FilterObject<M> = {
+  readonly [Name in StoredName<M> | RelationName<M>]?: Name extends StoredName<M>
+    ? FieldValue<M, Name>
+    : RelationFilter<Related<M, Name>, KeyThrough<M, Name>>;
+};
+
+/**
+ * A condition, or an object of equalities. Under a relation's name stands an instance, a key, `null`, a condition on
+ * the related model, or `has()`.
+ */
+export type Filter<M> = FilterObject<M> | Truth;
+
+export type NamesIn<Filters> = Filters extends Truth ? never : keyof Filters;

@@ -1,0 +1,54 @@
+import type { Typed } from '../../field/typed.js';
+import type { Ordering, QueryOperand } from '../../sql/expressions/expression.js';
+import type { PathLike } from '../model-types/relations.js';
+import type { CountName } from './row.js';
+
+type Counts<Query> = (Query extends unknown ? { names: CountName<Query> } : never)['names'];
+
+/** The names and paths of columns that are nearest to those given, and the counts that the query has. */
+export type ColumnLike<M, Query, Given> = PathLike<M, Given extends string ? Given : '', 'column'> | Counts<Query>;
+
+/** Where a value comes from: a name, a dotted path, an expression or a subquery. */
+export type Source<M, Query, Given> = ColumnLike<M, Query, Given> | Typed<unknown> | QueryOperand;
+
+type Ascending<Key> = Key extends `-${infer Name}` ? Name : Key;
+
+export type OrderKey<M, Query, Given> =
+  | Source<M, Query, Ascending<Given>>
+  | (Given extends `-${infer Name}` ? `-${ColumnLike<M, Query, Name>}` : never)
+  | Ordering;
+
+export type ValuesArguments<M, Query, Given extends readonly unknown[]> = Given extends readonly [object]
+  ? [aliases: { readonly [Alias in keyof Given[0]]: Source<M, Query, Given[0][Alias]> }]
+  : ColumnLike<M, Query, Given[number]>[];
+
+/** After `withCount`, a filter may name the counts. */
+export type CountFilter<Query> = (Query extends unknown
+  ? { filter: [CountName<Query>] extends [never] ? never : { readonly [Name in CountName<Query>]?: number } }
+  : never)['filter'];
+
+/** One page of `paginate`. */
+export interface Page<Item> {
+  items: Item[];
+  /** The number of rows on all pages. */
+  total: number;
+  /** This page's number, from 1. */
+  page: number;
+  /** The number of pages. */
+  pages: number;
+}
+
+/** One page of `cursorPage`. */
+export interface CursorPage<Item> {
+  items: Item[];
+  /** The `after` of the next page, or `null` at the end. */
+  next: string | null;
+}
+
+/** The options of `lock`. */
+export interface LockOptions {
+  /** Passes over rows that others have locked. */
+  readonly skipLocked?: boolean;
+  /** Fails at once on a row that others have locked. */
+  readonly noWait?: boolean;
+}

@@ -1,0 +1,68 @@
+import { applyChange } from '../../schema/apply-change.js';
+import type { SchemaChange } from '../../schema/change.js';
+import { findColumn, type Schema, tableKey } from '../../schema/schema.js';
+import type { SchemaSql, Table } from '../../schema/table.js';
+import { readExpression } from '../comparing/live-sql.js';
+import type { DdlWriter } from '../writing/ddl-writer.js';
+
+/**
+ * Plain SQL text does not follow a rename in the history. So where a migration renames a column and rewrites such an
+ * expression, its rollback brings the old text back before the old name. This points the text at the column.
+ */
+export function followRenames(schema: Schema, changes: readonly SchemaChange[], writer: DdlWriter): SchemaChange[] {
+  if (!changes.some(({ op }) => op === 'renameColumn')) return [...changes];
+  let current = schema;
+  return changes.map((change, at) => {
+    const table = current.get(tableKey(change.table));
+    current = applyChange(current, change);
+    if (!table) return change;
+    return withExpression(change, (sql) => {
+      const names = presentNames(table, changes.slice(0, at), changes.slice(at + 1));
+      if (names.size === 0 || !isSpelled(sql, writer)) return sql;
+      const candidates = [...table.columns.map(({ name }) => name), ...names.keys()];
+      const parts = readExpression(writer.expression(sql), candidates, { bareNames: 'any case', ...writer.syntax });
+      const followed = parts.map((part) =>
+        typeof part === 'object' && 'column' in part && names.has(part.column)
+          ? { column: names.get(part.column)! }
+          : part,
+      );
+      return followed.some((part, position) => part !== parts[position]) ? followed : sql;
+    });
+  });
+}
+
+/** For each name that a column of the table had earlier or gets later, and that none has now: that column. */
+function presentNames(table: Table, earlier: readonly SchemaChange[], later: readonly SchemaChange[]) {
+  const renames = (changes: readonly SchemaChange[]) =>
+    changes.flatMap((change) =>
+      change.op === 'renameColumn' && tableKey(change.table) === tableKey(table) ? [change] : [],
+    );
+  const pairs = [
+    ...renames(earlier).map(({ name, to }) => [name, to] as const),
+    ...renames(later).map(({ name, to }) => [to, name] as const),
+  ];
+  const added = new Set([...earlier, ...later].map((change) => change.op === 'addColumn' && change.column.name));
+  return new Map(
+    pairs.filter(([other, own]) => findColumn(table, own) && !findColumn(table, other) && !added.has(other)),
+  );
+}
+
+function withExpression(change: SchemaChange, edit: (sql: SchemaSql) => SchemaSql): SchemaChange {
+  if ((change.op === 'addColumn' || change.op === 'alterColumn') && change.column.generated) {
+    return { ...change, column: { ...change.column, generated: edit(change.column.generated) } };
+  }
+  if (change.op === 'addIndex' && change.index.where) {
+    return { ...change, index: { ...change.index, where: edit(change.index.where) } };
+  }
+  return change.op === 'addCheck' ? { ...change, check: { ...change.check, sql: edit(change.check.sql) } } : change;
+}
+
+/** An expression that lacks this dialect is left for the planner to refuse. */
+function isSpelled(sql: SchemaSql, writer: DdlWriter): boolean {
+  try {
+    writer.expression(sql);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,53 @@
+import type { SchemaChange } from '../../schema/change.js';
+import { type Schema, splitTableName, tableKey } from '../../schema/schema.js';
+import { nameOfTable, type Table } from '../../schema/table.js';
+
+const DROPS = { indexes: 'dropIndex', foreignKeys: 'dropForeignKey', checks: 'dropCheck' } as const;
+
+type NamedMembers = keyof typeof DROPS;
+
+/**
+ * Engines want some names to be unique in a whole schema. Where a change takes one that another table holds only until
+ * later in the run, as when two tables swap names, these drops free it. Names that stay shared are left to the engine.
+ */
+export function avoidingNameConflicts(change: SchemaChange, schema: Schema, goal: Schema): SchemaChange[] {
+  const place = change.op === 'renameTable' ? change.to : change.table;
+  const holders = (among: Schema, members: NamedMembers, name: string) =>
+    [...among.values()].filter(
+      (table) => table.schema === splitTableName(place).schema && table[members].some((each) => each.name === name),
+    );
+  return claimsOf(change, schema).flatMap(([members, name]) => {
+    const others = holders(schema, members, name).filter((table) => tableKey(table) !== tableKey(change.table));
+    if (others.length === 0 || holders(goal, members, name).length > 1) return [];
+    return others.map((table): SchemaChange => ({ op: DROPS[members], table: nameOfTable(table), name }));
+  });
+}
+
+function claimsOf(change: SchemaChange, schema: Schema): [NamedMembers, string][] {
+  const all = (table: Table) =>
+    (Object.keys(DROPS) as NamedMembers[]).flatMap((members) =>
+      table[members].map(({ name }): [NamedMembers, string] => [members, name]),
+    );
+  switch (change.op) {
+    case 'createTable':
+      return all(change.table);
+    case 'renameTable': {
+      const table = schema.get(tableKey(change.table))!;
+      return table.schema === splitTableName(change.to).schema ? [] : all(table);
+    }
+    case 'addIndex':
+      return [['indexes', change.index.name]];
+    case 'addForeignKey':
+      return [['foreignKeys', change.foreignKey.name]];
+    case 'addCheck':
+      return [['checks', change.check.name]];
+    case 'renameIndex':
+      return [['indexes', change.to]];
+    case 'renameForeignKey':
+      return [['foreignKeys', change.to]];
+    case 'renameCheck':
+      return [['checks', change.to]];
+    default:
+      return [];
+  }
+}

@@ -1,0 +1,167 @@
+import { UnsupportedError } from '../../errors.js';
+import { type ColumnType, forDialect } from '../../schema/column-type.js';
+import { splitTableName } from '../../schema/schema.js';
+import type {
+  Check,
+  Column,
+  ForeignKeyConstraint,
+  Index,
+  Literal,
+  SchemaSql,
+  Table,
+  TableName,
+} from '../../schema/table.js';
+import type { TypeMapping } from '../../sql/type-mapping.js';
+import { joinTokens, type Syntax, tokenize } from '../parsing/tokens.js';
+import { literalValue, typeOfLiteral } from './literal-value.js';
+
+/** What DDL needs from the rest of a dialect. */
+export interface DdlParts {
+  readonly types: TypeMapping;
+  readonly compiler: { readonly name: string; quote(name: string): string };
+}
+
+/** Writes the pieces of DDL in standard SQL. A dialect adds its columns, and overrides what it spells otherwise. */
+export abstract class DdlWriter {
+  abstract readonly syntax: Syntax;
+
+  constructor(protected readonly parts: DdlParts) {}
+
+  /** A column's name and whole definition. */
+  abstract column(table: Table, column: Column): string;
+
+  /** A SELECT that gives a row where a table or a view of that name exists. */
+  abstract tableExists(table: TableName | Table): string;
+
+  /** The default that gives the current instant, date or time in UTC. */
+  protected abstract now(column: Column): string;
+
+  get dialect(): string {
+    return this.parts.compiler.name;
+  }
+
+  name(name: string): string {
+    return this.parts.compiler.quote(name);
+  }
+
+  /** `("a", "b")` */
+  names(names: readonly string[]): string {
+    return `(${names.map((name) => this.name(name)).join(', ')})`;
+  }
+
+  table(table: TableName | Table): string {
+    const { schema, name } = splitTableName(table);
+    return schema === undefined ? this.name(name) : `${this.name(schema)}.${this.name(name)}`;
+  }
+
+  text(text: string): string {
+    return this.parts.types.literal(text, { kind: 'text' });
+  }
+
+  literal(value: Literal, given?: ColumnType): string {
+    if (value === null) return 'NULL';
+    const type = given === undefined || given.kind === 'custom' ? typeOfLiteral(value) : given;
+    return this.parts.types.literal(literalValue(value, type), type);
+  }
+
+  expression(sql: SchemaSql): string {
+    return joinTokens(tokenize(this.#spell(sql), this.syntax));
+  }
+
+  #spell(sql: SchemaSql): string {
+    const pieces = sql.map((part) => {
+      if (typeof part === 'string') return part;
+      if ('column' in part) return this.name(part.column);
+      if ('id' in part) return this.name(part.id);
+      if ('value' in part) return this.literal(part.value, part.type);
+      const own = Object.hasOwn(part.dialects, this.dialect) ? part.dialects[this.dialect] : part.dialects.default;
+      if (own) return this.#spell(own);
+      const given = Object.keys(part.dialects).join(', ');
+      throw new UnsupportedError(`an expression is given only for ${given}. Add one for ${this.dialect}, or a default`);
+    });
+    return pieces.join('');
+  }
+
+  /** Does the expression name the column, also in its plain text? It errs towards yes. */
+  mentions(sql: SchemaSql | undefined, column: string): boolean {
+    return tokenize(this.expression(sql ?? []), this.syntax).some(
+      ({ kind, value }) => (kind === 'word' || kind === 'name') && value.toLowerCase() === column.toLowerCase(),
+    );
+  }
+
+  /** The column's own `sqlType` for this dialect, if it has one. */
+  override(column: Column): string | undefined {
+    return forDialect(column.sqlType, this.dialect);
+  }
+
+  sqlType(column: Column): string {
+    return this.override(column) ?? this.parts.types.sqlType(column.type);
+  }
+
+  collation(column: Column): string | undefined {
+    return forDialect(column.collation, this.dialect);
+  }
+
+  /** The type with its collation: what must agree across a foreign key, and what a change of type changes. */
+  fullType(column: Column): string {
+    const collation = this.collation(column);
+    return this.sqlType(column) + (collation === undefined ? '' : ` COLLATE ${this.name(collation)}`);
+  }
+
+  /** What follows DEFAULT. */
+  defaultOf(column: Column): string | undefined {
+    const given = column.default;
+    if (given === undefined) return undefined;
+    if ('now' in given) return this.now(column);
+    if ('sql' in given) return `(${this.expression(given.sql)})`;
+    return given.value === null ? undefined : this.literal(given.value, column.type);
+  }
+
+  primaryKey(table: Table): string {
+    const name = table.primaryKeyName === undefined ? '' : `CONSTRAINT ${this.name(table.primaryKeyName)} `;
+    return `${name}PRIMARY KEY ${this.names(table.primaryKey)}`;
+  }
+
+  foreignKey({ name, columns, references, onDelete, onUpdate }: ForeignKeyConstraint): string {
+    return words(
+      `CONSTRAINT ${this.name(name)} FOREIGN KEY ${this.names(columns)}`,
+      `REFERENCES ${this.table(references.table)} ${this.names(references.columns)}`,
+      onDelete !== 'no action' && `ON DELETE ${onDelete.toUpperCase()}`,
+      onUpdate !== 'no action' && `ON UPDATE ${onUpdate.toUpperCase()}`,
+    );
+  }
+
+  check(check: Check): string {
+    return `CONSTRAINT ${this.name(check.name)} CHECK (${this.expression(check.sql)})`;
+  }
+
+  /** @param option Stands between INDEX and the name, such as `CONCURRENTLY`. */
+  createIndex(table: Table, index: Index, option?: string): string {
+    const keys = index.columns.map((name) => words(this.name(name), index.descending?.includes(name) && 'DESC'));
+    return words(
+      index.unique ? 'CREATE UNIQUE INDEX' : 'CREATE INDEX',
+      option,
+      `${this.name(index.name)} ON ${this.table(table)} (${keys.join(', ')})`,
+      index.where && `WHERE ${this.expression(index.where)}`,
+    );
+  }
+
+  createTable(table: Table): string {
+    const columns = table.columns.map((column) => this.column(table, column));
+    return `CREATE TABLE ${this.table(table)} (\n  ${[...columns, ...this.constraints(table)].join(',\n  ')}\n)`;
+  }
+
+  /** What follows the columns in CREATE TABLE. */
+  protected constraints(table: Table): string[] {
+    return [
+      ...(table.primaryKey.length > 0 ? [this.primaryKey(table)] : []),
+      ...table.foreignKeys.map((foreignKey) => this.foreignKey(foreignKey)),
+      ...table.checks.map((check) => this.check(check)),
+    ];
+  }
+}
+
+/** Joins the pieces that are there with spaces. */
+export function words(...pieces: (string | false | undefined)[]): string {
+  return pieces.filter(Boolean).join(' ');
+}

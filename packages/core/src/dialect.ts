@@ -1,0 +1,67 @@
+export * from './ddl/index.js';
+export type * from './dialect/catalog.js';
+export { commonDecoder, declaredType, elementType, jsonArrayWriter } from './dialect/codecs/common.js';
+export { decimalReader, numberLiteral } from './dialect/codecs/decimal.js';
+export {
+  narrowInteger,
+  readBytes,
+  readSingle,
+  readUuid,
+  toBuffer,
+  unreadable,
+  uuidWriter,
+} from './dialect/codecs/scalars.js';
+export { epochDay, formatInstant, parseInstant, readDate, readInstant, readTime } from './dialect/codecs/temporal.js';
+export { durationOption } from './dialect/connecting/duration.js';
+export { loadDriver } from './dialect/connecting/load-driver.js';
+export { networkFailure, tlsFailure } from './dialect/connecting/network-failure.js';
+export {
+  checkOptionNames,
+  type PoolOptions,
+  resolvePool,
+  type ServerOptions,
+  wholeOption,
+} from './dialect/connecting/options.js';
+export { resolveServerSettings, type ServerKind, type ServerSettings } from './dialect/connecting/server-settings.js';
+export { resolveTls, type TlsOptions, type UrlTls, urlChoice, urlTls } from './dialect/connecting/tls.js';
+export type * from './dialect/dialect.js';
+export type * from './dialect/driver.js';
+export { lazySchemaTools } from './dialect/lazy-schema-tools.js';
+export type * from './dialect/schema-tools.js';
+export { StatementCache } from './dialect/statement-cache.js';
+export {
+  ConnectionError,
+  DatabaseError,
+  MigrationError,
+  RerioError,
+  TimeoutError,
+  TransactionError,
+  UnsupportedError,
+} from './errors.js';
+export { exactInstantOf, finerInstant } from './field/exact-instant.js';
+export { applyChange, applyChanges } from './schema/apply-change.js';
+export type { SchemaChange } from './schema/change.js';
+export type * from './schema/column-type.js';
+export { forDialect, isIntegerType, isTextType } from './schema/column-type.js';
+export { constraintName } from './schema/names.js';
+export { sameData } from './schema/same-data.js';
+export {
+  findColumn,
+  referencesTo,
+  type Schema,
+  schemaOf,
+  splitTableName,
+  tableKey,
+  tableLabel,
+} from './schema/schema.js';
+export type * from './schema/table.js';
+export { nameOfTable } from './schema/table.js';
+export type * from './sql/capabilities.js';
+export { isStoredAsJson, jsonPathText, paddedCapacity } from './sql/compiler/helpers.js';
+export { ignoringCase, likeSyntax, type PatternSyntax, toPattern } from './sql/compiler/patterns.js';
+export { Plan } from './sql/compiler/plan.js';
+export { SqlCompiler } from './sql/compiler/sql-compiler.js';
+export type * from './sql/nodes.js';
+export { isCondition, readsTable, someNode } from './sql/nodes.js';
+export type { Statement } from './sql/statement.js';
+export type * from './sql/type-mapping.js';

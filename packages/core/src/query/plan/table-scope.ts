@@ -1,0 +1,228 @@
+import { QueryDefinitionError } from '../../errors.js';
+import type { Definition } from '../../model/definition/definition.js';
+import type { ValueField } from '../../model/definition/value-field.js';
+import type { ModelMeta } from '../../model/model-meta.js';
+import { type Hop, hopBack, type Relation } from '../../model/relations/relation.js';
+import { isIntegerType, type PerDialect } from '../../schema/column-type.js';
+import { sameData } from '../../schema/same-data.js';
+import type { ColumnNode, JoinNode, SelectNode, SqlNode } from '../../sql/nodes.js';
+import { type LoweringContext, lower } from '../../sql/plans/lower.js';
+import type { PlanKeyBuilder } from '../../sql/plans/plan-key-builder.js';
+import { BOOLEAN, type Term } from '../../sql/terms/term.js';
+import type { FieldUse, Subquery } from '../../sql/terms/term-details.js';
+import { linksMayRepeat } from '../clauses/uniqueness.js';
+
+const MAX_ALIAS_STEM = 12;
+export const ONE: SqlNode = { kind: 'constant', value: 1 };
+
+/** A subquery that may refer to the rows of the queries around it. */
+export interface NestedQuery extends Subquery {
+  lowerIn(outer: TableScope): SelectNode;
+}
+
+/** Terms know only the outlines of models and relations, but are made of real ones. */
+interface ModelFieldUse extends FieldUse {
+  readonly definition: Definition;
+  readonly via: readonly Hop[];
+}
+
+export function allOf(items: readonly SqlNode[]): SqlNode | undefined {
+  return items.length > 1 ? { kind: 'and', items, type: BOOLEAN } : items[0];
+}
+
+function columnAt(table: string, field: ValueField): ColumnNode {
+  return { ...field.node, table };
+}
+
+/** What keeps soft-deleted rows out. */
+export function liveRows({ structure: { softDelete } }: ModelMeta, table: string, withDeleted = false): SqlNode[] {
+  if (softDelete === undefined || withDeleted) return [];
+  return [
+    { kind: softDelete.type.kind === 'boolean' ? 'not' : 'isNull', item: columnAt(table, softDelete), type: BOOLEAN },
+  ];
+}
+
+/** One FROM of a statement: a model's table, and the tables that its paths join to it. */
+export class TableScope implements LoweringContext {
+  readonly alias: string;
+  readonly joins: JoinNode[] = [];
+  /** Another model's field may stand for the one to-one relation that leads there. A filter has to name it. */
+  followsRelations = false;
+  readonly #joined = new Map<string, string>();
+  readonly #aliases: Set<string>;
+  readonly #shared = new Map<string, SqlNode>();
+
+  constructor(
+    readonly keyBuilder: PlanKeyBuilder,
+    readonly meta: ModelMeta,
+    readonly outer?: TableScope,
+  ) {
+    this.#aliases = outer ? outer.#aliases : new Set();
+    this.alias = this.#aliasFor(meta);
+  }
+
+  lower(term: Term): SqlNode {
+    return lower(term, this);
+  }
+
+  /** Lowers terms whose equals are to get the very same nodes from now on. */
+  share(terms: readonly Term[]): SqlNode[] {
+    return terms.map((term) => {
+      const node = this.lower(term);
+      if (term.op !== 'field') this.#shared.set(this.keyBuilder.of(term), node);
+      return node;
+    });
+  }
+
+  shared(term: Term): SqlNode | undefined {
+    return this.#shared.size > 0 ? this.#shared.get(this.keyBuilder.of(term)) : undefined;
+  }
+
+  field(term: Term<'field'>): SqlNode {
+    const use = term.detail as ModelFieldUse;
+    const { outside } = use;
+    if (outside && this.outer) return this.outer.field(outside);
+    if (outside) throw new QueryDefinitionError('outer() belongs in a subquery, or under the name of a relation.');
+    const scope = this.#nearest((meta) => meta.definition === use.definition);
+    if (scope) return scope.#column(use.via, use.column, term);
+    const heir = this.#nearest((meta) => meta.definition.isKindOf(use.definition));
+    if (heir) return heir.#column(use.via, heir.#inherited(use), term);
+
+    const leading = this.meta.relations.all().filter(({ target }) => target.definition === use.definition);
+    const [only] = leading;
+    if (this.followsRelations && leading.length === 1 && !only!.many) return this.#column([only!], use.column, term);
+    const remedy = only ? ` Put it under the relation's name, as in where({ ${only.name}: … }), or use a path.` : '';
+    throw new QueryDefinitionError(`${use.definition.label}.${use.name} is not a field of ${this.meta.name}.${remedy}`);
+  }
+
+  related(term: Term<'related' | 'relatedCount'>): SqlNode {
+    const hop = term.detail as Hop;
+    if (hop.byKey) return this.#refersTo(hop as Relation, term.args);
+    const inner = new TableScope(this.keyBuilder, hop.target, this);
+    const counting = term.op === 'relatedCount';
+    const where = allOf([
+      ...inner.#tiedTo(this.alias, hop, counting && linksMayRepeat(hop)),
+      ...liveRows(hop.target, inner.alias, hop.withDeleted),
+      ...term.args.map((item) => inner.lower(item)),
+    ]);
+    const query = inner.#select(counting ? { kind: 'aggregate', name: 'count', type: term.type } : ONE, where);
+    return { kind: counting ? 'subquery' : 'exists', query, type: term.type };
+  }
+
+  /** The equalities of one step, as its foreign key has them. */
+  #tie({ ownerFields, targetFields, holdsKey }: Hop, from: string, to: string): SqlNode[] {
+    const { referringKey } = this.keyBuilder.compiler.capabilities;
+    const keyAt = (table: string, field: ValueField) => ({
+      ...columnAt(table, field),
+      collation: field.options.collation as PerDialect<string> | undefined,
+    });
+    return targetFields.map((field, index) => {
+      const [far, near] = [keyAt(to, field), keyAt(from, ownerFields[index]!)];
+      const [referenced, key] = holdsKey ? [far, near] : [near, far];
+      const right = referringKey?.(key, referenced) ?? key;
+      const eitherWay = !referringKey || (right === key && isIntegerType(referenced.type));
+      const sides = eitherWay ? { left: far, right: near } : { left: referenced, right };
+      return { kind: 'compare', operator: '=', ...sides, type: BOOLEAN };
+    });
+  }
+
+  /** The rows whose foreign key leads to certain keys. Like EXISTS, it is never NULL. */
+  #refersTo(foreignKey: Relation, [atTarget, atOwner]: readonly Term[]): SqlNode {
+    const own = foreignKey.ownerFields.map((field) => columnAt(this.alias, field));
+    if (!this.keyBuilder.compiler.capabilities.referringKey) {
+      const present = own.map((item): SqlNode => ({ kind: 'isNotNull', item, type: BOOLEAN }));
+      return allOf([...present, this.lower(atOwner!)])!;
+    }
+    // EXISTS alone would be tried for each row. The spellings that lead there are found first, by the key's index.
+    const spellings = foreignKey.ownerFields.map((field, index): SqlNode => {
+      const inner = new TableScope(this.keyBuilder, foreignKey.target, this);
+      const column = columnAt(inner.#join([hopBack(foreignKey, true)]), field);
+      return {
+        kind: 'inQuery',
+        item: own[index]!,
+        query: inner.#select(column, inner.lower(atTarget!)),
+        type: BOOLEAN,
+      };
+    });
+    const inner = new TableScope(this.keyBuilder, foreignKey.target, this);
+    const where = allOf([...this.#tie(foreignKey, this.alias, inner.alias), inner.lower(atTarget!)]);
+    return allOf([...spellings, { kind: 'exists', query: inner.#select(ONE, where), type: BOOLEAN }])!;
+  }
+
+  /** What makes this scope's rows those of an owner. With `once`, a row with several links is still one row. */
+  #tiedTo(owner: string, hop: Hop, once: boolean): SqlNode[] {
+    const { link } = hop;
+    if (!link) return this.#tie(hop, owner, this.alias);
+    const { toOwner, toTarget } = link;
+    if (!once) return this.#tie(hopBack(toOwner), owner, this.#join([hopBack(toTarget)]));
+    const links = new TableScope(this.keyBuilder, toOwner.owner, this);
+    const where = allOf([
+      ...this.#tie(hopBack(toOwner), owner, links.alias),
+      ...this.#tie(hopBack(toTarget), this.alias, links.alias),
+      ...liveRows(links.meta, links.alias),
+    ]);
+    return [{ kind: 'exists', query: links.#select(ONE, where), type: BOOLEAN }];
+  }
+
+  #select(column: SqlNode, where: SqlNode | undefined): SelectNode {
+    return {
+      kind: 'select',
+      columns: [column],
+      from: this.meta.tableNode,
+      alias: this.alias,
+      joins: this.joins,
+      where,
+    };
+  }
+
+  subquery(query: Subquery): SelectNode {
+    return (query as NestedQuery).lowerIn(this);
+  }
+
+  #nearest(test: (meta: ModelMeta) => boolean): TableScope | undefined {
+    if (test(this.meta)) return this;
+    return this.outer ? this.outer.#nearest(test) : undefined;
+  }
+
+  #inherited({ definition, name, column }: FieldUse): ColumnNode {
+    const own = this.meta.structure.byName.get(name);
+    if (own?.stored && sameData(own.type, column.type)) return own.node;
+    throw new QueryDefinitionError(
+      `${this.meta.name} has removed or redefined ${name}, so that of ${definition.label} does not stand for it.`,
+    );
+  }
+
+  #column(via: readonly Hop[], column: ColumnNode, { type }: Term): ColumnNode {
+    const certain = (hop: Hop) =>
+      hop.inner ||
+      (hop.holdsKey && !hop.target.structure.softDelete && !hop.ownerFields.some((field) => field.rules.nullable));
+    return { ...column, type, table: this.#join(via), nullable: column.nullable || !via.every(certain) };
+  }
+
+  /** The alias of the table at the end of a path. Each step is joined once. */
+  #join(via: readonly Hop[]): string {
+    let from = this.alias;
+    for (const hop of via) {
+      const key = `${from} ${hop.tag}`;
+      let alias = this.#joined.get(key);
+      if (alias === undefined) {
+        alias = this.#aliasFor(hop.target);
+        const on = allOf([...this.#tie(hop, from, alias), ...liveRows(hop.target, alias, hop.withDeleted)])!;
+        this.joins.push({ type: hop.inner ? 'inner' : 'left', table: hop.target.tableNode, alias, on });
+        this.#joined.set(key, alias);
+      }
+      from = alias;
+    }
+    return from;
+  }
+
+  /** A table goes by its own name where it first appears, so that the user's SQL can refer to it. */
+  #aliasFor({ tableName }: ModelMeta): string {
+    let alias = tableName;
+    for (let count = this.#aliases.size + 1; this.#aliases.has(alias.toLowerCase()); count++) {
+      alias = `${[...tableName].slice(0, MAX_ALIAS_STEM).join('')}_${count}`;
+    }
+    this.#aliases.add(alias.toLowerCase());
+    return alias;
+  }
+}

@@ -1,0 +1,80 @@
+import { QueryDefinitionError } from '../../errors.js';
+import { carefully, readerOf } from '../../model/instance/column-reader.js';
+import type { AggregateFunction } from '../../sql/nodes.js';
+import { aggregates } from '../../sql/terms/aggregation.js';
+import { aggregateOf, COUNT_ROWS, isDistinct } from '../../sql/terms/computations.js';
+import { aggregateType } from '../../sql/terms/result-types.js';
+import type { Term } from '../../sql/terms/term.js';
+import { termOf } from '../clauses/paths.js';
+import { isAmong, sameTerm } from '../clauses/terms.js';
+import { type SelectSpec, selectFrom, wrapperKind } from '../plan/select-spec.js';
+import { isGrouped, unorderedUnlessSliced, valueSelection } from '../plan/value-selection.js';
+import { atMost, isSliced, NONE, type QueryData } from '../query-data.js';
+import { fetchRows, runtimeToRead } from './fetch.js';
+
+/** What tells the query's rows apart, where that is not their key. */
+function rowColumns(data: QueryData): readonly Term[] | undefined {
+  if (data.expression) return [data.expression];
+  if (isGrouped(data)) return data.groupBy.length > 0 ? data.groupBy : [COUNT_ROWS];
+  const { key, stored } = data.meta.structure;
+  if (!data.distinct || (!data.fields && key.length > 0)) return undefined;
+  return (data.fields ?? stored).map((field) => field.term);
+}
+
+/** The query's own rows, with `item` first among their columns. */
+function rowsWith(data: QueryData, item: Term | undefined): SelectSpec {
+  const own = rowColumns(data);
+  if (own === undefined) return unorderedUnlessSliced(valueSelection({ ...data, distinct: false }, item ? [item] : []));
+  if (item && data.distinct && !isAmong(item, own))
+    throw new QueryDefinitionError('With distinct(), an aggregate can use only what is selected.');
+  return unorderedUnlessSliced(
+    valueSelection(data, item ? [item, ...own.filter((term) => !sameTerm(term, item))] : own),
+  );
+}
+
+/** An aggregate of the first column of a derived table, or the count of its rows. */
+const aggregateOver = wrapperKind<Term<'aggregate'>['detail'] & { ofRows: boolean }>(
+  'aggregate',
+  (inner, { ofRows, ...call }) =>
+    selectFrom(inner, (column) => {
+      const item = ofRows ? undefined : column(0);
+      return { columns: [{ kind: 'aggregate', ...call, item, type: aggregateType(call.name, item?.type) }] };
+    }),
+);
+
+async function readAggregate(data: QueryData, total: Term<'aggregate'>): Promise<unknown> {
+  const runtime = runtimeToRead(data);
+  const [item] = total.args;
+  const { name } = total.detail;
+  // A subquery inside an aggregate is beyond some engines, so it too goes through a derived table.
+  const nested = item?.op === 'subquery' || item?.op === 'relatedCount';
+  const direct = !isSliced(data) && !data.lock && !nested && rowColumns(data) === undefined;
+  const { rows } = await (direct
+    ? fetchRows(runtime, { data, columns: [total], order: NONE })
+    : fetchRows(runtime, rowsWith(data, item), aggregateOver({ ...total.detail, ofRows: !item })));
+  return carefully(readerOf(runtime.compiler.types, total), { modelName: data.meta.name, name: `${name}()` })(
+    rows[0]![0],
+  );
+}
+
+export function countRows(data: QueryData): Promise<number> {
+  // The order decides which rows a limit keeps, and not how many.
+  return readAggregate({ ...data, order: NONE }, COUNT_ROWS) as Promise<number>;
+}
+
+export function aggregateRows(
+  data: QueryData,
+  name: AggregateFunction,
+  of: unknown,
+  options: unknown,
+): Promise<unknown> {
+  const item = termOf(data, of, `${name}()`);
+  if (aggregates(item) && !isGrouped(data))
+    throw new QueryDefinitionError(`${name}() of an aggregate needs groupBy().`);
+  return readAggregate(data, aggregateOf(name, item, isDistinct(name, options, ' To filter, call where() first.')));
+}
+
+export async function hasRows(data: QueryData): Promise<boolean> {
+  const { rows } = await fetchRows(runtimeToRead(data), rowsWith(atMost({ ...data, order: NONE }, 1), undefined));
+  return rows.length > 0;
+}

@@ -1,0 +1,80 @@
+import { UnsupportedError } from '../../../errors.js';
+import type { ValueField } from '../../../model/definition/value-field.js';
+import type { Snapshot } from '../../../model/instance/state.js';
+import type { ModelMeta } from '../../../model/model-meta.js';
+import type { SqlCompiler } from '../../../sql/compiler/sql-compiler.js';
+import { checked } from '../../../sql/terms/operands.js';
+import { amongKeys } from '../../clauses/key-conditions.js';
+import { requestFor, selectRequest } from '../../plan/select-spec.js';
+import { everyRow, NONE } from '../../query-data.js';
+import type { Write } from '../write.js';
+
+// Where an insert gives no rows back, the driver tells one key. These find those of the other rows.
+
+/** The keys of a statement's rows did not all come from the counter. */
+class KeysUnknown extends Error {}
+
+/** The models whose keys something else, such as a trigger, has been seen to set. */
+const irregular = new WeakMap<SqlCompiler, WeakSet<ModelMeta>>();
+
+/** Whether each row needs a statement of its own, for its key to be told. */
+export function insertsSingly({ runtime, data }: Write): boolean {
+  return irregular.get(runtime.compiler)?.has(data.meta) ?? false;
+}
+
+/** Runs `work` as a whole. Where it could not tell its rows' keys, it is undone, and runs again with a row at a time. */
+export async function withKnownKeys(
+  write: Write,
+  rows: readonly Snapshot[],
+  work: (batched: Write) => Promise<void>,
+): Promise<void> {
+  const { compiler } = write.runtime;
+  if (compiler.capabilities.returning.insert) return write.batch(true, work);
+  const given = rows.map((row) => row.slice());
+  try {
+    await write.batch(true, work);
+  } catch (error) {
+    // Only the call that began the batch can undo it.
+    if (!(error instanceof KeysUnknown) || write.isBatch) throw error;
+    irregular.set(compiler, (irregular.get(compiler) ?? new WeakSet()).add(write.data.meta));
+    for (const [index, row] of rows.entries()) row.splice(0, row.length, ...given[index]!);
+    await write.batch(true, work);
+  }
+}
+
+export function setKey(row: Snapshot, field: ValueField, key: number | bigint | string): void {
+  row[field.index] = checked(field.kind.convert(field.type.kind === 'bigInt' ? key : Number(key)), field);
+}
+
+/** Gives the rows of one statement the keys that the counter gave them, from the first on. */
+export async function countKeys(
+  write: Write,
+  field: ValueField,
+  rows: readonly Snapshot[],
+  first: bigint,
+): Promise<void> {
+  if (rows.length === 1) return setKey(rows[0]!, field, first);
+  const { compiler } = write.runtime;
+  // In a cluster, each node counts in steps of the number of nodes.
+  const [step, generated = first] = (await write.send(requestFor(compiler, 'keyStep', [], () => ({ kind: 'keyStep' }))))
+    .rows[0] as (number | bigint | string)[];
+  if (BigInt(generated) !== first) throw new KeysUnknown();
+  for (const [index, row] of rows.entries()) setKey(row, field, first + BigInt(step!) * BigInt(index));
+  // The statement reserved these keys, so no other row has one. A gap means that a row got its key elsewhere.
+  const where = [
+    amongKeys(
+      [field],
+      rows.map((row) => [row[field.index]]),
+    ),
+  ];
+  const data = { ...everyRow(write.data.meta), where, withDeleted: true };
+  const found = await write.send(selectRequest(compiler, { data, columns: NONE, order: NONE }));
+  if (found.rows.length !== rows.length) throw new KeysUnknown();
+}
+
+export function untoldKey({ modelName, name }: ValueField, stored: boolean): UnsupportedError {
+  return new UnsupportedError(
+    `The server did not tell the key of the new ${modelName}, since the column of ${modelName}.${name} does not ` +
+      `increment by itself.${stored ? ' The row has been stored.' : ''} Make it do so, or give each row its key.`,
+  );
+}

@@ -1,0 +1,30 @@
+import type { PerDialect } from '../schema/column-type.js';
+import type { ColumnNode, SqlNode } from './nodes.js';
+
+/** A column on one side of a foreign key, as its model declares it. */
+type KeyColumn = ColumnNode & { readonly collation: PerDialect<string> | undefined };
+
+/** What an engine can do, where that changes the statements that core plans. */
+export interface Capabilities {
+  /** The most placeholders in one statement. */
+  readonly maxParameters: number;
+  /** The statements that can give rows back. For the others, core reads the rows afterwards. */
+  readonly returning: { readonly insert: boolean; readonly upsert: boolean; readonly update: boolean };
+  /** `Result.insertId` holds the key that an insert generated. */
+  readonly insertId: boolean;
+  /** An `insertId` of 0 says that no counter gave the key. */
+  readonly zeroInsertIdIsNone?: boolean;
+  /** An insert with an explicit key moves the key's counter past it. */
+  readonly counterFollowsKeys: boolean;
+  /** The most rows in one VALUES list. */
+  readonly maxInsertRows: number;
+  /** Without them, a limit for each parent is applied after reading. */
+  readonly windowFunctions: boolean;
+  /** Where NULL sorts in ascending order when nothing else is said. */
+  readonly nullsSort: 'first' | 'last';
+  /**
+   * For an engine that lets a foreign key's column differ in type or collation from the one that it refers to. It gives
+   * the right side of `referenced = key`, so that the comparison holds exactly where the constraint does.
+   */
+  readonly referringKey?: (key: KeyColumn, referenced: KeyColumn) => SqlNode;
+}

@@ -1,0 +1,136 @@
+import type { JsonPart, Typed } from '../../field/typed.js';
+import { TO_TERM } from '../terms/term.js';
+
+/** SQL of your own, which may stand wherever an expression or a condition does. */
+export interface Sql<Value = unknown> extends Expression<Value> {
+  readonly '~sql': true;
+}
+
+/** A template of any value's type. `Sql<string>` is no `Sql<unknown>`, because their members take other arguments. */
+export type AnySql<Value = unknown> = Pick<Sql<Value>, '~value' | '~sql'>;
+
+/** A query set as part of an expression. It gives its one selected field, or else its key. */
+export interface QueryOperand {
+  readonly '~query': true;
+}
+
+/** A plain value, or an expression that gives one. */
+export type Operand<Input> = Input | Typed<Input | null> | { readonly '~sql': true } | QueryOperand;
+
+/** What a sum of `Value` gives. */
+export type Total<Value> = Value extends string ? string : Value extends bigint ? bigint : number;
+
+/** Text is an exact decimal, and makes the result one. A number takes the type of what it is combined with. */
+export interface Arithmetic<Value> {
+  (
+    other: number | bigint | Typed<number | bigint | null>,
+  ): Expression<Total<NonNullable<Value>> | Extract<Value, null>>;
+  (other: string | Typed<string | null>): Expression<string | Extract<Value, null>>;
+  (other: Typed<unknown> | QueryOperand): Expression<Total<NonNullable<Value>> | Extract<Value, null>>;
+}
+
+/** One key of an `orderBy`. */
+export interface Ordering {
+  readonly '~ordering': true;
+}
+
+export interface OrderOptions {
+  /** By default NULL is the least value, on every engine: first in ascending order, last in descending. */
+  readonly nulls?: 'first' | 'last';
+}
+
+export interface AggregateOptions {
+  /** Takes each value once. */
+  readonly distinct?: boolean;
+}
+
+/** Something that holds, or not, for each row. */
+export type Condition = Expression<boolean>;
+
+type Text<Value> = string extends Value ? unknown : Typed<string | null>;
+export type Truth = Typed<boolean | null> | AnySql;
+type Input<Value> = [Value] extends [never] ? never : NonNullable<Value> | WireForm<NonNullable<Value>>;
+type WireForm<Value> = Value extends bigint
+  ? number | string
+  : Value extends Date
+    ? string
+    : string extends Value
+      ? number
+      : never;
+
+/**
+ * A value that the database computes for each row. It is immutable, and binds every plain value that it is given.
+ *
+ * ```ts
+ * Book.where(Book.PAGES.gte(100).or(Book.TITLE.icontains('50%')));
+ * ```
+ */
+export interface Expression<Value = unknown, Accepts = Input<Value>> extends Typed<Value> {
+  /** `eq(null)` is `isNull()`. Text follows the column's collation. */
+  eq(other: Operand<Accepts> | null): Condition;
+  /** As in SQL, a row with NULL is neither equal nor unequal. `exclude()` keeps such rows. */
+  ne(other: Operand<Accepts> | null): Condition;
+  gt(other: Operand<Accepts>): Condition;
+  gte(other: Operand<Accepts>): Condition;
+  lt(other: Operand<Accepts>): Condition;
+  lte(other: Operand<Accepts>): Condition;
+  /** Both ends are included. */
+  between(low: Operand<Accepts>, high: Operand<Accepts>): Condition;
+  /** A list of any length, or a query set. */
+  in(values: readonly (Accepts | null)[] | ReadonlySet<Accepts | null> | QueryOperand | AnySql): Condition;
+  notIn(values: readonly (Accepts | null)[] | ReadonlySet<Accepts | null> | QueryOperand | AnySql): Condition;
+  isNull(): Condition;
+  isNotNull(): Condition;
+
+  /** `%` is any text, `_` one character, and `\` escapes. Case matters on every engine. */
+  like(this: Text<Value>, pattern: string): Condition;
+  /** Literal text. Case matters on every engine. */
+  contains(this: Text<Value>, text: string): Condition;
+  startsWith(this: Text<Value>, text: string): Condition;
+  endsWith(this: Text<Value>, text: string): Condition;
+  /** Equal but for case. Accents matter. */
+  ieq(this: Text<Value>, text: string): Condition;
+  icontains(this: Text<Value>, text: string): Condition;
+  istartsWith(this: Text<Value>, text: string): Condition;
+  iendsWith(this: Text<Value>, text: string): Condition;
+
+  and(this: Truth, ...others: readonly Truth[]): Condition;
+  or(this: Truth, ...others: readonly Truth[]): Condition;
+  not(this: Truth): Condition;
+
+  readonly plus: Arithmetic<Value>;
+  readonly minus: Arithmetic<Value>;
+  readonly times: Arithmetic<Value>;
+  /** Whole numbers give a float, and NULL for a zero divisor. A decimal takes only a constant that divides exactly. */
+  dividedBy(
+    other: Operand<number | bigint | string>,
+  ): Expression<(NonNullable<Value> extends string ? string : number) | Extract<Value, null>>;
+
+  /** This value, or `fallback` where it is NULL. */
+  coalesce(fallback: Operand<Accepts>): Expression<NonNullable<Value>, Accepts>;
+  /** The rows in which this is not NULL. */
+  count(options?: AggregateOptions): Expression<number>;
+  sum(options?: AggregateOptions): Expression<Total<NonNullable<Value>> | null>;
+  avg(options?: AggregateOptions): Expression<number | null>;
+  min(options?: AggregateOptions): Expression<Value | null, Accepts>;
+  max(options?: AggregateOptions): Expression<Value | null, Accepts>;
+
+  /** The part of a JSON value under these keys and indexes. It is NULL where there is none. */
+  path<Part = JsonPart>(...steps: readonly (string | number)[]): Expression<Part | null, JsonPart>;
+
+  asc(options?: OrderOptions): Ordering;
+  desc(options?: OrderOptions): Ordering;
+}
+
+/** A CASE in the making. Without `otherwise` it gives NULL, and in an update leaves other rows as they are. */
+export interface Case<Value> extends Expression<Value | null> {
+  when<const Other>(condition: Truth, value: Other): Case<Value | ValueOf<Other>>;
+  otherwise<const Other>(value: Other): Expression<Value | ValueOf<Other>>;
+}
+
+/** The type of a plain value or of an expression. */
+export type ValueOf<Given> = Given extends Typed<infer Value> ? Value : Given;
+
+export function isExpression(value: unknown): value is Expression {
+  return typeof value === 'object' && value !== null && TO_TERM in value;
+}

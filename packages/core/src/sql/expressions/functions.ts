@@ -1,0 +1,134 @@
+import { QueryDefinitionError } from '../../errors.js';
+import { dateTimeKind } from '../../field/kinds/temporal.js';
+import type { Typed } from '../../field/typed.js';
+import { argumentsOf } from '../../util/call-arguments.js';
+import type { AggregateFunction } from '../nodes.js';
+import { aggregate, COUNT_ROWS, choice, isDistinct } from '../terms/computations.js';
+import { asTerm, defer, makeTerm, NO_ARGS } from '../terms/term.js';
+import type {
+  AggregateOptions,
+  Case,
+  Condition,
+  Expression,
+  Ordering,
+  OrderOptions,
+  QueryOperand,
+  Total,
+  Truth,
+  ValueOf,
+} from './expression.js';
+import { CaseExpression, combine, expose, negate, nullsOf, SortKey } from './term-expression.js';
+
+/** Holds where all of the conditions do. With none, it always holds. */
+export function and(...conditions: readonly Truth[]): Condition {
+  return expose(combine('and', conditions));
+}
+
+/** Holds where any of the conditions does. With none, it never holds. */
+export function or(...conditions: readonly Truth[]): Condition {
+  return expose(combine('or', conditions));
+}
+
+/** SQL's NOT: a row where the condition is NULL matches neither it nor this. `exclude()` keeps such rows. */
+export function not(condition: Truth): Condition;
+export function not(...args: unknown[]): Condition {
+  const [condition] = argumentsOf('not', withoutIndex(args), 1);
+  return expose(negate(condition));
+}
+
+/**
+ * A CASE.
+ *
+ * ```ts
+ * const size = when(Book.PAGES.gt(500), 'long').when(Book.PAGES.gt(100), 'medium').otherwise('short');
+ * ```
+ */
+export function when<const Given>(condition: Truth, value: Given): Case<ValueOf<Given>>;
+export function when(...args: unknown[]): unknown {
+  const [condition, value] = argumentsOf('when', args, 2);
+  return expose(new CaseExpression(undefined, condition, value));
+}
+
+/** The first of the values that is not NULL. */
+export function coalesce<Given extends readonly unknown[], Last>(
+  ...values: readonly [...Given, Last]
+): Expression<NonNullable<ValueOf<Given[number]>> | ValueOf<Last>> {
+  if (values.length < 2) throw new QueryDefinitionError('coalesce() needs at least two values.');
+  return expose(choice([], values));
+}
+
+function total(name: AggregateFunction, args: readonly unknown[]): unknown {
+  const [of, options] = argumentsOf(name, withoutIndex(args), 2);
+  const distinct = isDistinct(name, options);
+  return expose(name === 'count' && of === undefined && !distinct ? COUNT_ROWS : aggregate(name, of, distinct));
+}
+
+/** The number of rows, or of those where a field or an expression is not NULL. */
+export function count(of?: string | Typed<unknown> | QueryOperand, options?: AggregateOptions): Expression<number>;
+export function count(...args: unknown[]): unknown {
+  return total('count', args);
+}
+
+/** The sum of a field, its name or an expression. It is exact for decimals, and NULL for no rows. */
+export function sum<Value = number>(
+  of: string | Typed<Value> | QueryOperand,
+  options?: AggregateOptions,
+): Expression<Total<NonNullable<Value>> | null>;
+export function sum(...args: unknown[]): unknown {
+  return total('sum', args);
+}
+
+/** The mean, as a float. */
+export function avg(of: string | Typed<unknown> | QueryOperand, options?: AggregateOptions): Expression<number | null>;
+export function avg(...args: unknown[]): unknown {
+  return total('avg', args);
+}
+
+/** The least value. */
+export function min<Value = unknown>(
+  of: string | Typed<Value> | QueryOperand,
+  options?: AggregateOptions,
+): Expression<Value | null>;
+export function min(...args: unknown[]): unknown {
+  return total('min', args);
+}
+
+/** The greatest value. */
+export function max<Value = unknown>(
+  of: string | Typed<Value> | QueryOperand,
+  options?: AggregateOptions,
+): Expression<Value | null>;
+export function max(...args: unknown[]): unknown {
+  return total('max', args);
+}
+
+function ordering(name: 'asc' | 'desc', args: readonly unknown[]): Ordering {
+  const [of, options] = argumentsOf(name, withoutIndex(args), 2);
+  const term = typeof of === 'string' ? defer([], (_, find) => find(of)) : asTerm(of);
+  if (!term) throw new QueryDefinitionError('asc() and desc() need a field, its name or an expression.');
+  return new SortKey(term, name === 'desc', nullsOf(options, `${name}()`)) as unknown as Ordering;
+}
+
+/** Ascending order of a field, a path such as `'author.lastName'`, or an expression. */
+export function asc(of: string | Typed<unknown> | QueryOperand, options?: OrderOptions): Ordering;
+export function asc(...args: unknown[]) {
+  return ordering('asc', args);
+}
+
+/** Descending order of a field, a path such as `'author.lastName'`, or an expression. */
+export function desc(of: string | Typed<unknown> | QueryOperand, options?: OrderOptions): Ordering;
+export function desc(...args: unknown[]) {
+  return ordering('desc', args);
+}
+
+/** The current instant: the database's as a `serverDefault`, and this process's each time that a query runs. */
+export function now(): Expression<Date>;
+export function now(...args: unknown[]): Expression<Date> {
+  argumentsOf('now', withoutIndex(args), 0);
+  return expose(makeTerm('now', undefined, NO_ARGS, dateTimeKind.type));
+}
+
+/** `Array.from` gives its callback an index too, and none of these functions takes a number there. */
+function withoutIndex(args: readonly unknown[]): readonly unknown[] {
+  return typeof args[1] === 'number' ? args.slice(0, 1) : args;
+}

@@ -1,0 +1,91 @@
+import { QueryDefinitionError } from '../../errors.js';
+import { isStorable } from '../../field/kinds/text.js';
+import { limitArguments } from '../../util/call-arguments.js';
+import { describeValue } from '../../util/describe-value.js';
+import { isPlainObject } from '../../util/objects.js';
+import { literal } from '../terms/operands.js';
+import { asTerm, makeTerm, NO_ARGS, type Term } from '../terms/term.js';
+import type { AnySql, Sql } from './expression.js';
+import { expose } from './term-expression.js';
+
+/** SQL of your own. Values in it are bound; fields, expressions and query sets become their SQL. */
+export interface SqlTag {
+  /**
+   * ```ts
+   * Book.where(sql`length(${Book.TITLE}) > ${20}`);
+   * ```
+   */
+  <Value = unknown>(strings: TemplateStringsArray, ...values: readonly unknown[]): Sql<Value>;
+  /** A quoted name. Several are joined with dots. */
+  id(...names: readonly string[]): Sql;
+  /** Text that becomes SQL as it is. Never give it outside input. */
+  raw<Value = unknown>(text: string): Sql<Value>;
+  /** Values or fragments in a row, with commas or `separator` between them. */
+  join(items: readonly unknown[], separator?: AnySql): Sql;
+  /** Other SQL for each dialect by its name, with `default` for the rest. */
+  perDialect<Value = unknown>(choices: { readonly [dialect: string]: AnySql<Value> }): Sql<Value>;
+  /** The same, where the choices have no type or several. */
+  perDialect<Value = unknown>(choices: { readonly [dialect: string]: AnySql }): Sql<Value>;
+}
+
+const termOf = (value: unknown) => asTerm(value) ?? literal(value);
+
+function checkText(text: unknown, user: string): string {
+  if (typeof text === 'string' && isStorable(text)) return text;
+  throw new QueryDefinitionError(
+    `${user} needs text without U+0000 or a lone surrogate, and got ${describeValue(text)}.`,
+  );
+}
+
+function template(strings: readonly string[], values: readonly unknown[]): Term {
+  return makeTerm('template', strings, values.map(termOf));
+}
+
+const OPEN_IN = /\bin\s*(?:\(\s*)?$/i;
+const checkedTexts = new WeakSet<TemplateStringsArray>();
+
+function tagged(strings: TemplateStringsArray, ...values: unknown[]): Sql {
+  if (!checkedTexts.has(strings)) {
+    if (!Array.isArray(strings) || !Array.isArray(strings.raw)) {
+      throw new QueryDefinitionError(
+        'sql is a template tag: write sql`…`, so that values are bound, or use sql.raw().',
+      );
+    }
+    for (const text of strings) checkText(text, 'sql');
+    checkedTexts.add(strings);
+  }
+  // A list is bound as one value, which some engines would compare without complaint and never match.
+  if (values.some((value, index) => Array.isArray(value) && OPEN_IN.test(strings[index]!))) {
+    throw new QueryDefinitionError(
+      'A list after IN would be bound as one value. Wrap it in sql.join(), inside the brackets.',
+    );
+  }
+  return expose(template(strings, values));
+}
+
+export const sql = Object.assign(tagged, {
+  id(...names: unknown[]) {
+    if (names.length === 0 || names.includes('')) throw new QueryDefinitionError('sql.id() needs a name.');
+    const checked = names.map((name) => checkText(name, 'sql.id()'));
+    return expose(makeTerm('identifier', checked, NO_ARGS));
+  },
+  raw: (text: unknown) => expose(template([checkText(text, 'sql.raw()')], [])),
+  join(items: unknown, separator?: unknown) {
+    const between = separator === undefined ? template([', '], []) : asTerm(separator);
+    if (!Array.isArray(items) || !between) {
+      throw new QueryDefinitionError(
+        'sql.join() needs a list, and as its separator an sql fragment such as sql` AND `.',
+      );
+    }
+    const parts = items.flatMap((item, index) => (index === 0 ? [item] : [between, item]));
+    return expose(template(Array(parts.length + 1).fill(''), parts));
+  },
+  perDialect(choices: unknown) {
+    if (!isPlainObject(choices) || !Object.values(choices).every(asTerm)) {
+      throw new QueryDefinitionError("sql.perDialect() needs an sql fragment under each dialect's name.");
+    }
+    return expose(makeTerm('perDialect', Object.keys(choices), Object.values(choices).map(termOf)));
+  },
+}) as SqlTag;
+
+limitArguments(sql, [[], ['raw', 'perDialect'], ['join']]);

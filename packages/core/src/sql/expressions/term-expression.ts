@@ -1,0 +1,237 @@
+import { QueryDefinitionError } from '../../errors.js';
+import { limitArguments, optionsOf } from '../../util/call-arguments.js';
+import { aggregate, arithmetic, choice, isDistinct } from '../terms/computations.js';
+import { asCondition, compare, isIn, isNotIn, junction, match } from '../terms/conditions.js';
+import { jsonPath } from '../terms/json-path.js';
+import { checkSize, condition, type Term, TO_TERM } from '../terms/term.js';
+import type { Expression, OrderOptions } from './expression.js';
+
+/** One key of an order, over terms. */
+export class SortKey {
+  constructor(
+    readonly term: Term,
+    readonly descending: boolean,
+    readonly nulls?: 'first' | 'last',
+  ) {
+    if (nulls !== undefined && nulls !== 'first' && nulls !== 'last') {
+      throw new QueryDefinitionError("nulls must be 'first' or 'last'.");
+    }
+  }
+}
+
+export function nullsOf(options: unknown, user: string): OrderOptions['nulls'] {
+  return (optionsOf(options ?? undefined, ['nulls'], user) as OrderOptions).nulls;
+}
+
+/** What users hold in place of a term. `Expression` is its public face, with the types and the documentation. */
+export class TermExpression implements Record<Exclude<keyof Expression, '~value'>, unknown> {
+  #term: Term | (() => Term);
+
+  constructor(term: Term | (() => Term)) {
+    this.#term = term;
+  }
+
+  [TO_TERM](): Term {
+    if (typeof this.#term === 'function') this.#term = this.#term();
+    return this.#term;
+  }
+
+  eq(other: unknown) {
+    return new TermExpression(compare(this[TO_TERM](), '=', other));
+  }
+  ne(other: unknown) {
+    return new TermExpression(compare(this[TO_TERM](), '<>', other));
+  }
+  gt(other: unknown) {
+    return new TermExpression(compare(this[TO_TERM](), '>', other));
+  }
+  gte(other: unknown) {
+    return new TermExpression(compare(this[TO_TERM](), '>=', other));
+  }
+  lt(other: unknown) {
+    return new TermExpression(compare(this[TO_TERM](), '<', other));
+  }
+  lte(other: unknown) {
+    return new TermExpression(compare(this[TO_TERM](), '<=', other));
+  }
+  between(low: unknown, high: unknown) {
+    return this.gte(low).and(this.lte(high));
+  }
+  in(values: unknown) {
+    return new TermExpression(isIn(this[TO_TERM](), values));
+  }
+  notIn(values: unknown) {
+    return new TermExpression(isNotIn(this[TO_TERM](), values));
+  }
+  isNull() {
+    return this.eq(null);
+  }
+  isNotNull() {
+    return this.ne(null);
+  }
+
+  like(pattern: unknown) {
+    return new TermExpression(match(this[TO_TERM](), 'like', false, pattern));
+  }
+  contains(text: unknown) {
+    return new TermExpression(match(this[TO_TERM](), 'contains', false, text));
+  }
+  startsWith(text: unknown) {
+    return new TermExpression(match(this[TO_TERM](), 'startsWith', false, text));
+  }
+  endsWith(text: unknown) {
+    return new TermExpression(match(this[TO_TERM](), 'endsWith', false, text));
+  }
+  ieq(text: unknown) {
+    return new TermExpression(match(this[TO_TERM](), 'equals', true, text));
+  }
+  icontains(text: unknown) {
+    return new TermExpression(match(this[TO_TERM](), 'contains', true, text));
+  }
+  istartsWith(text: unknown) {
+    return new TermExpression(match(this[TO_TERM](), 'startsWith', true, text));
+  }
+  iendsWith(text: unknown) {
+    return new TermExpression(match(this[TO_TERM](), 'endsWith', true, text));
+  }
+
+  and(...others: unknown[]): TermExpression {
+    return combine('and', [this, ...others]);
+  }
+  or(...others: unknown[]): TermExpression {
+    return combine('or', [this, ...others]);
+  }
+  not(): TermExpression {
+    return negate(this);
+  }
+
+  plus(other: unknown) {
+    return new TermExpression(arithmetic(this[TO_TERM](), '+', other));
+  }
+  minus(other: unknown) {
+    return new TermExpression(arithmetic(this[TO_TERM](), '-', other));
+  }
+  times(other: unknown) {
+    return new TermExpression(arithmetic(this[TO_TERM](), '*', other));
+  }
+  dividedBy(other: unknown) {
+    return new TermExpression(arithmetic(this[TO_TERM](), '/', other));
+  }
+
+  coalesce(fallback: unknown): TermExpression {
+    return new TermExpression(choice([], [this, fallback]));
+  }
+  count(options?: unknown): TermExpression {
+    return new TermExpression(aggregate('count', this, isDistinct('count', options)));
+  }
+  sum(options?: unknown): TermExpression {
+    return new TermExpression(aggregate('sum', this, isDistinct('sum', options)));
+  }
+  avg(options?: unknown): TermExpression {
+    return new TermExpression(aggregate('avg', this, isDistinct('avg', options)));
+  }
+  min(options?: unknown): TermExpression {
+    return new TermExpression(aggregate('min', this, isDistinct('min', options)));
+  }
+  max(options?: unknown): TermExpression {
+    return new TermExpression(aggregate('max', this, isDistinct('max', options)));
+  }
+
+  path(...steps: unknown[]) {
+    return new TermExpression(jsonPath(this[TO_TERM](), steps));
+  }
+
+  asc(options?: unknown) {
+    return new SortKey(this[TO_TERM](), false, nullsOf(options, 'asc()'));
+  }
+  desc(options?: unknown) {
+    return new SortKey(this[TO_TERM](), true, nullsOf(options, 'desc()'));
+  }
+}
+
+limitArguments(TermExpression.prototype, [
+  ['isNull', 'isNotNull', 'not'],
+  [
+    ...(['eq', 'ne', 'gt', 'gte', 'lt', 'lte', 'in', 'notIn', 'plus', 'minus', 'times', 'dividedBy'] as const),
+    ...(['like', 'contains', 'startsWith', 'endsWith', 'ieq', 'icontains', 'istartsWith', 'iendsWith'] as const),
+    ...(['coalesce', 'count', 'sum', 'avg', 'min', 'max', 'asc', 'desc'] as const),
+  ],
+  ['between'],
+]);
+
+/**
+ * A chain of `and` or of `or`. It keeps its links as they were given and flattens them once, when its term is asked for,
+ * so that building a long one in a loop takes linear time.
+ */
+class JunctionExpression extends TermExpression {
+  readonly #op: 'and' | 'or';
+  readonly #links: readonly (Term | JunctionExpression)[];
+  readonly #size: number;
+
+  constructor(op: 'and' | 'or', conditions: readonly unknown[]) {
+    super(() => junction(op, this.#flatten()));
+    this.#op = op;
+    this.#links = conditions.map((item) =>
+      item instanceof JunctionExpression && item.#op === op ? item : asCondition(item, `${op}()`),
+    );
+    this.#size = this.#links.reduce((sum, link) => sum + (#size in link ? link.#size : link.size), 0);
+    checkSize(this.#size);
+  }
+
+  #flatten(): Term[] {
+    const terms: Term[] = [];
+    const pending: (Term | JunctionExpression)[] = [this];
+    for (let link = pending.pop(); link; link = pending.pop()) {
+      if (#links in link) for (const inner of link.#links) pending.push(inner);
+      else terms.push(link);
+    }
+    return terms.reverse();
+  }
+}
+
+export function combine(op: 'and' | 'or', conditions: readonly unknown[]): TermExpression {
+  return conditions.length === 0 ? new TermExpression(junction(op, [])) : new JunctionExpression(op, conditions);
+}
+
+export function negate(item: unknown): TermExpression {
+  return new TermExpression(condition('not', [asCondition(item, 'not()')]));
+}
+
+/** One branch of a CASE, which refers to the one before it, so that adding a branch copies nothing. */
+export class CaseExpression extends TermExpression {
+  readonly #before: CaseExpression | undefined;
+  readonly #test: Term;
+  readonly #value: unknown;
+
+  constructor(before: CaseExpression | undefined, test: unknown, value: unknown) {
+    super(() => this.#closed([]));
+    this.#before = before;
+    this.#test = asCondition(test, 'when()');
+    this.#value = value;
+  }
+
+  when(test: unknown, value: unknown): CaseExpression {
+    return new CaseExpression(this, test, value);
+  }
+
+  otherwise(value: unknown): TermExpression {
+    return new TermExpression(this.#closed([value]));
+  }
+
+  #closed(otherwise: readonly unknown[]): Term {
+    const conditions: Term[] = [];
+    const values = [...otherwise];
+    for (let branch: CaseExpression | undefined = this; branch; branch = branch.#before) {
+      conditions.push(branch.#test);
+      values.push(branch.#value);
+    }
+    return choice(conditions.reverse(), values.reverse());
+  }
+}
+
+limitArguments(CaseExpression.prototype, [[], ['otherwise'], ['when']]);
+
+/** A term under one of the public expression types. */
+export function expose<Public>(term: Term | TermExpression): Public {
+  return (term instanceof TermExpression ? term : new TermExpression(term)) as Public;
+}

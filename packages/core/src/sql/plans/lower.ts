@@ -1,0 +1,105 @@
+import { QueryDefinitionError } from '../../errors.js';
+import type { SelectNode, SqlNode } from '../nodes.js';
+import { refuseHas, type Term } from '../terms/term.js';
+import type { Subquery } from '../terms/term-details.js';
+import type { PlanKeyBuilder } from './plan-key-builder.js';
+
+/** What only a query knows: the tables that its fields and relations stand for. */
+export interface LoweringContext {
+  readonly keyBuilder: PlanKeyBuilder;
+  field(term: Term<'field'>): SqlNode;
+  related(term: Term<'related' | 'relatedCount'>): SqlNode;
+  subquery(query: Subquery): SelectNode;
+  /** The node that an equal term has been given, where the server must see one expression in both places. */
+  shared?(term: Term): SqlNode | undefined;
+}
+
+/** From a term, which speaks of models and values, to a node, which speaks of columns and slots. */
+export function lower(term: Term, within: LoweringContext): SqlNode {
+  const { op, type, detail } = term;
+  const shared = within.shared?.(term);
+  if (shared) return shared;
+  if (op === 'field') return within.field(term);
+  if (op === 'related' || op === 'relatedCount') return within.related(term);
+  const arg = (index: number) => lower(term.args[index]!, within);
+  const args = () => term.args.map((item) => lower(item, within));
+  const slotOfArg = (index: number) => within.keyBuilder.slotOf(term.args[index]!);
+
+  switch (op) {
+    case 'value':
+    case 'now':
+      return { kind: 'parameter', slot: within.keyBuilder.slotOf(term), type };
+    case 'null':
+      return { kind: 'constant', value: null };
+    case 'compare':
+      return { kind: op, operator: detail, left: arg(0), right: arg(1), type };
+    case 'compareSorted':
+      return { kind: 'compare', operator: detail, left: arg(0), right: arg(1), sorted: true, type };
+    case 'arithmetic':
+      return { kind: op, operator: detail, left: arg(0), right: arg(1), type };
+    case 'aggregate':
+      return { kind: op, ...detail, item: args()[0], type };
+    case 'match':
+      return { kind: op, item: arg(0), slot: slotOfArg(1), ...detail, type };
+    case 'and':
+    case 'or':
+    case 'coalesce':
+      return { kind: op, items: args(), type };
+    case 'notTrue':
+      // EXISTS is never NULL, and only a plain NOT makes it an anti-join.
+      return { kind: term.args[0]!.op === 'related' ? 'not' : op, item: arg(0), type };
+    case 'not':
+    case 'isNull':
+    case 'isNotNull':
+      return { kind: op, item: arg(0), type };
+    case 'inList': {
+      const list = term.args[1] as Term<'list'>;
+      return {
+        kind: op,
+        item: arg(0),
+        slot: slotOfArg(1),
+        capacity: within.keyBuilder.capacityOf(list),
+        of: list.type,
+        type,
+      };
+    }
+    case 'inKeys':
+      return {
+        kind: op,
+        around: arg(0),
+        slot: slotOfArg(1),
+        items: term.args.slice(2).map((item) => lower(item, within)),
+        type,
+      };
+    case 'inQuery': {
+      const [item, source] = [arg(0), arg(1)];
+      if (source.kind === 'subquery') return { kind: op, item, query: source.query, type };
+      return { kind: 'template', parts: [item, ' IN (', source, ')'], type };
+    }
+    case 'case': {
+      const nodes = args();
+      const count = detail.conditions.length;
+      const branches = nodes.slice(0, count).map((when, index) => ({ when, value: nodes[count + index]! }));
+      return { kind: op, branches, otherwise: nodes[2 * count], type };
+    }
+    case 'jsonPath':
+      return { kind: op, item: arg(0), path: detail, type: type! };
+    case 'identifier':
+      return { kind: op, names: detail };
+    case 'template': {
+      const nodes = args();
+      return { kind: op, parts: detail.flatMap((text, index) => [text, nodes[index] ?? '']) };
+    }
+    case 'perDialect':
+      return { kind: op, choices: Object.fromEntries(detail.map((name, index) => [name, arg(index)])) };
+    case 'subquery':
+      return { kind: op, query: within.subquery(detail), type };
+    case 'has':
+      return refuseHas();
+    case 'list':
+    case 'deferred':
+      throw new QueryDefinitionError(
+        "A field's name means something only in a query. Use its constant, as in Book.TITLE.",
+      );
+  }
+}

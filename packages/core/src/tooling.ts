@@ -1,0 +1,27 @@
+export { type PinOptions, pinConnection } from './api/pin-connection.js';
+export { readExpression } from './ddl/comparing/live-sql.js';
+export { literalValue } from './ddl/writing/literal-value.js';
+export type * from './dialect/catalog.js';
+export { failureOf } from './dialect/failures.js';
+export type * from './dialect/schema-tools.js';
+export { constantName, implicitReverseName, RESERVED_NAMES } from './model/definition/names.js';
+export { linkTableName } from './model/relations/declared-relations.js';
+export { applyChange, applyChanges } from './schema/apply-change.js';
+export type { SchemaChange } from './schema/change.js';
+export { type ColumnType, forDialect, isIntegerType, isTextType } from './schema/column-type.js';
+export { describeChange } from './schema/describe-change.js';
+export { constraintName, snakeCase } from './schema/names.js';
+export { sameData } from './schema/same-data.js';
+export { referencesTo, type Schema, schemaOf, splitTableName, tableKey, tableLabel } from './schema/schema.js';
+export { columnsInSql } from './schema/schema-sql.js';
+export {
+  type Column,
+  type ForeignKeyConstraint,
+  type Literal,
+  nameOfTable,
+  type SchemaSql,
+  type Table,
+  type TableName,
+} from './schema/table.js';
+export { describeModels } from './tooling/describe-models.js';
+export type * from './tooling/model-description.js';
