@@ -1,4 +1,4 @@
-SET foreign_key_checks = 0;
+SET foreign_key_checks = 0, sql_mode = '';
 CREATE TABLE `label` (
   `code` varchar(20) NOT NULL,
   PRIMARY KEY (`code`)

@@ -21,23 +21,23 @@ export async function pinConnection<T>(
 ): Promise<T> {
   const { dialect, observer, direct } = runtimeOf(database).open().backend;
   const connection = await direct.acquire();
-  const channel = new PinnedConnection(direct, connection);
+  const provider = new PinnedConnection(direct, connection);
   const backend: Backend = {
     dialect,
     observer,
     compiler: connection.compiler ?? dialect.compiler,
-    direct: channel,
-    writer: channel,
-    reader: channel,
+    direct: provider,
+    writer: provider,
+    reader: provider,
     ready: () => undefined,
-    read: (read) => read(channel),
-    close: () => channel.end(),
+    read: (read) => read(provider),
+    close: () => provider.end(),
   };
   try {
     const options = { dialect, models: database.models, [BACKEND]: backend };
     return await work(new Database(options), connection);
   } finally {
-    await channel.end();
+    await provider.end();
     if (discard && connection.usable) await connection.close().catch(() => connection.destroy());
     if ((await stateOnServer(connection)) !== 'ended') await rollBackOrEnd(connection);
     direct.release(connection);

@@ -39,7 +39,7 @@ const NO_OPTIONS: TransactionOptions = {};
 /** Joins a database's connections with the transaction that the caller is in. */
 export class DatabaseRuntime implements Runtime {
   closed = false;
-  /** One of its models has been listed elsewhere too, so that only a scope tells where it belongs. */
+  /** One of its models has been listed elsewhere too, so that only a frame tells where it belongs. */
   sharesModels = false;
   /** A new database took its name while it was open, and serves its calls. */
   replaced = false;
@@ -69,9 +69,9 @@ export class DatabaseRuntime implements Runtime {
 
   /** The caller's transaction or savepoint. One that was rolled back still counts, and refuses all work. */
   get transaction(): Transaction | undefined {
-    let scope = currentFrame();
-    while (scope !== undefined && scope.runtime !== this) scope = scope.parent;
-    let transaction = scope?.transaction;
+    let frame = currentFrame();
+    while (frame !== undefined && frame.runtime !== this) frame = frame.parent;
+    let transaction = frame?.transaction;
     while (transaction?.committed) transaction = transaction.enclosing;
     return transaction;
   }
@@ -132,9 +132,9 @@ export class DatabaseRuntime implements Runtime {
   atomic<T>(work: () => T | PromiseLike<T>, execution?: ExecutionOptions, options = NO_OPTIONS): Promise<T> {
     return this.traced(
       (transaction) => {
-        // Code that outlives the callback needs the scope to be refused after a rollback, or to choose among databases.
+        // Code that outlives the callback needs the frame to be refused after a rollback, or to choose among databases.
         if (!this.sharesModels) transaction.commitCallbacks.push(releaseFrame);
-        // A thenable is adopted inside the scope, in case that is what starts its work.
+        // A thenable is adopted inside the frame, in case that is what starts its work.
         return enterFrame(this, transaction, () => Promise.resolve(work()));
       },
       options,
@@ -142,7 +142,7 @@ export class DatabaseRuntime implements Runtime {
     );
   }
 
-  /** The scope is never released: nothing tells when all that `work` started has finished. */
+  /** The frame is never released: nothing tells when all that `work` started has finished. */
   run<T>(work: () => T): T {
     const { transaction } = this;
     return enterFrame(this, transaction?.over ? undefined : transaction, work);

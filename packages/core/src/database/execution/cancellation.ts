@@ -11,18 +11,18 @@ const REPEAT_MS = 250;
  * the answer, since only that tells whether a write took place, and for the cancel request, which could otherwise
  * hit the connection's next statement.
  */
-export async function underDeadline<T>(connection: Connection, limit: Deadline, call: MaybePromise<T>): Promise<T> {
+export async function underDeadline<T>(connection: Connection, deadline: Deadline, call: MaybePromise<T>): Promise<T> {
   const answer = Promise.resolve(call);
   const settled = answer.then(done, done);
   const stopped = new Promise<boolean>((resolve) => {
-    limit.onStop = () => resolve(false);
-    if (limit.reason) resolve(false);
+    deadline.onStop = () => resolve(false);
+    if (deadline.reason) resolve(false);
   });
   const inTime = await Promise.race([settled, stopped]);
-  limit.onStop = undefined;
+  deadline.onStop = undefined;
   if (inTime || (await within(GRACE_MS, cancel(connection, settled)))) return answer;
   connection.destroy();
-  throw limit.reason;
+  throw deadline.reason;
 }
 
 async function cancel(connection: Connection, settled: Promise<boolean>): Promise<boolean> {

@@ -31,7 +31,7 @@ export interface Cursor {
 }
 
 /**
- * Lends connections to one caller at a time, and runs statements on them. A pool is a channel, and so is a
+ * Lends connections to one caller at a time, and runs statements on them. A pool is a provider, and so is a
  * transaction, which lends its one connection to its statements, streams and savepoints in turn.
  */
 export abstract class ConnectionProvider implements Destination {
@@ -41,7 +41,7 @@ export abstract class ConnectionProvider implements Destination {
   constructor(readonly endpoint: Endpoint) {}
 
   /** Throws or rejects where none can be had. Each connection goes back through `release`. */
-  abstract acquire(limit?: Deadline): MaybePromise<Connection>;
+  abstract acquire(deadline?: Deadline): MaybePromise<Connection>;
   abstract release(connection: Connection): void;
   /** Notes that a stream holds one of the connections, or no longer does. */
   abstract track(cursor: Cursor, holding: boolean): void;
@@ -60,7 +60,7 @@ export abstract class ConnectionProvider implements Destination {
     return this.observed(statement, values, subject, execution);
   }
 
-  /** The channel to borrow from, for work that is sent to this one. */
+  /** The provider to borrow from, for work that is sent to this one. */
   target(): MaybePromise<ConnectionProvider> {
     return this;
   }
@@ -82,8 +82,8 @@ export abstract class ConnectionProvider implements Destination {
     subject: Subject | undefined,
     execution: ExecutionOptions | undefined,
   ): MaybePromise<Result> {
-    const limit = Deadline.of(execution, subject, this.endpoint.timeoutMs);
-    if (limit !== undefined) return this.runLimited(statement, values, subject, limit);
+    const deadline = Deadline.of(execution, subject, this.endpoint.timeoutMs);
+    if (deadline !== undefined) return this.runUnderDeadline(statement, values, subject, deadline);
     const connection = this.acquire();
     if ('then' in connection) return this.runLater(connection, statement, values, subject);
     return this.run(connection, statement, values, subject);
@@ -116,34 +116,39 @@ export abstract class ConnectionProvider implements Destination {
     return this.run(await connection, statement, values, subject);
   }
 
-  private async runLimited(statement: Statement, values: unknown[], subject: Subject | undefined, limit: Deadline) {
+  private async runUnderDeadline(
+    statement: Statement,
+    values: unknown[],
+    subject: Subject | undefined,
+    deadline: Deadline,
+  ) {
     try {
-      if (limit.check()) throw limit.reason;
-      const connection = await this.acquire(limit);
-      if (limit.reason) {
+      if (deadline.check()) throw deadline.reason;
+      const connection = await this.acquire(deadline);
+      if (deadline.reason) {
         this.release(connection);
-        throw limit.reason;
+        throw deadline.reason;
       }
       let result: Result;
       try {
-        result = await underDeadline(connection, limit, this.send(connection, statement, values));
+        result = await underDeadline(connection, deadline, this.send(connection, statement, values));
       } catch (cause) {
-        return await this.fail(connection, statement, this.explain(cause, subject, limit));
+        return await this.fail(connection, statement, this.explain(cause, subject, deadline));
       }
       this.release(connection);
       // A write that finished all the same was stored, and must be reported so.
-      if (statement.operation === 'select' && limit.check()) throw limit.reason;
+      if (statement.operation === 'select' && deadline.check()) throw deadline.reason;
       return result;
     } finally {
-      limit.dispose();
+      deadline.dispose();
     }
   }
 
   /** The error for a call that failed, perhaps because it was stopped. */
-  explain(cause: unknown, subject: Subject | undefined, limit: Deadline | undefined): RerioError {
+  explain(cause: unknown, subject: Subject | undefined, deadline: Deadline | undefined): RerioError {
     const error = translate(this.endpoint.driver, cause, subject);
-    if (limit?.reason === undefined || !(error instanceof TimeoutError)) return error;
-    return new TimeoutError(limit.reason.message, { cause: limit.reason.cause ?? error.cause });
+    if (deadline?.reason === undefined || !(error instanceof TimeoutError)) return error;
+    return new TimeoutError(deadline.reason.message, { cause: deadline.reason.cause ?? error.cause });
   }
 
   private async fail(connection: Connection, statement: Statement, error: RerioError): Promise<never> {

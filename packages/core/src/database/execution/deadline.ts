@@ -16,13 +16,13 @@ const watchers = new WeakMap<AbortSignal, Set<Deadline>>();
 function watchersOf(signal: AbortSignal): Set<Deadline> {
   const known = watchers.get(signal);
   if (known) return known;
-  const limits = new Set<Deadline>();
-  watchers.set(signal, limits);
+  const deadlines = new Set<Deadline>();
+  watchers.set(signal, deadlines);
   const stopAll = () => {
-    for (const limit of limits) limit.check();
+    for (const deadline of deadlines) deadline.check();
   };
   signal.addEventListener('abort', stopAll, { once: true });
-  return limits;
+  return deadlines;
 }
 
 /** The time-out and abort signal of one call, from its start to `dispose()`. */

@@ -20,14 +20,14 @@ export class RowStream implements Cursor {
   private source: { readonly connection: Connection; readonly batches: AsyncIterator<Row[]> } | undefined;
   private buffer: BatchBuffer | undefined;
   private error: RerioError | undefined;
-  private limit: Deadline | undefined;
+  private deadline: Deadline | undefined;
   private finish: Finish | undefined;
   private rowCount = 0;
   /** Reads and the release of the connection happen one after another. */
   private latest: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly channel: ConnectionProvider,
+    private readonly provider: ConnectionProvider,
     private readonly subject: Subject,
   ) {}
 
@@ -37,15 +37,15 @@ export class RowStream implements Cursor {
     values: unknown[],
     execution: ExecutionOptions | undefined,
   ): Promise<Row[] | undefined> {
-    const { endpoint } = this.channel;
+    const { endpoint } = this.provider;
     if (endpoint.observer.active) this.finish = endpoint.observer.start(endpoint, statement, values, this.subject);
-    this.limit = Deadline.of(execution, this.subject);
+    this.deadline = Deadline.of(execution, this.subject);
     try {
-      if (this.limit?.check()) throw this.limit.reason;
-      const connection = await this.channel.acquire(this.limit);
+      if (this.deadline?.check()) throw this.deadline.reason;
+      const connection = await this.provider.acquire(this.deadline);
       this.source = { connection, batches: batchesOf(connection, statement, values) };
       const first = this.next();
-      this.channel.track(this, true);
+      this.provider.track(this, true);
       return await first;
     } catch (error) {
       this.error ??= error as RerioError;
@@ -58,7 +58,7 @@ export class RowStream implements Cursor {
   next(): Promise<Row[] | undefined> {
     this.lastRead = Number.POSITIVE_INFINITY;
     return this.inTurn(async () => {
-      if (this.limit?.check()) await this.stop(this.limit.reason);
+      if (this.deadline?.check()) await this.stop(this.deadline.reason);
       const batch = this.error ? undefined : await (this.buffer ? this.buffer.shift() : this.fetch());
       if (this.error) throw this.error;
       this.lastRead = performance.now();
@@ -86,22 +86,22 @@ export class RowStream implements Cursor {
   private async fetch(): Promise<Row[] | undefined> {
     if (this.source === undefined) return undefined;
     const { connection, batches } = this.source;
-    const { limit } = this;
+    const { deadline } = this;
     connection.setIdle(false);
     try {
-      if (limit?.check()) throw limit.reason;
-      const step = await (limit ? underDeadline(connection, limit, batches.next()) : batches.next());
-      if (limit?.check()) throw limit.reason;
+      if (deadline?.check()) throw deadline.reason;
+      const step = await (deadline ? underDeadline(connection, deadline, batches.next()) : batches.next());
+      if (deadline?.check()) throw deadline.reason;
       if (!step.done) {
         this.rowCount += step.value.length;
         // The reader may never come back.
         connection.setIdle(true);
-        if (limit) limit.onStop = (reason) => void this.inTurn(async () => this.source && this.stop(reason));
+        if (deadline) deadline.onStop = (reason) => void this.inTurn(async () => this.source && this.stop(reason));
         return step.value;
       }
       await this.stop(undefined);
     } catch (cause) {
-      await this.stop(this.channel.explain(cause, this.subject, limit));
+      await this.stop(this.provider.explain(cause, this.subject, deadline));
     }
     return undefined;
   }
@@ -114,11 +114,11 @@ export class RowStream implements Cursor {
       const { connection, batches } = source;
       connection.setIdle(false);
       if (connection.usable) await batches.return!().catch(() => connection.destroy());
-      if (error) await this.channel.assess(connection, error);
-      this.channel.track(this, false);
-      this.channel.release(connection);
+      if (error) await this.provider.assess(connection, error);
+      this.provider.track(this, false);
+      this.provider.release(connection);
     }
-    this.limit?.dispose();
+    this.deadline?.dispose();
     finish?.(this.rowCount, this.error);
   }
 

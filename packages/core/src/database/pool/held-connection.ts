@@ -4,7 +4,7 @@ import { ConnectionProvider, type Cursor } from '../execution/connection-provide
 import type { Deadline } from '../execution/deadline.js';
 import { WaitQueue } from './wait-queue.js';
 
-/** One connection, borrowed from another channel, and lent on to one caller at a time. */
+/** One connection, borrowed from another provider, and lent on to one caller at a time. */
 export abstract class HeldConnection extends ConnectionProvider {
   /** The savepoint or transaction that has the connection now. */
   inner: HeldConnection | undefined;
@@ -26,10 +26,10 @@ export abstract class HeldConnection extends ConnectionProvider {
   /** Why no more statements may be sent, if so. */
   protected abstract refusal(): RerioError | undefined;
 
-  acquire(limit?: Deadline): MaybePromise<Connection> {
+  acquire(deadline?: Deadline): MaybePromise<Connection> {
     const refusal = this.refusal();
     if (refusal !== undefined) throw refusal;
-    const turn = this.turn(limit);
+    const turn = this.turn(deadline);
     return 'then' in turn ? turn.then(() => this.admit()) : turn;
   }
 
@@ -47,14 +47,14 @@ export abstract class HeldConnection extends ConnectionProvider {
   }
 
   /** Waits for all who came earlier. */
-  protected turn(limit?: Deadline): MaybePromise<Connection> {
+  protected turn(deadline?: Deadline): MaybePromise<Connection> {
     if (!this.busy) {
       this.busy = true;
       if (this.lasting) this.connection.setIdle(false);
       return this.connection;
     }
     this.queue ??= new WaitQueue(this.endpoint.driver.pool.acquireTimeoutMs, () => this.overdue());
-    const turn = this.queue.join(limit);
+    const turn = this.queue.join(deadline);
     this.cursor?.readAhead();
     return turn;
   }

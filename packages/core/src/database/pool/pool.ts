@@ -48,18 +48,18 @@ export class Pool extends ConnectionProvider {
     return this.refusal !== undefined && this.connections.size === 0;
   }
 
-  acquire(limit?: Deadline): MaybePromise<Connection> {
+  acquire(deadline?: Deadline): MaybePromise<Connection> {
     while (this.idle.length > 0) {
       const connection = this.idle.pop()!;
       const doubtful = this.remote && Date.now() - this.idleSince.pop()! > DOUBT_AFTER_MS;
       if (connection.usable) {
         connection.setIdle(false);
-        return doubtful ? this.confirm(connection, limit) : connection;
+        return doubtful ? this.confirm(connection, deadline) : connection;
       }
       this.discard(connection);
     }
     if (this.closedError) throw this.closedError();
-    const turn = this.queue.join(limit);
+    const turn = this.queue.join(deadline);
     this.supply();
     return turn;
   }
@@ -122,13 +122,13 @@ export class Pool extends ConnectionProvider {
   }
 
   /** Two turns of the event loop have a poll for I/O between them, which notices a socket that has closed. */
-  private async confirm(connection: Connection, limit: Deadline | undefined): Promise<Connection> {
+  private async confirm(connection: Connection, deadline: Deadline | undefined): Promise<Connection> {
     await nextTurn();
     await nextTurn();
     if (connection.usable) return connection;
     this.release(connection);
-    if (limit?.reason) throw limit.reason;
-    return this.acquire(limit);
+    if (deadline?.reason) throw deadline.reason;
+    return this.acquire(deadline);
   }
 
   /** Finds connections for those who wait. */

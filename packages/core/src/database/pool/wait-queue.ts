@@ -6,7 +6,7 @@ interface Waiter {
   readonly resolve: (connection: Connection) => void;
   readonly reject: (error: RerioError) => void;
   readonly since: number;
-  readonly limit: Deadline | undefined;
+  readonly deadline: Deadline | undefined;
   previous: Waiter | undefined;
   next: Waiter | undefined;
 }
@@ -24,15 +24,22 @@ export class WaitQueue {
     private readonly overdue: () => RerioError | undefined,
   ) {}
 
-  join(limit: Deadline | undefined): Promise<Connection> {
+  join(deadline: Deadline | undefined): Promise<Connection> {
     return new Promise((resolve, reject) => {
-      const waiter: Waiter = { resolve, reject, since: performance.now(), limit, previous: this.last, next: undefined };
+      const waiter: Waiter = {
+        resolve,
+        reject,
+        since: performance.now(),
+        deadline,
+        previous: this.last,
+        next: undefined,
+      };
       if (this.last) this.last.next = waiter;
       else this.first = waiter;
       this.last = waiter;
       this.length++;
       this.timer ??= startTimer(() => this.expire(), this.timeoutMs);
-      if (limit) limit.onStop = (reason) => this.remove(waiter).reject(reason);
+      if (deadline) deadline.onStop = (reason) => this.remove(waiter).reject(reason);
     });
   }
 
@@ -64,7 +71,7 @@ export class WaitQueue {
     else this.first = waiter.next;
     if (waiter.next) waiter.next.previous = waiter.previous;
     else this.last = waiter.previous;
-    if (waiter.limit) waiter.limit.onStop = undefined;
+    if (waiter.deadline) waiter.deadline.onStop = undefined;
     if (--this.length === 0) {
       clearTimeout(this.timer);
       this.timer = undefined;

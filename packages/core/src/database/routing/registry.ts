@@ -34,8 +34,8 @@ export function unregister(runtime: DatabaseRuntime): void {
  */
 export function successorOf(runtime: DatabaseRuntime): DatabaseRuntime | undefined {
   if (!runtime.closed || runtime.name === undefined) return undefined;
-  for (let scope = currentFrame(); scope !== undefined; scope = scope.parent) {
-    if (scope.runtime.name === runtime.name && scope.runtime.inTransaction()) return scope.runtime;
+  for (let frame = currentFrame(); frame !== undefined; frame = frame.parent) {
+    if (frame.runtime.name === runtime.name && frame.runtime.inTransaction()) return frame.runtime;
   }
   return shared.named.get(runtime.name);
 }

@@ -70,8 +70,8 @@ export function chosenBy(model: Routed, operation: Operation): DatabaseRuntime |
 /** The database that applies when nobody names one. */
 function implied(model: Routed, origin: Runtime | undefined): DatabaseRuntime | undefined {
   if (origin !== undefined) return current(origin as DatabaseRuntime);
-  for (let scope = currentFrame(); scope !== undefined; scope = scope.parent) {
-    if ((scope.runtime.lineage ?? scope.runtime.listed).has(model.modelClass)) return current(scope.runtime);
+  for (let frame = currentFrame(); frame !== undefined; frame = frame.parent) {
+    if ((frame.runtime.lineage ?? frame.runtime.listed).has(model.modelClass)) return current(frame.runtime);
   }
   const runtimes = shared.listings.get(model.modelClass);
   if (runtimes === undefined) return undefined;

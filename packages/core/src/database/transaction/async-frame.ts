@@ -11,37 +11,37 @@ export interface AsyncFrame {
   readonly parent: AsyncFrame | undefined;
 }
 
-/** The innermost scope around the caller. */
+/** The innermost frame around the caller. */
 export function currentFrame(): AsyncFrame | undefined {
   return shared.liveScopes === 0 ? undefined : shared.storage!.getStore();
 }
 
-/** Calls `work` inside a new scope, which stays visible to all that `work` starts until `releaseScope`. */
+/** Calls `work` inside a new frame, which stays visible to all that `work` starts until `releaseFrame`. */
 export function enterFrame<T>(runtime: DatabaseRuntime, transaction: Transaction | undefined, work: () => T): T {
-  const scope: AsyncFrame = { runtime, transaction, parent: without(currentFrame(), runtime) };
+  const frame: AsyncFrame = { runtime, transaction, parent: without(currentFrame(), runtime) };
   shared.storage ??= new AsyncLocalStorage();
   shared.liveScopes++;
-  return shared.storage.run(scope, work);
+  return shared.storage.run(frame, work);
 }
 
-/** Ties `callback` to the caller's scope, so that its queries find the same databases whenever it is called. */
+/** Ties `callback` to the caller's frame, so that its queries find the same databases whenever it is called. */
 export function inCurrentFrame<T>(callback: () => T): () => T {
-  const scope = currentFrame();
-  return () => (shared.liveScopes === 0 ? callback() : shared.storage!.run(scope, callback));
+  const frame = currentFrame();
+  return () => (shared.liveScopes === 0 ? callback() : shared.storage!.run(frame, callback));
 }
 
 /**
- * Says that one scope no longer changes what any code does. Before Node 24, async context slows every promise in the
- * process, so it is switched off with the last scope.
+ * Says that one frame no longer changes what any code does. Before Node 24, async context slows every promise in the
+ * process, so it is switched off with the last frame.
  */
 export function releaseFrame(): void {
   if (--shared.liveScopes === 0) shared.storage!.disable();
 }
 
-/** A database appears once in a chain, so work that schedules itself from inside a scope cannot make it grow. */
-function without(scope: AsyncFrame | undefined, runtime: DatabaseRuntime): AsyncFrame | undefined {
-  if (scope === undefined) return undefined;
-  if (scope.runtime === runtime) return scope.parent;
-  const parent = without(scope.parent, runtime);
-  return parent === scope.parent ? scope : { ...scope, parent };
+/** A database appears once in a chain, so work that schedules itself from inside a frame cannot make it grow. */
+function without(frame: AsyncFrame | undefined, runtime: DatabaseRuntime): AsyncFrame | undefined {
+  if (frame === undefined) return undefined;
+  if (frame.runtime === runtime) return frame.parent;
+  const parent = without(frame.parent, runtime);
+  return parent === frame.parent ? frame : { ...frame, parent };
 }

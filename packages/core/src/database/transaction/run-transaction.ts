@@ -35,10 +35,10 @@ export async function begin(
   }
 }
 
-function acquire(lender: ConnectionProvider, limit: Deadline | undefined): MaybePromise<Connection> {
-  if (limit === undefined) return lender.acquire();
-  const limited = async () => (limit.check() ? Promise.reject(limit.reason) : lender.acquire(limit));
-  return limited().finally(() => limit.dispose());
+function acquire(lender: ConnectionProvider, deadline: Deadline | undefined): MaybePromise<Connection> {
+  if (deadline === undefined) return lender.acquire();
+  const limited = async () => (deadline.check() ? Promise.reject(deadline.reason) : lender.acquire(deadline));
+  return limited().finally(() => deadline.dispose());
 }
 
 /** A savepoint has its transaction's level. Under a test's rollback, nobody else sees the work, so any level will do. */

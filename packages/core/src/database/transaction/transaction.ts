@@ -94,11 +94,11 @@ export class Transaction extends HeldConnection {
 
   override execute(statement: Statement, values: unknown[], subject?: Subject, execution?: ExecutionOptions) {
     if (this.ending === undefined) return super.execute(statement, values, subject, execution);
-    return this.afterEnd().then((channel) => channel.execute(statement, values, subject, execution));
+    return this.afterEnd().then((provider) => provider.execute(statement, values, subject, execution));
   }
 
   override target(): MaybePromise<ConnectionProvider> {
-    return this.ending === undefined ? this : this.afterEnd().then((channel) => channel.target());
+    return this.ending === undefined ? this : this.afterEnd().then((provider) => provider.target());
   }
 
   async assess(connection: Connection, error: RerioError, statement?: Statement): Promise<void> {

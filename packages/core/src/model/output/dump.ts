@@ -25,7 +25,7 @@ export function dump(instance: object, options?: unknown): Values {
   return dumpSelected(instance, selectionOf(meta, given), given.excludeNull === true);
 }
 
-function dumpSelected(instance: object, selection: MemberFilter, excludeNull: boolean): Values {
+function dumpSelected(instance: object, filter: MemberFilter, excludeNull: boolean): Values {
   if (ancestors.length > MAX_RELATION_DEPTH) refuse(`goes through more than ${MAX_RELATION_DEPTH} relations`);
   if (ancestors.length > 0 && ++copies > related.add(instance).size * MAX_AVERAGE_COPIES) {
     refuse(`would repeat its instances more than ${MAX_AVERAGE_COPIES} times each`);
@@ -33,7 +33,7 @@ function dumpSelected(instance: object, selection: MemberFilter, excludeNull: bo
   const repeated = ancestors.includes(instance);
   ancestors.push(instance);
   try {
-    return write(instance, selection, excludeNull, repeated);
+    return write(instance, filter, excludeNull, repeated);
   } finally {
     ancestors.pop();
     if (ancestors.length === 0 && copies > 0) {
@@ -44,17 +44,17 @@ function dumpSelected(instance: object, selection: MemberFilter, excludeNull: bo
 }
 
 /** A `toJSON` of the class's own may hide values, so it holds here too, unless options ask for something else. */
-function dumpRelated(instance: object, selection: MemberFilter, excludeNull: boolean): unknown {
+function dumpRelated(instance: object, filter: MemberFilter, excludeNull: boolean): unknown {
   const { toJSON } = instance as Serialisable;
   const inherited = toJSON === (stateOf(instance)!.meta.rootClass.prototype as Serialisable).toJSON;
-  if (inherited || selection !== MemberFilter.everything || excludeNull)
-    return dumpSelected(instance, selection, excludeNull);
+  if (inherited || filter !== MemberFilter.everything || excludeNull)
+    return dumpSelected(instance, filter, excludeNull);
   const own = toJSON.call(instance);
   ancestors.push(instance);
   try {
     const json = jsonSafe(own, (part) => {
       if (!stateOf(part)) return undefined;
-      return ancestors.includes(part) ? null : dumpRelated(part, selection, false);
+      return ancestors.includes(part) ? null : dumpRelated(part, filter, false);
     });
     return json ?? null;
   } finally {
@@ -68,7 +68,7 @@ function refuse(problem: string): never {
 }
 
 /** @param repeated It is being written further out, so it gets nothing that could lead back there. */
-function write(instance: object, selection: MemberFilter, excludeNull: boolean, repeated: boolean): Values {
+function write(instance: object, filter: MemberFilter, excludeNull: boolean, repeated: boolean): Values {
   const { meta, target } = stateOf(instance)!;
   const output: Values = {};
   const add = (name: string, value: unknown) => {
@@ -82,24 +82,24 @@ function write(instance: object, selection: MemberFilter, excludeNull: boolean, 
     const json = jsonSafe(value, (part) => {
       if (!stateOf(part)) return undefined;
       leadsOn = true;
-      return repeated ? null : dumpRelated(part, selection.under(name), excludeNull);
+      return repeated ? null : dumpRelated(part, filter.under(name), excludeNull);
     });
     return repeated && leadsOn ? undefined : json;
   };
 
   for (const { name, kind, options } of meta.structure.fields) {
-    if (options.hidden || !selection.admits(name)) continue;
+    if (options.hidden || !filter.admits(name)) continue;
     add(name, kind.name === 'virtual' ? nested(target[name], name) : toJson(kind, target[name]));
   }
   for (const name of meta.definition.computed.keys()) {
-    if (selection.admits(name)) add(name, nested(computedValue(instance, meta, target, name), name));
+    if (filter.admits(name)) add(name, nested(computedValue(instance, meta, target, name), name));
   }
   for (const { name, options, many } of meta.relations.all()) {
     if (options.hidden) continue;
-    if (Object.hasOwn(target, name) && selection.admits(name)) add(name, nested(target[name], name));
+    if (Object.hasOwn(target, name) && filter.admits(name)) add(name, nested(target[name], name));
     if (!many) continue;
     const count = `${name}Count`;
-    if (typeof target[count] === 'number' && !meta.hasMember(count) && selection.admits(count)) {
+    if (typeof target[count] === 'number' && !meta.hasMember(count) && filter.admits(count)) {
       output[count] = target[count];
     }
   }

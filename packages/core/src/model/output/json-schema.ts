@@ -6,33 +6,35 @@ import type { ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 import { mayBeEmpty } from '../relations/relation.js';
 import { toOpenApi } from './open-api.js';
-import { outlineOf, type SerializationPlan } from './serialization-plan.js';
+import { type SerializationPlan, serializationPlanOf } from './serialization-plan.js';
 
 const TARGETS = ['draft-07', 'draft-2020-12', 'openapi-3.0'];
 
 export function jsonSchemaOf(meta: ModelMeta, options?: unknown): JsonSchema {
-  return converterOf(() => outlineOf(meta, 'jsonSchema', options))();
+  return converterOf(() => serializationPlanOf(meta, 'jsonSchema', options))();
 }
 
 /** One direction of a Standard JSON Schema. Callers change what they get, so it shares nothing with the model. */
-export function converterOf(outline: () => SerializationPlan): (options?: { readonly target?: string }) => JsonSchema {
+export function converterOf(
+  serialization: () => SerializationPlan,
+): (options?: { readonly target?: string }) => JsonSchema {
   return ({ target = 'draft-07' } = {}) => {
     if (!TARGETS.includes(target)) {
       throw new UnsupportedError(
         `There is no JSON Schema for ${quoted(target)}. The targets are ${TARGETS.join(', ')}.`,
       );
     }
-    const schema = JSON.parse(JSON.stringify(describe(outline(), target)));
+    const schema = JSON.parse(JSON.stringify(describe(serialization(), target)));
     return target === 'openapi-3.0' ? toOpenApi(schema) : schema;
   };
 }
 
-function describe(outline: SerializationPlan, target: string): JsonSchema {
-  const { meta, fields } = outline;
+function describe(serialization: SerializationPlan, target: string): JsonSchema {
+  const { meta, fields } = serialization;
   const properties: Record<string, JsonSchema> = {};
-  for (const field of fields) properties[field.name] = describeField(field, outline, target);
-  for (const name of outline.computed) properties[name] = { readOnly: true };
-  for (const { relation, outline: inner } of outline.related) {
+  for (const field of fields) properties[field.name] = describeField(field, serialization, target);
+  for (const name of serialization.computed) properties[name] = { readOnly: true };
+  for (const { relation, serialization: inner } of serialization.related) {
     const one = describe(inner, target);
     if (relation.many) properties[relation.name] = { type: 'array', items: one };
     // A soft-deleted row is hidden even behind a required key.
@@ -40,8 +42,8 @@ function describe(outline: SerializationPlan, target: string): JsonSchema {
       properties[relation.name] = { ...one, type: ['object', 'null'] };
     else properties[relation.name] = one;
   }
-  for (const name of outline.counts) properties[name] = { type: 'integer', minimum: 0, readOnly: true };
-  const required = fields.filter((field) => outline.requires(field)).map((field) => field.name);
+  for (const name of serialization.counts) properties[name] = { type: 'integer', minimum: 0, readOnly: true };
+  const required = fields.filter((field) => serialization.requires(field)).map((field) => field.name);
   const { comment } = meta.definition.options;
   return {
     title: meta.name,
@@ -49,7 +51,7 @@ function describe(outline: SerializationPlan, target: string): JsonSchema {
     type: 'object',
     properties,
     ...(required.length > 0 && { required }),
-    ...(outline.io === 'input' && otherNames(meta)),
+    ...(serialization.io === 'input' && otherNames(meta)),
   };
 }
 

@@ -3,7 +3,7 @@ import type { ModelMeta } from '../model-meta.js';
 import { admittedValues } from './outside-input.js';
 import { SerializationPlan } from './serialization-plan.js';
 
-const outlines = new WeakMap<ModelMeta, SerializationPlan>();
+const serializationPlans = new WeakMap<ModelMeta, SerializationPlan>();
 
 /** A new instance from outside input. Throws a `ValidationError` with every fault. */
 export function parse(meta: ModelMeta, body: unknown): object {
@@ -16,9 +16,9 @@ export function tryParse(
   meta: ModelMeta,
   body: unknown,
 ): { value: object; issues?: undefined } | { issues: ValidationIssue[] } {
-  if (!outlines.has(meta)) outlines.set(meta, new SerializationPlan(meta, 'input'));
+  if (!serializationPlans.has(meta)) serializationPlans.set(meta, new SerializationPlan(meta, 'input'));
   const issues: ValidationIssue[] = [];
-  const values = admittedValues(outlines.get(meta)!, body, issues);
+  const values = admittedValues(serializationPlans.get(meta)!, body, issues);
   if (values === undefined) return { issues };
   try {
     const value = new meta.modelClass(values);

@@ -12,36 +12,36 @@ export class SerializationPlan {
   /** Computed fields and counts of relations, in output. */
   readonly computed: readonly string[];
   readonly counts: readonly string[];
-  readonly related: readonly { readonly relation: Relation; readonly outline: SerializationPlan }[];
+  readonly related: readonly { readonly relation: Relation; readonly serialization: SerializationPlan }[];
 
   /** @param via The eager relations that led here, so that a circle of them ends. */
   constructor(
     readonly meta: ModelMeta,
     readonly io: Io,
     readonly partial = false,
-    readonly selection = MemberFilter.everything,
+    readonly filter = MemberFilter.everything,
     via: readonly Relation[] = [],
   ) {
     const output = io === 'output';
     // A foreign key's name stands for the field that holds it, which is all that input can give.
     const admits = ({ name, role: { holderOf } }: ValueField) => {
-      if (output || holderOf === undefined) return selection.admits(name);
-      return selection.admitsEither(name, holderOf);
+      if (output || holderOf === undefined) return filter.admits(name);
+      return filter.admitsEither(name, holderOf);
     };
     this.fields = meta.structure.fields.filter(
       (field) => admits(field) && !(output ? field.options.hidden : field.guarded),
     );
-    this.computed = output ? [...meta.definition.computed.keys()].filter((name) => selection.admits(name)) : [];
+    this.computed = output ? [...meta.definition.computed.keys()].filter((name) => filter.admits(name)) : [];
     const relations = output ? meta.relations.all().filter(({ options }) => !options.hidden) : [];
     this.counts = relations
       .map(({ name }) => `${name}Count`)
-      .filter((name) => selection.names(name) && selection.admits(name) && !meta.hasMember(name));
+      .filter((name) => filter.names(name) && filter.admits(name) && !meta.hasMember(name));
     this.related = relations
-      .filter((relation) => selection.names(relation.name) || (relation.options.eager && !via.includes(relation)))
-      .filter(({ name }) => selection.admits(name))
+      .filter((relation) => filter.names(relation.name) || (relation.options.eager && !via.includes(relation)))
+      .filter(({ name }) => filter.admits(name))
       .map((relation) => ({
         relation,
-        outline: new SerializationPlan(relation.target, io, partial, selection.under(relation.name), [
+        serialization: new SerializationPlan(relation.target, io, partial, filter.under(relation.name), [
           ...via,
           relation,
         ]),
@@ -54,16 +54,16 @@ export class SerializationPlan {
   }
 }
 
-export function outlineOf(meta: ModelMeta, call: string, options: unknown): SerializationPlan {
+export function serializationPlanOf(meta: ModelMeta, call: string, options: unknown): SerializationPlan {
   const label = `${meta.concrete().name}.${call}()`;
   const given = readOptions(label, options, ['io', 'include', 'exclude', 'partial']);
-  const outline = new SerializationPlan(
+  const serialization = new SerializationPlan(
     meta,
     (given.io as Io) ?? 'input',
     given.partial === true,
     selectionOf(meta, given),
   );
-  if (outline.io === 'input') {
+  if (serialization.io === 'input') {
     const takes = (name: string) => {
       const field = meta.structure.byName.get(name) ?? meta.structure.fields.find(({ role }) => role.holderOf === name);
       return name === '*' || (field !== undefined && !field.guarded);
@@ -75,5 +75,5 @@ export function outlineOf(meta: ModelMeta, call: string, options: unknown): Seri
       );
     }
   }
-  return outline;
+  return serialization;
 }

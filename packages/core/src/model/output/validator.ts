@@ -11,7 +11,7 @@ import { computedValue } from './computed-value.js';
 import { converterOf } from './json-schema.js';
 import { admittedValues } from './outside-input.js';
 import { tryParse } from './parse.js';
-import { outlineOf, SerializationPlan } from './serialization-plan.js';
+import { SerializationPlan, serializationPlanOf } from './serialization-plan.js';
 
 type Values = Record<string, unknown>;
 
@@ -31,9 +31,9 @@ export function standardOf(meta: ModelMeta): StandardProperties<unknown, object>
 
 /** A Standard Schema of plain objects, which also has a `parse` that throws. */
 export function validatorOf(meta: ModelMeta, options?: unknown) {
-  const outline = outlineOf(meta, 'validator', options);
-  const check = (value: unknown) => (outline.io === 'input' ? checkInput : checkOutput)(outline, value);
-  const describe = converterOf(() => outline);
+  const serialization = serializationPlanOf(meta, 'validator', options);
+  const check = (value: unknown) => (serialization.io === 'input' ? checkInput : checkOutput)(serialization, value);
+  const describe = converterOf(() => serialization);
   const standard: StandardProperties<unknown, Values> = {
     ...VENDOR,
     validate(given) {
@@ -53,47 +53,47 @@ export function validatorOf(meta: ModelMeta, options?: unknown) {
 }
 
 /** The given fields with the model's values. Defaults are left to whatever takes the result. */
-function checkInput(outline: SerializationPlan, body: unknown): Values | ValidationFailure {
+function checkInput(serialization: SerializationPlan, body: unknown): Values | ValidationFailure {
   const refused: ValidationIssue[] = [];
-  const given = admittedValues(outline, body, refused);
+  const given = admittedValues(serialization, body, refused);
   if (given === undefined) return new ValidationFailure(refused);
   const result = new ValidatedValues();
-  for (const field of outline.fields) {
+  for (const field of serialization.fields) {
     const value = given[field.name];
-    if (value !== undefined || outline.requires(field)) result.add(field.name, field.rules.accept(value));
+    if (value !== undefined || serialization.requires(field)) result.add(field.name, field.rules.accept(value));
   }
   return result.finish(refused);
 }
 
-/** An instance or a plain object as a response: in JSON form, and with nothing that the outline lacks. */
-function checkOutput(outline: SerializationPlan, given: unknown): Values | ValidationFailure {
+/** An instance or a plain object as a response: in JSON form, and with nothing that the serialization lacks. */
+function checkOutput(serialization: SerializationPlan, given: unknown): Values | ValidationFailure {
   const state = stateOf(given);
   if (!state && !isPlainObject(given)) return expected('an instance or a plain object', given);
   const source = state?.target ?? (given as Values);
   const result = new ValidatedValues();
-  for (const field of outline.fields) {
+  for (const field of serialization.fields) {
     const value = source[field.name];
-    if (value !== undefined || outline.requires(field)) result.add(field.name, jsonForm(field, value));
+    if (value !== undefined || serialization.requires(field)) result.add(field.name, jsonForm(field, value));
   }
-  for (const name of outline.computed) {
+  for (const name of serialization.computed) {
     result.add(name, jsonSafe(state ? computedValue(given as object, state.meta, source, name) : source[name]));
   }
-  for (const { relation, outline: inner } of outline.related) {
+  for (const { relation, serialization: inner } of serialization.related) {
     const value = source[relation.name];
     if (value === undefined) continue;
     if (relation.many) result.add(relation.name, checkList(inner, value));
     else result.add(relation.name, value === null ? null : checkOutput(inner, value));
   }
-  for (const name of outline.counts) {
+  for (const name of serialization.counts) {
     const count = source[name];
     result.add(name, count === undefined || Number.isInteger(count) ? count : expected('a whole number', count));
   }
   return result.finish();
 }
 
-function checkList(outline: SerializationPlan, list: unknown): unknown[] | ValidationFailure {
+function checkList(serialization: SerializationPlan, list: unknown): unknown[] | ValidationFailure {
   if (!Array.isArray(list)) return expected('a list', list);
-  const items = list.map((item) => checkOutput(outline, item));
+  const items = list.map((item) => checkOutput(serialization, item));
   const issues = items.flatMap((item, index) => (item instanceof ValidationFailure ? item.under(index) : []));
   return issues.length > 0 ? new ValidationFailure(issues) : items;
 }

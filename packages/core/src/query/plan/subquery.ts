@@ -32,7 +32,7 @@ export function selectionOfValues(data: QueryData, columns: readonly Term[]): Se
     );
   }
   const rows = valueSelection({ ...data, distinct: false, having: NONE }, [key.term]);
-  // It stands in for the query itself, and so has the same surroundings.
+  // It stands in for the query itself, and so has the same enclosing query.
   const where = [
     isIn(
       key.term,
@@ -42,7 +42,7 @@ export function selectionOfValues(data: QueryData, columns: readonly Term[]): Se
   return valueSelection({ ...data, where, order: NONE, limit: undefined, offset: undefined, hints: NONE }, columns);
 }
 
-function nested(given: SelectSpec, surroundings: (place: TableScope) => TableScope | undefined): Term {
+function nested(given: SelectSpec, enclosing: (place: TableScope) => TableScope | undefined): Term {
   const selection = unorderedUnlessSliced(given);
   const { data, columns, order } = selection;
   const parts = [...columns, ...data.where, ...data.groupBy, ...data.having, ...order.map(({ term }) => term)];
@@ -51,7 +51,7 @@ function nested(given: SelectSpec, surroundings: (place: TableScope) => TableSco
     size: parts.reduce((total, { size }) => total + size, 1),
     planKey: (keyBuilder) => selectionKey(keyBuilder, selection),
     lowerAlone: (keyBuilder) => lowerSelection(selection, new TableScope(keyBuilder, data.meta)),
-    lowerIn: (place) => lowerSelection(selection, new TableScope(place.keyBuilder, data.meta, surroundings(place))),
+    lowerIn: (place) => lowerSelection(selection, new TableScope(place.keyBuilder, data.meta, enclosing(place))),
   };
   return sourcedFromParts(data, parts, makeTerm('subquery', query, NO_ARGS, columns[0]!.type, columns[0]!.domain));
 }
