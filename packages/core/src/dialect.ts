@@ -24,6 +24,7 @@ export {
 } from './dialect/connecting/options.js';
 export { resolveServerSettings, type ServerKind, type ServerSettings } from './dialect/connecting/server-settings.js';
 export { resolveTls, type TlsOptions, type UrlTls, urlChoice, urlTls } from './dialect/connecting/tls.js';
+export { defineTypeMapping, type KindMappings } from './dialect/define-type-mapping.js';
 export type * from './dialect/dialect.js';
 export type * from './dialect/driver.js';
 export { lazySchemaTools } from './dialect/lazy-schema-tools.js';

@@ -54,7 +54,13 @@ export function parameterOf(types: Types, value: unknown, type: ValueType | unde
       const isNative = !/char/.test(declared) && (value === null || UUID.test(value as string));
       return isNative ? { type: types.UniqueIdentifier, value } : byValue(types, value, declared);
     }
-    default:
+    case 'string':
+    case 'text':
+    case 'json':
+    case 'binary':
+    case 'array':
+    case 'custom':
+    case undefined:
       return byValue(types, value, declared);
   }
 }

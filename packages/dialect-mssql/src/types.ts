@@ -1,17 +1,16 @@
 import {
   type Codec,
-  type ColumnType,
   commonDecoder,
   declaredType,
+  defineTypeMapping,
   exactInstantOf,
   formatInstant,
-  jsonArrayWriter,
+  type KindMappings,
   numberLiteral,
   readSingle,
   type TypeMapping,
   toBuffer,
   UnsupportedError,
-  uuidWriter,
   type ValueType,
 } from '@rerio/core/dialect';
 import { finerTicks } from './natural-values.js';
@@ -20,44 +19,48 @@ export const MAX_PRECISION = 38;
 export const MAX_NVARCHAR = 4000;
 const MAX_VARBINARY = 8000;
 
-const SQL_TYPES = {
-  // The server's own tinyint holds no negative numbers.
-  tinyInt: 'smallint',
-  smallInt: 'smallint',
-  int: 'int',
-  bigInt: 'bigint',
-  float: 'float',
-  boolean: 'bit',
-  text: 'nvarchar(max)',
-  uuid: 'uniqueidentifier',
-  date: 'date',
-  time: 'time(6)',
-  dateTime: 'datetime2(3)',
-  json: 'nvarchar(max)',
-  array: 'nvarchar(max)',
-} as const;
+/** The driver takes such values as they are, with the type that `parameterOf` gives them. */
+const unencoded = () => undefined;
 
-function sqlType(type: ColumnType): string {
-  switch (type.kind) {
-    case 'string':
-      return `nvarchar(${type.maxLength > MAX_NVARCHAR ? 'max' : type.maxLength})`;
-    case 'binary':
-      return `varbinary(${(type.maxLength ?? Infinity) > MAX_VARBINARY ? 'max' : type.maxLength})`;
-    case 'decimal':
-      if (Math.max(type.precision, type.scale) <= MAX_PRECISION) return `decimal(${type.precision},${type.scale})`;
+const KINDS: Required<KindMappings> = {
+  // The server's own tinyint holds no negative numbers.
+  tinyInt: { sqlType: 'smallint' },
+  smallInt: { sqlType: 'smallint' },
+  int: { sqlType: 'int' },
+  bigInt: { sqlType: 'bigint' },
+  float: {
+    sqlType: 'float',
+    encoder: (type) => (isSingle(type) ? Math.fround : undefined),
+    decoder: (type) => (isSingle(type) ? readSingle : commonDecoder(type)),
+  },
+  decimal: {
+    sqlType: ({ precision, scale }) => {
+      if (Math.max(precision, scale) <= MAX_PRECISION) return `decimal(${precision},${scale})`;
       throw new UnsupportedError(`A decimal on SQL Server has at most ${MAX_PRECISION} digits.`);
-    case 'custom':
-      throw new UnsupportedError(
-        'A custom field has no SQL type for SQL Server. Add `mssql` or `default` to its `type`.',
-      );
-    default:
-      return SQL_TYPES[type.kind];
-  }
-}
+    },
+  },
+  boolean: { sqlType: 'bit', encoder: unencoded },
+  string: { sqlType: ({ maxLength }) => `nvarchar(${maxLength > MAX_NVARCHAR ? 'max' : maxLength})` },
+  text: { sqlType: 'nvarchar(max)' },
+  uuid: { sqlType: 'uniqueidentifier' },
+  date: { sqlType: 'date', decoder: dayOrTimeReader },
+  time: { sqlType: 'time(6)', decoder: dayOrTimeReader },
+  dateTime: {
+    sqlType: 'datetime2(3)',
+    encoder: (type) => (type.as ? undefined : (date: Date) => exactInstantOf(date, mssqlTypes) ?? date),
+  },
+  json: { sqlType: 'nvarchar(max)' },
+  binary: {
+    sqlType: ({ maxLength = Infinity }) => `varbinary(${maxLength > MAX_VARBINARY ? 'max' : maxLength})`,
+    encoder: unencoded,
+  },
+  array: { sqlType: 'nvarchar(max)' },
+  custom: { encoder: unencoded },
+};
 
 /** The decimal type with the most room at this scale. */
 export function widestDecimal(scale: number): string {
-  return sqlType({ kind: 'decimal', precision: MAX_PRECISION, scale });
+  return mssqlTypes.sqlType({ kind: 'decimal', precision: MAX_PRECISION, scale });
 }
 
 const COMPARABLE_TYPES = new Map([
@@ -81,21 +84,12 @@ export function isAscii(text: string): boolean {
 }
 
 function isSingle(type: ValueType): boolean {
-  return type.kind === 'float' && /^(?:real|float\s*\(\s*(?:1?\d|2[0-4])\s*\))/.test(declaredType(type, 'mssql'));
+  return /^(?:real|float\s*\(\s*(?:1?\d|2[0-4])\s*\))/.test(declaredType(type, 'mssql'));
 }
 
-function encoder(type: ValueType): Codec | undefined {
-  if (type.kind === 'uuid') return uuidWriter(declaredType(type, 'mssql'));
-  if (type.kind === 'array') return jsonArrayWriter(type);
-  if (type.kind === 'dateTime' && !type.as) return (date: Date) => exactInstantOf(date, mssqlTypes) ?? date;
-  return isSingle(type) ? Math.fround : undefined;
-}
-
-function decoder(type: ValueType): Codec | undefined {
-  if (isSingle(type)) return readSingle;
+/** Older databases keep days and times of day in `datetime` columns. */
+function dayOrTimeReader(type: ValueType): Codec {
   const read = commonDecoder(type) as (value: unknown) => unknown;
-  if (type.kind !== 'date' && type.kind !== 'time') return read;
-  // Older databases keep days and times of day in `datetime` columns.
   return (value: unknown) => read(value instanceof Date ? formatInstant(value) : value);
 }
 
@@ -107,7 +101,7 @@ function exactInstant(raw: unknown): string | undefined {
 
 function literal(value: unknown, type: ValueType): string {
   if (value === null) return 'NULL';
-  const stored = type.kind === 'float' ? value : (encoder(type)?.(value as never) ?? value);
+  const stored = type.kind === 'float' ? value : (mssqlTypes.encoder(type)?.(value as never) ?? value);
   if (typeof stored === 'boolean') return stored ? '1' : '0';
   if (stored instanceof Uint8Array) return `0x${toBuffer(stored).toString('hex')}`;
   // Only with a T is it read the same under every DATEFORMAT.
@@ -122,4 +116,10 @@ function textLiteral(text: string): string {
   return `CAST(0x${Buffer.from(text, 'utf16le').toString('hex')} AS nvarchar(${length}))`;
 }
 
-export const mssqlTypes: TypeMapping = { sqlType, encoder, decoder, exactInstant, literal };
+export const mssqlTypes: TypeMapping = defineTypeMapping({
+  dialect: 'mssql',
+  engine: 'SQL Server',
+  kinds: KINDS,
+  exactInstant,
+  literal,
+});

@@ -1,4 +1,4 @@
-import { type Codec, declaredType, forDialect, isTextType, readSingle, type ValueType } from '@rerio/core/dialect';
+import { type Codec, declaredType, forDialect, readSingle, type ValueType } from '@rerio/core/dialect';
 import { isSingle } from './types.js';
 
 const DAY_MICROSECONDS = 86_400_000_000;
@@ -44,22 +44,41 @@ function setSorter(declared: string): Codec {
 export function adjustment(type: ValueType, mariadb: boolean): Codec | 'unknown' | undefined {
   const declared = declaredType(type, 'mysql');
   const round = mariadb ? Math.floor : Math.round;
-  if (type.kind === 'dateTime') {
-    const unit = stepMs(type);
-    return unit > 1 ? (at: Date) => new Date(round(at.getTime() / unit) * unit) : undefined;
+  switch (type.kind) {
+    case 'dateTime': {
+      const unit = stepMs(type);
+      return unit > 1 ? (at: Date) => new Date(round(at.getTime() / unit) * unit) : undefined;
+    }
+    case 'time':
+      return secondDigits(type) < 6 ? timeRounder(secondDigits(type), round) : undefined;
+    case 'decimal':
+      return Number(declaredScale(type)) < type.scale ? 'unknown' : undefined;
+    case 'float':
+      if (declaredScale(type) !== undefined) return 'unknown';
+      return isSingle(type) ? (value: number) => readSingle(Math.fround(value)) : undefined;
+    case 'smallInt':
+    case 'int':
+      if (!/^year\b/.test(declared)) return undefined;
+      return (year: number) => (year > 0 && year < 100 ? year + (year < 70 ? 2000 : 1900) : year);
+    case 'binary': {
+      const width = Number(/^binary\s*\(\s*(\d+)/.exec(declared)?.[1] ?? 0);
+      if (width === 0) return undefined;
+      return (bytes: Uint8Array) =>
+        Uint8Array.from({ length: Math.max(width, bytes.length) }, (_, at) => bytes[at] ?? 0);
+    }
+    case 'string':
+    case 'text':
+      if (/^set\s*\(/.test(declared)) return setSorter(forDialect(type.sqlType, 'mysql')!);
+      if (/^n?char(?:acter)?\b(?!\s+varying)/.test(declared)) return (text: string) => text.replace(/ +$/, '');
+      return /^(?:\w*char|\w*text|\w*blob|varbinary|enum)/.test(declared) || declared === '' ? undefined : 'unknown';
+    case 'tinyInt':
+    case 'bigInt':
+    case 'boolean':
+    case 'uuid':
+    case 'date':
+    case 'json':
+    case 'array':
+    case 'custom':
+      return undefined;
   }
-  if (type.kind === 'time') return secondDigits(type) < 6 ? timeRounder(secondDigits(type), round) : undefined;
-  const scale = declaredScale(type);
-  if (type.kind === 'decimal') return Number(scale) < type.scale ? 'unknown' : undefined;
-  if (type.kind === 'float' && scale !== undefined) return 'unknown';
-  if (type.kind === 'float') return isSingle(type) ? (value: number) => readSingle(Math.fround(value)) : undefined;
-  if (/^year\b/.test(declared) && (type.kind === 'int' || type.kind === 'smallInt'))
-    return (year: number) => (year > 0 && year < 100 ? year + (year < 70 ? 2000 : 1900) : year);
-  const width = Number(/^binary\s*\(\s*(\d+)/.exec(declared)?.[1]);
-  if (type.kind === 'binary' && width > 0)
-    return (bytes: Uint8Array) => Uint8Array.from({ length: Math.max(width, bytes.length) }, (_, at) => bytes[at] ?? 0);
-  if (!isTextType(type)) return undefined;
-  if (/^set\s*\(/.test(declared)) return setSorter(forDialect(type.sqlType, 'mysql')!);
-  if (/^n?char(?:acter)?\b(?!\s+varying)/.test(declared)) return (text: string) => text.replace(/ +$/, '');
-  return /^(?:\w*char|\w*text|\w*blob|varbinary|enum)/.test(declared) || declared === '' ? undefined : 'unknown';
 }

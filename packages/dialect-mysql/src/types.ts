@@ -1,12 +1,10 @@
 import {
   type Codec,
-  type ColumnType,
   commonDecoder,
   declaredType,
-  exactInstantOf,
+  defineTypeMapping,
   finerInstant,
-  formatInstant,
-  jsonArrayWriter,
+  type KindMappings,
   numberLiteral,
   readBytes,
   readInstant,
@@ -14,78 +12,48 @@ import {
   type TypeMapping,
   toBuffer,
   UnsupportedError,
-  uuidWriter,
   type ValueType,
 } from '@rerio/core/dialect';
-
-const SQL_TYPES = {
-  tinyInt: 'tinyint',
-  smallInt: 'smallint',
-  int: 'int',
-  bigInt: 'bigint',
-  float: 'double',
-  boolean: 'tinyint(1)',
-  text: 'longtext',
-  uuid: 'char(36)',
-  date: 'date',
-  time: 'time(6)',
-  dateTime: 'datetime(3)',
-  json: 'json',
-  array: 'json',
-} as const;
 
 /** A row holds 65,535 bytes, and a character takes up to four. */
 const MAX_VARCHAR = 16_383;
 /** Up to the longest key of InnoDB, a binary column can be indexed. Longer ones stay out of the row's limit. */
 const MAX_VARBINARY = 3072;
 
-function sqlType(type: ColumnType): string {
-  switch (type.kind) {
-    case 'string':
-      return type.maxLength > MAX_VARCHAR ? 'longtext' : `varchar(${type.maxLength})`;
-    case 'binary':
-      return type.maxLength === undefined || type.maxLength > MAX_VARBINARY
-        ? 'longblob'
-        : `varbinary(${type.maxLength})`;
-    case 'decimal':
-      if (type.precision <= 65 && type.scale <= 30) return `decimal(${type.precision},${type.scale})`;
+const KINDS: Required<KindMappings> = {
+  tinyInt: { sqlType: 'tinyint' },
+  smallInt: { sqlType: 'smallint' },
+  int: { sqlType: 'int' },
+  bigInt: { sqlType: 'bigint' },
+  float: {
+    sqlType: 'double',
+    // The column holds the nearest single, which only that same single equals.
+    encoder: (type) => (isSingle(type) ? Math.fround : undefined),
+    decoder: (type) => (isSingle(type) ? readSingle : commonDecoder(type)),
+  },
+  decimal: {
+    sqlType: ({ precision, scale }) => {
+      if (precision <= 65 && scale <= 30) return `decimal(${precision},${scale})`;
       throw new UnsupportedError('A decimal on MySQL has a precision of at most 65 and a scale of at most 30.');
-    case 'custom':
-      throw new UnsupportedError('A custom field has no SQL type for MySQL. Add `mysql` or `default` to its `type`.');
-    default:
-      return SQL_TYPES[type.kind];
-  }
-}
-
-function encoder(type: ValueType): Codec | undefined {
-  switch (type.kind) {
-    case 'boolean':
-      return (value: boolean) => (value ? 1 : 0);
-    case 'float':
-      // The column holds the nearest single, which only that same single equals.
-      return isSingle(type) ? Math.fround : undefined;
-    case 'dateTime':
-      return type.as === 'text' ? undefined : (date: Date) => exactInstantOf(date, mysqlTypes) ?? formatInstant(date);
-    case 'uuid':
-      return uuidWriter(declaredType(type, 'mysql'));
-    case 'binary':
-      // Beside a bit field, the server would read bytes as the digits of a number.
-      return bitWidth(type) ? bitsAsNumber : toBuffer;
-    case 'array':
-      return jsonArrayWriter(type);
-    case 'custom':
-      return encodeByValue;
-    default:
-      return undefined;
-  }
-}
-
-/** In the text protocol, the driver would spread an object or a list into the SQL. */
-export function encodeByValue(value: unknown): unknown {
-  if (typeof value !== 'object' || value === null) return typeof value === 'boolean' ? Number(value) : value;
-  if (value instanceof Uint8Array) return toBuffer(value);
-  return value instanceof Date ? formatInstant(value) : JSON.stringify(value);
-}
+    },
+  },
+  boolean: { sqlType: 'tinyint(1)' },
+  string: { sqlType: ({ maxLength }) => (maxLength > MAX_VARCHAR ? 'longtext' : `varchar(${maxLength})`) },
+  text: { sqlType: 'longtext' },
+  uuid: { sqlType: 'char(36)' },
+  date: { sqlType: 'date' },
+  time: { sqlType: 'time(6)' },
+  dateTime: { sqlType: 'datetime(3)', decoder: (type) => (isInstant(type) ? readInstantOrTime : undefined) },
+  json: { sqlType: 'json' },
+  binary: {
+    sqlType: ({ maxLength = Infinity }) => (maxLength > MAX_VARBINARY ? 'longblob' : `varbinary(${maxLength})`),
+    // Beside a bit field, the server would read bytes as the digits of a number.
+    encoder: (type) => (bitWidth(type) ? bitsAsNumber : toBuffer),
+    decoder: (type) => (bitWidth(type) ? bitsReader(bitWidth(type)) : readBytes),
+  },
+  array: { sqlType: 'json' },
+  custom: {},
+};
 
 /** The width of a bit field; 0 for any other type. */
 export function bitWidth(type: ValueType): number {
@@ -118,15 +86,10 @@ function readInstantOrTime(value: unknown): Date {
   return typeof value === 'number' ? new Date(value) : readInstant(value);
 }
 
-function decoder(type: ValueType): Codec | undefined {
-  if (isInstant(type)) return readInstantOrTime;
-  if (type.kind === 'binary' && bitWidth(type)) return bitsReader(bitWidth(type));
-  return type.kind === 'float' && isSingle(type) ? readSingle : commonDecoder(type);
-}
-
 function literal(value: unknown, type: ValueType): string {
   if (value === null) return 'NULL';
-  const stored = type.kind === 'float' || type.kind === 'binary' ? value : (encoder(type)?.(value as never) ?? value);
+  const stored =
+    type.kind === 'float' || type.kind === 'binary' ? value : (mysqlTypes.encoder(type)?.(value as never) ?? value);
   if (stored instanceof Uint8Array) return `X'${toBuffer(stored).toString('hex')}'`;
   if (typeof stored !== 'string' || type.kind === 'decimal') return numberLiteral(stored);
   // What a backslash means depends on NO_BACKSLASH_ESCAPES, and the command-line client alters the others.
@@ -136,4 +99,13 @@ function literal(value: unknown, type: ValueType): string {
   return `'${stored.replaceAll("'", "''")}'`;
 }
 
-export const mysqlTypes: TypeMapping = { sqlType, encoder, decoder, exactInstant: finerInstant, literal };
+export const mysqlTypes: TypeMapping = defineTypeMapping({
+  dialect: 'mysql',
+  engine: 'MySQL',
+  kinds: KINDS,
+  exactInstant: finerInstant,
+  literal,
+});
+
+/** For a value of no known type. In the text protocol, the driver would spread an object or a list into the SQL. */
+export const encodeByValue = mysqlTypes.encoder({ kind: 'custom' }) as (value: unknown) => unknown;

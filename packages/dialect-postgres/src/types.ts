@@ -1,21 +1,19 @@
 import {
   type Codec,
-  type ColumnType,
   commonDecoder,
   decimalReader,
   declaredType,
+  defineTypeMapping,
   elementType,
   exactInstantOf,
   finerInstant,
-  isIntegerType,
   jsonArrayWriter,
+  type KindMappings,
   numberLiteral,
   readBytes,
   readUuid,
   type TypeMapping,
-  toBuffer,
   UnsupportedError,
-  uuidWriter,
   type ValueType,
 } from '@rerio/core/dialect';
 import { formatArray, parseArray } from './array-text.js';
@@ -23,44 +21,54 @@ import { encodeByValue, encodeElement, formatBytea, formatTimestamp, parseBytea 
 
 // Every value travels as the server's own text, so nothing depends on the driver's parsers.
 
-const SQL_TYPES = {
-  tinyInt: 'smallint',
-  smallInt: 'smallint',
-  int: 'integer',
-  bigInt: 'bigint',
-  float: 'double precision',
-  boolean: 'boolean',
-  text: 'text',
-  uuid: 'uuid',
-  date: 'date',
-  time: 'time',
-  dateTime: 'timestamptz(3)',
-  json: 'jsonb',
-  binary: 'bytea',
-} as const;
-
 const MAX_VARCHAR = 10_485_760;
 /** The kinds whose text needs no quotes in an array. */
 const BARE_KINDS: readonly string[] = ['tinyInt', 'smallInt', 'int', 'bigInt', 'float', 'decimal', 'boolean'];
 
 type ArrayType = ValueType & { kind: 'array' };
 
-function sqlType(type: ColumnType): string {
-  switch (type.kind) {
-    case 'string':
-      return type.maxLength > MAX_VARCHAR ? 'text' : `varchar(${type.maxLength})`;
-    case 'decimal':
-      return `numeric(${type.precision},${type.scale})`;
-    case 'array':
-      return `${sqlType(type.of)}[]`;
-    case 'custom':
-      throw new UnsupportedError(
-        'A custom field has no SQL type for PostgreSQL. Add `postgres` or `default` to its `type`.',
-      );
-    default:
-      return SQL_TYPES[type.kind];
-  }
-}
+const KINDS: Required<KindMappings> = {
+  tinyInt: { sqlType: 'smallint', encoder: bitsWriter },
+  smallInt: { sqlType: 'smallint', encoder: bitsWriter },
+  int: { sqlType: 'integer', encoder: bitsWriter },
+  bigInt: { sqlType: 'bigint', encoder: bitsWriter },
+  float: { sqlType: 'double precision' },
+  decimal: {
+    sqlType: ({ precision, scale }) => `numeric(${precision},${scale})`,
+    decoder(type) {
+      const read = decimalReader(type.scale);
+      return declaredType(type, 'postgres') === 'money'
+        ? (text: string) => read(moneyToDecimal(text, type.scale))
+        : read;
+    },
+  },
+  // Integer and bit columns take these too.
+  boolean: { sqlType: 'boolean', encoder: () => (value: boolean) => (value ? '1' : '0') },
+  string: {
+    sqlType: ({ maxLength }) => (maxLength > MAX_VARCHAR ? 'text' : `varchar(${maxLength})`),
+    decoder: textReader,
+  },
+  text: { sqlType: 'text', decoder: textReader },
+  uuid: {
+    sqlType: 'uuid',
+    decoder: (type) =>
+      declaredType(type, 'postgres') === 'bytea' ? (text: string) => readUuid(parseBytea(text)) : readUuid,
+  },
+  date: { sqlType: 'date' },
+  time: { sqlType: 'time' },
+  dateTime: { sqlType: 'timestamptz(3)', encoder: (type) => (type.as === 'text' ? undefined : writeInstant) },
+  json: { sqlType: 'jsonb', decoder: () => undefined },
+  binary: {
+    sqlType: 'bytea',
+    decoder: (type) => (/char|^text$/.test(declaredType(type, 'postgres')) ? readBytes : parseBytea),
+  },
+  array: {
+    sqlType: (type) => `${postgresTypes.sqlType(type.of)}[]`,
+    encoder: (type) => (isStoredAsJson(type) ? jsonArrayWriter(type) : arrayWriter(elementOf(type))),
+    decoder: (type) => (isStoredAsJson(type) ? commonDecoder(type) : arrayReader(type)),
+  },
+  custom: { encoder: () => encodeByValue },
+};
 
 function isStoredAsJson(type: ArrayType): boolean {
   return /^(?:jsonb?|text|(?:varchar|character varying)(?:\(\d+\))?)$/.test(declaredType(type, 'postgres'));
@@ -82,26 +90,9 @@ export function isPadded(type: ValueType): boolean {
   return /^(?:char|character|bpchar)\s*(?:\(\d+\))?$/.test(declaredType(type, 'postgres'));
 }
 
-function encoder(type: ValueType): Codec | undefined {
-  const bits = isIntegerType(type) ? bitWidth(type) : 0;
-  if (bits > 0) return (value: number | bigint) => value.toString(2).padStart(bits, '0');
-  switch (type.kind) {
-    case 'boolean':
-      // Integer and bit columns take these too.
-      return (value: boolean) => (value ? '1' : '0');
-    case 'dateTime':
-      return type.as === 'text' ? undefined : writeInstant;
-    case 'uuid':
-      return uuidWriter(declaredType(type, 'postgres'));
-    case 'binary':
-      return toBuffer;
-    case 'array':
-      return isStoredAsJson(type) ? jsonArrayWriter(type) : arrayWriter(elementOf(type));
-    case 'custom':
-      return encodeByValue;
-    default:
-      return undefined;
-  }
+function bitsWriter(type: ValueType): Codec | undefined {
+  const bits = bitWidth(type);
+  return bits > 0 ? (value: number | bigint) => value.toString(2).padStart(bits, '0') : undefined;
 }
 
 function writeInstant(date: Date): unknown {
@@ -109,7 +100,7 @@ function writeInstant(date: Date): unknown {
 }
 
 function arrayWriter(element: ValueType): (list: readonly never[]) => string {
-  const encode = encoder(element) ?? ((value: unknown) => value);
+  const encode = postgresTypes.encoder(element) ?? ((value: unknown) => value);
   const isBare = BARE_KINDS.includes(element.kind) || (element.kind === 'array' && !isStoredAsJson(element));
   const write = isBare ? encode : (value: never) => encodeElement(encode(value));
   return (list) => formatArray(list, write);
@@ -123,28 +114,9 @@ function moneyToDecimal(text: string, scale: number): string {
   return `${/[-(]/.test(text) ? '-' : ''}${groups.join('')}.${fraction}`;
 }
 
-function decoder(type: ValueType): Codec | undefined {
-  const declared = declaredType(type, 'postgres');
-  switch (type.kind) {
-    case 'string':
-    case 'text':
-      // The server pads char(n) with spaces, and ignores them.
-      return isPadded(type) ? withoutPadding : undefined;
-    case 'json':
-      return undefined;
-    case 'decimal': {
-      const read = decimalReader(type.scale);
-      return declared === 'money' ? (text: string) => read(moneyToDecimal(text, type.scale)) : read;
-    }
-    case 'uuid':
-      return declared === 'bytea' ? (text: string) => readUuid(parseBytea(text)) : readUuid;
-    case 'binary':
-      return (text: string) => (declared.includes('char') || declared === 'text' ? readBytes(text) : parseBytea(text));
-    case 'array':
-      return isStoredAsJson(type) ? commonDecoder(type) : arrayReader(type);
-    default:
-      return commonDecoder(type);
-  }
+/** The server pads char(n) with spaces, and ignores them. */
+function textReader(type: ValueType): Codec | undefined {
+  return isPadded(type) ? withoutPadding : undefined;
 }
 
 export function withoutPadding(text: string): string {
@@ -157,7 +129,7 @@ function arrayReader(type: ArrayType): (text: string) => unknown[] {
   const element = elementOf(type);
   // An array of arrays is one array with more dimensions.
   if (element.kind === 'array') return arrayReader(element);
-  const read = (decoder(element) ?? String) as (text: string) => unknown;
+  const read = (postgresTypes.decoder(element) ?? String) as (text: string) => unknown;
   return (text) => parseArray(text, read);
 }
 
@@ -165,11 +137,17 @@ function literal(value: unknown, type: ValueType): string {
   if (value === null) return 'NULL';
   if (typeof value === 'boolean' && /^(?:|bool|boolean)$/.test(declaredType(type, 'postgres'))) return String(value);
   if (type.kind === 'decimal' || typeof value === 'bigint' || Number.isFinite(value)) return numberLiteral(value);
-  const encoded = encodeByValue(encoder(type)?.(value as never) ?? value) ?? '';
+  const encoded = encodeByValue(postgresTypes.encoder(type)?.(value as never) ?? value) ?? '';
   const text = (typeof encoded === 'string' ? encoded : formatBytea(encoded)).replaceAll("'", "''");
   if (text.includes('\0')) throw new UnsupportedError('PostgreSQL cannot hold the character U+0000 in text.');
   // In a plain literal, what a backslash means depends on `standard_conforming_strings`.
   return text.includes('\\') ? `E'${text.replaceAll('\\', '\\\\')}'` : `'${text}'`;
 }
 
-export const postgresTypes: TypeMapping = { sqlType, encoder, decoder, exactInstant: finerInstant, literal };
+export const postgresTypes: TypeMapping = defineTypeMapping({
+  dialect: 'postgres',
+  engine: 'PostgreSQL',
+  kinds: KINDS,
+  exactInstant: finerInstant,
+  literal,
+});

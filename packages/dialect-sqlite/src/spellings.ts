@@ -64,8 +64,10 @@ const uuid: Respell = (value) =>
 export function respellerOf(type: ValueType | undefined): Respell | undefined {
   const affinity = declaredAffinity(type);
   if (type === undefined || affinity === undefined) return undefined;
-  if (isTextType(type)) return affinity === 'blob' ? (value) => `CAST(${value} AS TEXT)` : undefined;
   switch (type.kind) {
+    case 'string':
+    case 'text':
+      return affinity === 'blob' ? (value) => `CAST(${value} AS TEXT)` : undefined;
     case 'dateTime':
       return instant;
     case 'date':
@@ -79,7 +81,15 @@ export function respellerOf(type: ValueType | undefined): Respell | undefined {
     case 'decimal':
       if (isWideDecimal(type)) return (value) => paddedDigits(value, type.scale);
       return affinity === 'text' ? (value) => `CAST(${value} AS REAL)` : undefined;
-    default:
+    case 'tinyInt':
+    case 'smallInt':
+    case 'int':
+    case 'bigInt':
+    case 'float':
+    case 'json':
+    case 'binary':
+    case 'array':
+    case 'custom':
       return undefined;
   }
 }

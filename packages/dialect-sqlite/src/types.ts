@@ -1,83 +1,41 @@
 import {
-  type Codec,
-  type ColumnType,
-  commonDecoder,
-  declaredType,
-  exactInstantOf,
+  defineTypeMapping,
   formatInstant,
-  jsonArrayWriter,
+  type KindMappings,
   numberLiteral,
   readDate,
   readInstant,
   type TypeMapping,
   toBuffer,
-  UnsupportedError,
-  uuidWriter,
   type ValueType,
 } from '@rerio/core/dialect';
 
 /** SQLite's numbers are doubles, which hold every decimal of up to this many digits. Longer ones are text. */
 export const MAX_NUMERIC_PRECISION = 15;
 
-// JSON is declared as text: a column declared `json` has numeric affinity, which would turn `1.0` into `1`.
-const SQL_TYPES = {
-  tinyInt: 'tinyint',
-  smallInt: 'smallint',
-  int: 'integer',
-  bigInt: 'bigint',
-  float: 'real',
-  boolean: 'boolean',
-  text: 'text',
-  uuid: 'text',
-  date: 'date',
-  time: 'time',
-  dateTime: 'datetime',
-  json: 'text',
-  array: 'text',
-  binary: 'blob',
-} as const;
-
-function sqlType(type: ColumnType): string {
-  switch (type.kind) {
-    case 'string':
-      return `varchar(${type.maxLength})`;
-    case 'decimal':
-      return type.precision > MAX_NUMERIC_PRECISION ? 'text' : `decimal(${type.precision},${type.scale})`;
-    case 'custom':
-      throw new UnsupportedError('A custom field has no SQL type for SQLite. Add `sqlite` or `default` to its `type`.');
-    default:
-      return SQL_TYPES[type.kind];
-  }
-}
-
-function encoder(type: ValueType): Codec | undefined {
-  switch (type.kind) {
-    case 'boolean':
-      return (value: boolean) => (value ? 1 : 0);
-    case 'decimal':
-      return type.precision > MAX_NUMERIC_PRECISION ? undefined : Number;
-    case 'dateTime':
-      return type.as === 'text' ? undefined : (date: Date) => exactInstantOf(date, sqliteTypes) ?? formatInstant(date);
-    case 'uuid':
-      return uuidWriter(declaredType(type, 'sqlite'));
-    case 'binary':
-      return toBuffer;
-    case 'array':
-      return jsonArrayWriter(type);
-    case 'custom':
-      return encodeByValue;
-    default:
-      return undefined;
-  }
-}
-
-/** The drivers differ in what else they take, and sqlite3 would store "[object Object]". */
-function encodeByValue(value: unknown): unknown {
-  if (typeof value === 'boolean') return value ? 1 : 0;
-  if (typeof value !== 'object' || value === null) return value;
-  if (value instanceof Uint8Array) return toBuffer(value);
-  return value instanceof Date ? formatInstant(value) : JSON.stringify(value);
-}
+const KINDS: Required<KindMappings> = {
+  tinyInt: { sqlType: 'tinyint' },
+  smallInt: { sqlType: 'smallint' },
+  int: { sqlType: 'integer' },
+  bigInt: { sqlType: 'bigint' },
+  float: { sqlType: 'real' },
+  decimal: {
+    sqlType: ({ precision, scale }) => (precision > MAX_NUMERIC_PRECISION ? 'text' : `decimal(${precision},${scale})`),
+    encoder: ({ precision }) => (precision > MAX_NUMERIC_PRECISION ? undefined : Number),
+  },
+  boolean: { sqlType: 'boolean' },
+  string: { sqlType: ({ maxLength }) => `varchar(${maxLength})` },
+  text: { sqlType: 'text' },
+  uuid: { sqlType: 'text' },
+  date: { sqlType: 'date', decoder: () => readAnyDate },
+  time: { sqlType: 'time' },
+  dateTime: { sqlType: 'datetime', decoder: (type) => (type.as === 'text' ? undefined : readAnyInstant) },
+  // A column declared `json` has numeric affinity, which would turn `1.0` into `1`.
+  json: { sqlType: 'text' },
+  binary: { sqlType: 'blob' },
+  array: { sqlType: 'text' },
+  custom: {},
+};
 
 const JULIAN_DAY_OF_YEAR_1 = 1_721_425.5;
 const JULIAN_DAY_OF_1970 = 2_440_587.5;
@@ -105,13 +63,8 @@ function readAnyDate(value: unknown): string {
   return readDate(typeof value === 'number' ? formatInstant(readAnyInstant(value)) : value);
 }
 
-function decoder(type: ValueType): Codec | undefined {
-  if (type.kind === 'dateTime' && type.as !== 'text') return readAnyInstant;
-  return type.kind === 'date' ? readAnyDate : commonDecoder(type);
-}
-
 function literal(value: unknown, type: ValueType): string {
-  const encode = encoder(type);
+  const encode = sqliteTypes.encoder(type);
   const stored = encode && value !== null ? encode(value as never) : value;
   if (stored === null) return 'NULL';
   if (stored instanceof Uint8Array) return `X'${toBuffer(stored).toString('hex')}'`;
@@ -123,4 +76,11 @@ function literal(value: unknown, type: ValueType): string {
   return stored.includes('\0') ? `(${quoted.replaceAll('\0', "' || char(0) || '")})` : quoted;
 }
 
-export const sqliteTypes: TypeMapping = { sqlType, encoder, decoder, exactInstant, keepsSpelling: true, literal };
+export const sqliteTypes: TypeMapping = defineTypeMapping({
+  dialect: 'sqlite',
+  engine: 'SQLite',
+  kinds: KINDS,
+  exactInstant,
+  keepsSpelling: true,
+  literal,
+});

@@ -52,8 +52,18 @@ export class MssqlConverter extends ValueConverter {
         return { value: converted(121, inUtc(value)), misfit: finerThanMilliseconds(value) };
       case 'binary':
         throw new UnsupportedError(`SQL Server cannot read bytes as UTF-8. ${DATA_STEP}`);
-      default:
-        return { value: isNumber(from) ? converted(2) : value };
+      case 'tinyInt':
+      case 'smallInt':
+      case 'int':
+      case 'bigInt':
+      case 'decimal':
+        return { value: converted(2) };
+      case 'string':
+      case 'text':
+      case 'json':
+      case 'array':
+      case 'custom':
+        return { value };
     }
   }
 
@@ -97,7 +107,15 @@ export class MssqlConverter extends ValueConverter {
       case 'binary':
       case 'array':
         throw new UnsupportedError(`SQL Server cannot turn text into ${to.kind} values exactly. ${DATA_STEP}`);
-      default: {
+      case 'string':
+      case 'text':
+      case 'custom':
+        return { value: source };
+      case 'tinyInt':
+      case 'smallInt':
+      case 'int':
+      case 'bigInt':
+      case 'decimal': {
         const value = tryCast(tryCast(text, widestDecimal(scaleOf(to))), to);
         const form = [like(text, '%[^-+.0-9]%'), `NOT ${like(text, '%[0-9]%')}`, hasMoreDecimals(text, scaleOf(to))];
         const range = to.kind === 'tinyInt' ? [outOfRange(value, to)] : [];

@@ -13,42 +13,43 @@ import { SYNTAX } from '../syntax.js';
 import { mssqlTypes } from '../types.js';
 import type { ColumnRow } from './catalog-queries.js';
 
-const PLAIN_TYPES: Readonly<Record<string, ColumnType>> = {
-  bit: { kind: 'boolean' },
-  tinyint: { kind: 'smallInt' },
-  smallint: { kind: 'smallInt' },
-  int: { kind: 'int' },
-  bigint: { kind: 'bigInt' },
-  real: { kind: 'float' },
-  float: { kind: 'float' },
-  money: { kind: 'decimal', precision: 19, scale: 4 },
-  smallmoney: { kind: 'decimal', precision: 10, scale: 4 },
-  text: { kind: 'text' },
-  ntext: { kind: 'text' },
-  xml: { kind: 'text' },
-  image: { kind: 'binary' },
-  uniqueidentifier: { kind: 'uuid' },
-  date: { kind: 'date' },
-  datetime: { kind: 'dateTime' },
-  smalldatetime: { kind: 'dateTime' },
+/** The names of the types that are read as each kind. */
+const TYPE_NAMES: Record<ColumnType['kind'], readonly string[]> = {
+  tinyInt: [],
+  smallInt: ['tinyint', 'smallint'],
+  int: ['int'],
+  bigInt: ['bigint'],
+  float: ['real', 'float'],
+  decimal: ['decimal', 'numeric', 'money', 'smallmoney'],
+  boolean: ['bit'],
+  string: ['char', 'varchar', 'nchar', 'nvarchar'],
+  text: ['text', 'ntext', 'xml'],
+  uuid: ['uniqueidentifier'],
+  date: ['date'],
+  time: ['time'],
+  dateTime: ['datetime', 'smalldatetime', 'datetime2', 'datetimeoffset'],
+  json: [],
+  binary: ['binary', 'varbinary', 'image'],
+  array: [],
+  custom: [],
 };
+const KINDS = Object.keys(TYPE_NAMES) as Exclude<ColumnType['kind'], 'array'>[];
 const IN_UTC = /^(?:sysutcdatetime|getutcdate)\(\)$/i;
 /** How the catalog prints the text that `mssqlTypes.literal` writes as bytes. */
 const TEXT_AS_BYTES = /^CONVERT\(\[nvarchar\]\(\w+\),0x([\da-f]*)(?:,\(?0\)?)?\)$/i;
 
 function typeOf({ type, length, precision, scale }: ColumnRow): [ColumnType, declared: string] {
-  if (Object.hasOwn(PLAIN_TYPES, type)) return [PLAIN_TYPES[type]!, type];
-  if (type === 'decimal' || type === 'numeric') {
-    return [{ kind: 'decimal', precision, scale }, `${type}(${precision},${scale})`];
+  const kind = KINDS.find((each) => TYPE_NAMES[each].includes(type)) ?? 'custom';
+  if (kind === 'decimal') {
+    if (type.endsWith('money')) return [{ kind, precision: type === 'money' ? 19 : 10, scale: 4 }, type];
+    return [{ kind, precision, scale }, `${type}(${precision},${scale})`];
   }
-  if (/^(?:time|datetime2|datetimeoffset)$/.test(type)) {
-    return [{ kind: type === 'time' ? 'time' : 'dateTime' }, `${type}(${scale})`];
+  if (kind === 'string' || (kind === 'binary' && type !== 'image')) {
+    if (length < 0) return [{ kind: kind === 'string' ? 'text' : kind }, `${type}(max)`];
+    const maxLength = type.startsWith('n') ? length / 2 : length;
+    return [{ kind, maxLength }, `${type}(${maxLength})`];
   }
-  const [, national, content] = /^(n?)(?:var)?(char|binary)$/.exec(type) ?? [];
-  if (content === undefined) return [{ kind: 'custom' }, type];
-  if (length < 0) return [{ kind: content === 'char' ? 'text' : 'binary' }, `${type}(max)`];
-  const maxLength = national ? length / 2 : length;
-  return [{ kind: content === 'char' ? 'string' : 'binary', maxLength }, `${type}(${maxLength})`];
+  return [{ kind }, /^(?:time|datetime2|datetimeoffset)$/.test(type) ? `${type}(${scale})` : type];
 }
 
 /** The text of a default that is one string or number. */

@@ -6,7 +6,6 @@ import {
   IMPOSSIBLE,
   integerRange,
   isIntegerType,
-  isNumber,
   isTextType,
   type StepDraft,
   sameData,
@@ -107,14 +106,32 @@ class MysqlConverter extends ValueConverter {
   }
 
   protected toText(from: ColumnType, value: string): Conversion {
-    if (from.kind === 'array') return IMPOSSIBLE;
     const text = `CAST(${value} AS CHAR)`;
-    if (from.kind === 'boolean')
-      return { value: `CASE ${text} WHEN '1' THEN 'true' WHEN '0' THEN 'false' ELSE ${text} END` };
-    // Trimming again changes nothing more.
-    const trimmed = `IF(${text} LIKE '%.%', TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM ${text})), ${text})`;
-    if (from.kind !== 'binary') return { value: from.kind === 'time' ? trimmed : text };
-    return { value: text, misfit: `NOT (CAST(${text} AS BINARY) <=> CAST(${value} AS BINARY))` };
+    switch (from.kind) {
+      case 'boolean':
+        return { value: `CASE ${text} WHEN '1' THEN 'true' WHEN '0' THEN 'false' ELSE ${text} END` };
+      case 'time':
+        // Trimming again changes nothing more.
+        return { value: `IF(${text} LIKE '%.%', TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM ${text})), ${text})` };
+      case 'binary':
+        return { value: text, misfit: `NOT (CAST(${text} AS BINARY) <=> CAST(${value} AS BINARY))` };
+      case 'array':
+        return IMPOSSIBLE;
+      case 'tinyInt':
+      case 'smallInt':
+      case 'int':
+      case 'bigInt':
+      case 'float':
+      case 'decimal':
+      case 'string':
+      case 'text':
+      case 'uuid':
+      case 'date':
+      case 'dateTime':
+      case 'json':
+      case 'custom':
+        return { value: text };
+    }
   }
 
   protected fromText(to: ColumnType, value: string): Conversion {
@@ -123,16 +140,21 @@ class MysqlConverter extends ValueConverter {
     const isNot = (form: keyof typeof TEXT_FORMS) => differs(value, TEXT_FORMS[form]);
     // Adding nothing gives NULL for 30 February and for a zero date.
     const isNoDay = `DATE_ADD(LEFT(${value}, 10), INTERVAL 0 DAY) IS NULL`;
-    if (to.kind === 'boolean') {
-      const word = `LOWER(CAST(${value} AS CHAR))`;
-      return { value: `${word} IN ('true', '1')`, misfit: differs(word, '^(true|false|1|0)$') };
-    }
-    if (isNumber(to)) {
-      // MariaDB does not take `3.00` for an integer.
-      const whole = `IF(${value} LIKE '%.%', CAST(CAST(${value} AS DECIMAL(65, 0)) AS CHAR), ${value})`;
-      return { value: isIntegerType(to) ? whole : value, misfit: `${isNot('number')} OR ${digitsMisfit(value, to)}` };
-    }
     switch (to.kind) {
+      case 'boolean': {
+        const word = `LOWER(CAST(${value} AS CHAR))`;
+        return { value: `${word} IN ('true', '1')`, misfit: differs(word, '^(true|false|1|0)$') };
+      }
+      case 'tinyInt':
+      case 'smallInt':
+      case 'int':
+      case 'bigInt':
+      case 'float':
+      case 'decimal': {
+        // MariaDB does not take `3.00` for an integer.
+        const whole = `IF(${value} LIKE '%.%', CAST(CAST(${value} AS DECIMAL(65, 0)) AS CHAR), ${value})`;
+        return { value: isIntegerType(to) ? whole : value, misfit: `${isNot('number')} OR ${digitsMisfit(value, to)}` };
+      }
       case 'uuid':
         return { value: `LOWER(${value})`, misfit: isNot('uuid') };
       case 'date':
@@ -154,7 +176,10 @@ class MysqlConverter extends ValueConverter {
         return { value, misfit: `NOT JSON_VALID(${value})` };
       case 'binary':
         return { value };
-      default:
+      case 'string':
+      case 'text':
+      case 'array':
+      case 'custom':
         return IMPOSSIBLE;
     }
   }

@@ -2,24 +2,32 @@ import type { ColumnType } from '@rerio/core/dialect';
 
 type PlainKind = Exclude<ColumnType['kind'], 'decimal' | 'string' | 'array'>;
 
-/** For each name: its kind, and its kind when it is unsigned. */
-const KINDS: readonly (readonly [RegExp, PlainKind, PlainKind?])[] = [
-  [/^bool(ean)?$/, 'boolean'],
-  [/^tinyint$/, 'tinyInt', 'smallInt'],
-  [/^smallint$/, 'smallInt', 'int'],
-  [/^year$/, 'smallInt'],
-  [/^mediumint$/, 'int'],
-  [/^int(eger)?$/, 'int', 'bigInt'],
-  [/^bigint$/, 'bigInt'],
-  [/^(float|double|real)$/, 'float'],
-  [/text$|^set$/, 'text'],
-  [/blob$|^bit$|^geom|^(multi)?(point|linestring|polygon)$/, 'binary'],
-  [/^uuid$/, 'uuid'],
-  [/^date$/, 'date'],
-  [/^time$/, 'time'],
-  [/^(datetime|timestamp)$/, 'dateTime'],
-  [/^json$/, 'json'],
-];
+/** The names of the types that are read as each kind. The first match counts. */
+const TYPE_NAMES: Record<PlainKind, RegExp | undefined> = {
+  boolean: /^bool(ean)?$/,
+  tinyInt: /^tinyint$/,
+  smallInt: /^(smallint|year)$/,
+  int: /^(mediumint|int(eger)?)$/,
+  bigInt: /^bigint$/,
+  float: /^(float|double|real)$/,
+  text: /text$|^set$/,
+  binary: /blob$|^bit$|^geom|^(multi)?(point|linestring|polygon)$/,
+  uuid: /^uuid$/,
+  date: /^date$/,
+  time: /^time$/,
+  dateTime: /^(datetime|timestamp)$/,
+  json: /^json$/,
+  custom: undefined,
+};
+const PLAIN_KINDS = Object.keys(TYPE_NAMES) as PlainKind[];
+
+/** The types that need a wider kind when they are unsigned. */
+const UNSIGNED_KINDS = new Map<string, PlainKind>([
+  ['tinyint', 'smallInt'],
+  ['smallint', 'int'],
+  ['int', 'bigInt'],
+  ['integer', 'bigInt'],
+]);
 
 export function isUnsigned(declared: string): boolean {
   return /^\w+(\([\d, ]+\))?[a-z ]* unsigned\b/i.test(declared);
@@ -35,8 +43,8 @@ export function readType(declared: string): ColumnType {
   if (/^(decimal|numeric)$/.test(name))
     return { kind: 'decimal', precision: Number(size ?? 10), scale: Number(scale ?? 0) };
   if (name === 'enum') return { kind: 'string', maxLength: 255 };
-  const [, kind = 'custom', wider = kind] = KINDS.find(([pattern]) => pattern.test(name)) ?? [];
-  return { kind: isUnsigned(declared) ? wider : kind };
+  const wider = isUnsigned(declared) ? UNSIGNED_KINDS.get(name) : undefined;
+  return { kind: wider ?? PLAIN_KINDS.find((each) => TYPE_NAMES[each]?.test(name)) ?? 'custom' };
 }
 
 /** Without the display width of an integer, which means nothing, and which MySQL 8 no longer prints. */

@@ -69,23 +69,40 @@ class PostgresConverter extends ValueConverter {
         return { value: `convert_from(${value}, 'UTF8')` };
       case 'array':
         return IMPOSSIBLE;
-      default:
+      case 'tinyInt':
+      case 'smallInt':
+      case 'int':
+      case 'bigInt':
+      case 'float':
+      case 'decimal':
+      case 'boolean':
+      case 'string':
+      case 'text':
+      case 'uuid':
+      case 'date':
+      case 'time':
+      case 'json':
+      case 'custom':
         return { value: `${value}::text` };
     }
   }
 
   protected fromText(to: ColumnType, value: string): Conversion {
-    if (to.kind === 'boolean') {
-      return { value: `${value}::boolean`, misfit: `lower(${value}) NOT IN ('true', 'false', '1', '0')` };
-    }
-    if (isNumber(to)) {
-      const narrow = this.narrowNumber({ kind: 'bigInt' }, to, value);
-      return {
-        value: `${value}::numeric`,
-        misfit: `CASE WHEN ${value} ~ '${TEXT_FORMS.number}' THEN ${narrow} ELSE true END`,
-      };
-    }
     switch (to.kind) {
+      case 'boolean':
+        return { value: `${value}::boolean`, misfit: `lower(${value}) NOT IN ('true', 'false', '1', '0')` };
+      case 'tinyInt':
+      case 'smallInt':
+      case 'int':
+      case 'bigInt':
+      case 'float':
+      case 'decimal': {
+        const narrow = this.narrowNumber({ kind: 'bigInt' }, to, value);
+        return {
+          value: `${value}::numeric`,
+          misfit: `CASE WHEN ${value} ~ '${TEXT_FORMS.number}' THEN ${narrow} ELSE true END`,
+        };
+      }
       case 'uuid':
       case 'date':
       case 'time':
@@ -97,7 +114,10 @@ class PostgresConverter extends ValueConverter {
         return { value: `${value}::jsonb` };
       case 'binary':
         return { value: `convert_to(${value}, 'UTF8')` };
-      default:
+      case 'string':
+      case 'text':
+      case 'array':
+      case 'custom':
         return IMPOSSIBLE;
     }
   }
@@ -131,9 +151,35 @@ function exactNumber(type: ColumnType, value: string): string {
 }
 
 function emptied(value: string, to: ColumnType): string {
-  let element = to;
-  while (element.kind === 'array') element = element.of;
-  const names: Record<string, string> = { dateTime: 'timestamptz', json: 'jsonb', binary: 'bytea' };
-  const name = isTextType(element) ? 'text' : isNumber(element) && element.kind !== 'boolean' ? 'int' : element.kind;
-  return `CASE WHEN ${value} IS NOT NULL THEN '{}'::${names[name] ?? name}[] END`;
+  return `CASE WHEN ${value} IS NOT NULL THEN '{}'::${emptyElement(to)}[] END`;
+}
+
+/** A type from which an empty array can be assigned to the column. */
+function emptyElement(type: ColumnType): string {
+  switch (type.kind) {
+    case 'array':
+      return emptyElement(type.of);
+    case 'tinyInt':
+    case 'smallInt':
+    case 'int':
+    case 'bigInt':
+    case 'float':
+    case 'decimal':
+      return 'int';
+    case 'string':
+    case 'text':
+      return 'text';
+    case 'dateTime':
+      return 'timestamptz';
+    case 'json':
+      return 'jsonb';
+    case 'binary':
+      return 'bytea';
+    case 'boolean':
+    case 'uuid':
+    case 'date':
+    case 'time':
+    case 'custom':
+      return type.kind;
+  }
 }

@@ -2,20 +2,24 @@ import type { ColumnType } from '@rerio/core/dialect';
 
 type PlainKind = Exclude<ColumnType['kind'], 'decimal' | 'string' | 'array'>;
 
-const KINDS: readonly (readonly [RegExp, PlainKind])[] = [
-  [/^(smallint|int2)$/, 'smallInt'],
-  [/^(integer|int4?)$/, 'int'],
-  [/^(bigint|int8)$/, 'bigInt'],
-  [/^(double precision|real|float[48]?)$/, 'float'],
-  [/^bool(ean)?$/, 'boolean'],
-  [/^(text|citext|name)$/, 'text'],
-  [/^uuid$/, 'uuid'],
-  [/^date$/, 'date'],
-  [/^time( without time zone)?$/, 'time'],
-  [/^timestamp(tz| with(out)? time zone)?$/, 'dateTime'],
-  [/^jsonb?$/, 'json'],
-  [/^bytea$/, 'binary'],
-];
+/** The names of the types that are read as each kind. The first match counts. */
+const TYPE_NAMES: Record<PlainKind, RegExp | undefined> = {
+  smallInt: /^(smallint|int2)$/,
+  int: /^(integer|int4?)$/,
+  bigInt: /^(bigint|int8)$/,
+  float: /^(double precision|real|float[48]?)$/,
+  boolean: /^bool(ean)?$/,
+  text: /^(text|citext|name)$/,
+  uuid: /^uuid$/,
+  date: /^date$/,
+  time: /^time( without time zone)?$/,
+  dateTime: /^timestamp(tz| with(out)? time zone)?$/,
+  json: /^jsonb?$/,
+  binary: /^bytea$/,
+  tinyInt: undefined,
+  custom: undefined,
+};
+const PLAIN_KINDS = Object.keys(TYPE_NAMES) as PlainKind[];
 
 /** The nearest kind for a type, in any of its spellings. */
 export function readType(declared: string): ColumnType {
@@ -34,7 +38,7 @@ export function readType(declared: string): ColumnType {
     // With no limits, each value has a scale of its own.
     return type.scale >= 0 && type.scale <= type.precision ? type : { kind: 'custom' };
   }
-  return { kind: KINDS.find(([pattern]) => pattern.test(name))?.[1] ?? 'custom' };
+  return { kind: PLAIN_KINDS.find((each) => TYPE_NAMES[each]?.test(name)) ?? 'custom' };
 }
 
 /** The server's own spelling of the types that Rerio declares. */

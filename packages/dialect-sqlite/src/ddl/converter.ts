@@ -4,8 +4,6 @@ import {
   type Conversion,
   IMPOSSIBLE,
   integerRange,
-  isIntegerType,
-  isNumber,
   sameData,
   scaleOf,
   ValueConverter,
@@ -72,22 +70,37 @@ class SqliteConverter extends ValueConverter {
         return { value: `CAST(${value} AS TEXT)`, misfit: isNotUtf8(value) };
       case 'array':
         return IMPOSSIBLE;
-      default:
-        return { value: isIntegerType(from) ? `CAST(${value} AS TEXT)` : value };
+      case 'tinyInt':
+      case 'smallInt':
+      case 'int':
+      case 'bigInt':
+        return { value: `CAST(${value} AS TEXT)` };
+      case 'string':
+      case 'text':
+      case 'uuid':
+      case 'date':
+      case 'time':
+      case 'dateTime':
+      case 'json':
+      case 'custom':
+        return { value };
     }
   }
 
   protected fromText(to: ColumnType, value: string): Conversion {
-    if (to.kind === 'boolean') {
-      return {
-        value: `lower(${value}) IN ('true', '1')`,
-        misfit: `lower(${value}) NOT IN ('true', 'false', '1', '0')`,
-      };
-    }
-    if (isNumber(to)) {
-      return { value: fromDigits(value, to), misfit: `${isNotPlainNumber(value)} OR ${digitsMisfit(value, to)}` };
-    }
     switch (to.kind) {
+      case 'boolean':
+        return {
+          value: `lower(${value}) IN ('true', '1')`,
+          misfit: `lower(${value}) NOT IN ('true', 'false', '1', '0')`,
+        };
+      case 'tinyInt':
+      case 'smallInt':
+      case 'int':
+      case 'bigInt':
+      case 'float':
+      case 'decimal':
+        return { value: fromDigits(value, to), misfit: `${isNotPlainNumber(value)} OR ${digitsMisfit(value, to)}` };
       case 'uuid':
         return { value: `lower(${value})`, misfit: `lower(${value}) NOT GLOB '${UUID}'` };
       case 'date':
@@ -113,7 +126,10 @@ class SqliteConverter extends ValueConverter {
         return { value, misfit: `NOT json_valid(${value})` };
       case 'binary':
         return { value: `CAST(${value} AS BLOB)` };
-      default:
+      case 'string':
+      case 'text':
+      case 'array':
+      case 'custom':
         return IMPOSSIBLE;
     }
   }

@@ -17,24 +17,32 @@ export interface SqliteColumn extends LiveColumn {
   readonly strict?: boolean;
 }
 
-const KINDS: readonly (readonly [RegExp, Exclude<ColumnType, { kind: 'decimal' | 'string' | 'array' }>['kind']])[] = [
-  [/^(bool|boolean|bit)$/, 'boolean'],
-  [/^(datetime|timestamp)/, 'dateTime'],
-  [/^date$/, 'date'],
-  [/^time\b/, 'time'],
-  [/^jsonb?$/, 'json'],
-  [/^tinyint\b/, 'tinyInt'],
-  [/^(smallint|int2)\b/, 'smallInt'],
-  [/big ?int|^int8$/, 'bigInt'],
-  [/\bint(eger|4)?\b|mediumint/, 'int'],
-  [/^(?!.*(char|clob|text)).*(blob|binary)/, 'binary'],
-];
+type PlainKind = Exclude<ColumnType['kind'], 'decimal' | 'string' | 'array'>;
+
+/** The names of the types that are read as each kind. The first match counts. The rest go by affinity. */
+const TYPE_NAMES: Record<PlainKind, RegExp | undefined> = {
+  boolean: /^(bool|boolean|bit)$/,
+  dateTime: /^(datetime|timestamp)/,
+  date: /^date$/,
+  time: /^time\b/,
+  json: /^jsonb?$/,
+  tinyInt: /^tinyint\b/,
+  smallInt: /^(smallint|int2)\b/,
+  bigInt: /big ?int|^int8$/,
+  int: /\bint(eger|4)?\b|mediumint/,
+  binary: /^(?!.*(char|clob|text)).*(blob|binary)/,
+  float: undefined,
+  text: undefined,
+  uuid: undefined,
+  custom: undefined,
+};
+const PLAIN_KINDS = Object.keys(TYPE_NAMES) as PlainKind[];
 
 /** The nearest kind for a declared type, which in SQLite may be any words at all. */
 export function readType(declared: string): ColumnType {
   const [, name = '', size, scale] =
     /^(.*?)\s*(?:\(\s*(\d+)\s*(?:,\s*(\d+)\s*)?\))?$/s.exec(declared.toLowerCase()) ?? [];
-  const kind = KINDS.find(([pattern]) => pattern.test(name))?.[1];
+  const kind = PLAIN_KINDS.find((each) => TYPE_NAMES[each]?.test(name));
   if (kind) return { kind };
   if (/^(decimal|numeric|number|money)$/.test(name)) {
     const fits = Number(size) > 0 && Number(scale ?? 0) <= Number(size);

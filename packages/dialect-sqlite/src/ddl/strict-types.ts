@@ -1,7 +1,7 @@
 import type { ColumnType } from '@rerio/core/dialect';
 
-/** For the kinds whose usual type, such as `date`, has numeric affinity. */
-const STORED_AS: Partial<Record<ColumnType['kind'], string>> = {
+/** In place of a type that has numeric affinity, such as `date`. */
+const STORED_AS: Record<ColumnType['kind'], string> = {
   tinyInt: 'int',
   smallInt: 'int',
   int: 'int',
@@ -9,6 +9,14 @@ const STORED_AS: Partial<Record<ColumnType['kind'], string>> = {
   boolean: 'int',
   float: 'real',
   decimal: 'real',
+  string: 'text',
+  text: 'text',
+  uuid: 'text',
+  date: 'text',
+  time: 'text',
+  dateTime: 'text',
+  json: 'text',
+  array: 'text',
   binary: 'blob',
   custom: 'any',
 };
@@ -23,6 +31,6 @@ export function isStrictType(declared: string): boolean {
 
 /** The type that holds the same values in a STRICT table. It is never `integer`, which makes a key the row id. */
 export function strictType(affinity: string, { kind }: ColumnType): string {
-  if (affinity === 'numeric') return STORED_AS[kind] ?? 'text';
+  if (affinity === 'numeric') return STORED_AS[kind];
   return affinity === 'integer' ? 'int' : affinity;
 }

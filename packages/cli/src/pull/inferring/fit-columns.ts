@@ -22,7 +22,25 @@ export interface FittedTable extends LiveTable {
 
 const SAMPLE_ROWS = { strict: 100_000, loose: 1_000_000 };
 /** Even a strict engine's columns of these kinds can hold what a field cannot, such as zero dates, NaN or 838:59:59. */
-const DOUBTFUL = ['boolean', 'decimal', 'date', 'time', 'dateTime', 'array', 'custom'];
+const DOUBTFUL: Record<ValueType['kind'], boolean> = {
+  tinyInt: false,
+  smallInt: false,
+  int: false,
+  bigInt: false,
+  float: false,
+  decimal: true,
+  boolean: true,
+  string: false,
+  text: false,
+  uuid: false,
+  date: true,
+  time: true,
+  dateTime: true,
+  json: false,
+  binary: false,
+  array: true,
+  custom: true,
+};
 
 /**
  * Chooses each column's kind by its declaration and by what it holds.
@@ -40,7 +58,7 @@ export async function fitColumns(
   const keys = new Set([...table.primaryKey, ...table.foreignKeys.flatMap(({ columns }) => columns)]);
   const contextOf = ({ name }: LiveColumn) => ({ types, loose, isKey: keys.has(name), isView: table.kind === 'view' });
   const doubtful = table.columns.filter(
-    ({ type, autoIncrement }) => loose || DOUBTFUL.includes(type.kind) || (autoIncrement && type.kind === 'bigInt'),
+    ({ type, autoIncrement }) => loose || DOUBTFUL[type.kind] || (autoIncrement && type.kind === 'bigInt'),
   );
 
   const migrationState = new Map<LiveColumn, TypeCandidate[]>();

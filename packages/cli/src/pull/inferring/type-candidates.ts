@@ -1,5 +1,5 @@
 import type { TypeMapping, ValueType } from '@rerio/core/dialect';
-import { isIntegerType, type LiveColumn } from '@rerio/core/tooling';
+import type { LiveColumn } from '@rerio/core/tooling';
 
 /** One way to read a column. It stands as long as it fits every value that is seen. */
 export interface TypeCandidate {
@@ -93,11 +93,14 @@ export function candidatesOf(column: LiveColumn, context: CandidateContext): Typ
     if (typeless) return [...integers, float, where({ kind: 'text' }, isText), bytes, anything];
     return [where(declared, (value) => !(value instanceof Uint8Array)), bytes, anything];
   }
-  if (isIntegerType(declared)) {
-    const wider = declared.kind === 'bigInt' ? integers.slice(declared.as ? 1 : 2) : [sized(declared), ...integers];
-    return [...wider, float, ...fallbacks];
-  }
   switch (declared.kind) {
+    case 'tinyInt':
+    case 'smallInt':
+    case 'int':
+    case 'bigInt': {
+      const wider = declared.kind === 'bigInt' ? integers.slice(declared.as ? 1 : 2) : [sized(declared), ...integers];
+      return [...wider, float, ...fallbacks];
+    }
     case 'boolean': {
       // A 2 or a 'Y' would load as true, and then no filter for true would find it.
       const isFlag = (value: unknown) => typeof value === 'boolean' || value === 0 || value === 1;
@@ -134,7 +137,11 @@ export function candidatesOf(column: LiveColumn, context: CandidateContext): Typ
       const full = where(declared, (value) => flat.fits(value) && items((item) => item !== null)(value));
       return [full, { ...flat, nullItems: true }, ...fallbacks];
     }
-    default:
+    case 'decimal':
+    case 'string':
+    case 'text':
+    case 'uuid':
+    case 'custom':
       return [readable(declared), ...fallbacks];
   }
 }

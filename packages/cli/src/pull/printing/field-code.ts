@@ -57,7 +57,18 @@ function kindCode(type: ValueType, members?: readonly string[], nullItems?: bool
       });
     case 'binary':
       return new Call('field.binary', { maxLength: type.maxLength, ...options });
-    default:
+    case 'tinyInt':
+    case 'smallInt':
+    case 'int':
+    case 'bigInt':
+    case 'float':
+    case 'boolean':
+    case 'text':
+    case 'uuid':
+    case 'date':
+    case 'time':
+    case 'dateTime':
+    case 'json':
       return new Call(`field.${type.kind}`, { as: type.as, ...options });
   }
 }

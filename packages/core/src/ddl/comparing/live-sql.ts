@@ -1,5 +1,5 @@
 import { parseInstant } from '../../dialect/codecs/temporal.js';
-import { type ColumnType, isIntegerType } from '../../schema/column-type.js';
+import type { ColumnType } from '../../schema/column-type.js';
 import type { Literal, ReferentialAction, SchemaSql, SchemaSqlPart } from '../../schema/table.js';
 import { isSymbol, isWord, type Syntax, significant, type Token, tokenize, unwrap } from '../parsing/tokens.js';
 
@@ -60,12 +60,13 @@ export function readAction(tokens: readonly Token[], event: 'DELETE' | 'UPDATE')
 
 /** A constant from a catalog, without its quotes, as a value of `type`. `undefined` where it is not exactly one. */
 export function readLiteral(text: string, type: ColumnType): Literal | undefined {
-  if (isIntegerType(type)) {
-    if (!/^-?\d+$/.test(text)) return undefined;
-    if (type.kind === 'bigInt') return String(BigInt(text));
-    return Number.isSafeInteger(Number(text)) ? Number(text) : undefined;
-  }
   switch (type.kind) {
+    case 'tinyInt':
+    case 'smallInt':
+    case 'int':
+      return /^-?\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : undefined;
+    case 'bigInt':
+      return /^-?\d+$/.test(text) ? String(BigInt(text)) : undefined;
     case 'float':
       return /^-?[\d.]+(e[+-]?\d+)?$/i.test(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
     case 'decimal':
@@ -87,7 +88,9 @@ export function readLiteral(text: string, type: ColumnType): Literal | undefined
       return readInstant(text);
     case 'json':
       return readJson(text);
-    default:
+    case 'binary':
+    case 'array':
+    case 'custom':
       return undefined;
   }
 }

@@ -1,4 +1,4 @@
-import { type ColumnType, isIntegerType, isTextType } from '../../schema/column-type.js';
+import { type ColumnType, isTextType } from '../../schema/column-type.js';
 
 /** How values that are not NULL go from one type to another, in SQL. */
 export interface Conversion {
@@ -19,6 +19,27 @@ export const TEXT_FORMS = {
   dateTime:
     '^[0-9]{4}-[0-9]{2}-[0-9]{2}([ T]([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9]([.][0-9]{1,3}0*)?)?(Z|[+-][0-9]{2}:[0-9]{2})?)?$',
 } as const;
+
+/** Kinds of one group convert into each other. A `single` kind has no parameters, and converts only to and from text. */
+const GROUPS: Record<ColumnType['kind'], 'number' | 'text' | 'bytes' | 'date' | 'list' | 'single' | 'custom'> = {
+  tinyInt: 'number',
+  smallInt: 'number',
+  int: 'number',
+  bigInt: 'number',
+  float: 'number',
+  decimal: 'number',
+  boolean: 'number',
+  string: 'text',
+  text: 'text',
+  binary: 'bytes',
+  date: 'date',
+  dateTime: 'date',
+  json: 'list',
+  array: 'list',
+  uuid: 'single',
+  time: 'single',
+  custom: 'custom',
+};
 
 /** Decides which conversions exist, so that a history means the same on every engine. A dialect writes their SQL. */
 export abstract class ValueConverter {
@@ -88,7 +109,7 @@ export function scaleOf(type: ColumnType): number {
 }
 
 export function isNumber(type: ColumnType): boolean {
-  return isIntegerType(type) || type.kind === 'decimal' || type.kind === 'float' || type.kind === 'boolean';
+  return GROUPS[type.kind] === 'number';
 }
 
 /** Every decimal of up to 15 digits comes back from a double unchanged. */
@@ -103,11 +124,11 @@ function widens(from: ColumnType, to: ColumnType): boolean {
 }
 
 function isDate(type: ColumnType): boolean {
-  return type.kind === 'date' || type.kind === 'dateTime';
+  return GROUPS[type.kind] === 'date';
 }
 
 function isList(type: ColumnType): boolean {
-  return type.kind === 'array' || type.kind === 'json';
+  return GROUPS[type.kind] === 'list';
 }
 
 function maxLength(type: ColumnType): number {

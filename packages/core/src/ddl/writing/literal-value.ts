@@ -25,7 +25,15 @@ export function literalValue(literal: Literal, type: ColumnType): unknown {
       return Uint8Array.from(atob(literal as string), (char) => char.charCodeAt(0));
     case 'array':
       return (literal as Literal[]).map((element) => literalValue(element, type.of));
-    default:
+    case 'tinyInt':
+    case 'smallInt':
+    case 'int':
+    case 'float':
+    case 'boolean':
+    case 'string':
+    case 'text':
+    case 'uuid':
+    case 'custom':
       return literal;
   }
 }

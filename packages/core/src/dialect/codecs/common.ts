@@ -67,10 +67,29 @@ export function jsonArrayWriter(type: ValueType & { kind: 'array' }): (list: rea
 }
 
 function jsonElementWriter(type: ValueType): (value: never) => string {
-  if (type.kind === 'array') return jsonArrayWriter(type);
-  if (type.kind === 'json') return (text: string) => text;
-  if (type.kind === 'binary') return (bytes: Uint8Array) => `"${toBuffer(bytes).toString('base64')}"`;
-  return (value: unknown) => (typeof value === 'bigint' ? `"${value}"` : JSON.stringify(value));
+  switch (type.kind) {
+    case 'array':
+      return jsonArrayWriter(type);
+    case 'json':
+      return (text: string) => text;
+    case 'binary':
+      return (bytes: Uint8Array) => `"${toBuffer(bytes).toString('base64')}"`;
+    case 'tinyInt':
+    case 'smallInt':
+    case 'int':
+    case 'bigInt':
+    case 'float':
+    case 'decimal':
+    case 'boolean':
+    case 'string':
+    case 'text':
+    case 'uuid':
+    case 'date':
+    case 'time':
+    case 'dateTime':
+    case 'custom':
+      return (value: unknown) => (typeof value === 'bigint' ? `"${value}"` : JSON.stringify(value));
+  }
 }
 
 function jsonArrayReader(type: ValueType & { kind: 'array' }): (value: unknown) => unknown[] {

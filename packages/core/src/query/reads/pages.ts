@@ -10,7 +10,7 @@ import { SortKey } from '../../sql/expressions/term-expression.js';
 import type { Comparison } from '../../sql/nodes.js';
 import { junction, NEVER } from '../../sql/terms/conditions.js';
 import { decimalValue, literal, typedValue } from '../../sql/terms/operands.js';
-import { familyOf, isBigInt } from '../../sql/terms/result-types.js';
+import { familyOf, isBigInt, type TypeFamily } from '../../sql/terms/result-types.js';
 import { BOOLEAN, condition, makeTerm, type Term } from '../../sql/terms/term.js';
 import { offsetTerm, optionsOf, wholeNumber } from '../clauses/arguments.js';
 import { askedOrder, tiesDescend, withKey } from '../clauses/order.js';
@@ -106,7 +106,7 @@ function operandFor({ type }: Term, value: unknown): Term {
   if (type === undefined || type.kind === 'custom')
     return type ? typedValue(literal(value).detail, type) : literal(value);
   const text = typeof value === 'string' && !(toText(value) instanceof ValidationFailure);
-  const checks: Record<string, () => boolean> = {
+  const checks: Record<TypeFamily, () => boolean> = {
     text: () => text,
     boolean: () => typeof value === 'boolean',
     binary: () => value instanceof Uint8Array,
@@ -115,6 +115,8 @@ function operandFor({ type }: Term, value: unknown): Term {
     time: () => timeKind.convert(value) === value,
     // A column that was made elsewhere may hold an instant as a number.
     dateTime: () => (text ? INSTANT_TEXT.test(value) : type.sqlType !== undefined && Number.isFinite(value)),
+    json: () => false,
+    array: () => false,
     number() {
       if (type.kind === 'decimal') return text && !(toDecimal(value, 0) instanceof ValidationFailure);
       if (type.kind === 'float') return Number.isFinite(value);
@@ -123,7 +125,7 @@ function operandFor({ type }: Term, value: unknown): Term {
         : Number.isSafeInteger(value);
     },
   };
-  if (!checks[familyOf(type)!]?.()) damaged();
+  if (!checks[familyOf(type)!]()) damaged();
   // What is computed from a column that was made elsewhere may have decimals past the scale.
   const isFiner = type.kind === 'decimal' && !type.sqlType && sizeOfDecimal(value as string).scale > type.scale;
   return isFiner ? decimalValue(value as string) : typedValue(value, type);

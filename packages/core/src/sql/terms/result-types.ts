@@ -22,11 +22,31 @@ export function isBigInt(type: ValueType | undefined): boolean {
 
 const scaleOf = (type: ValueType | undefined) => (type?.kind === 'decimal' ? type.scale : 0);
 
+const FAMILIES = {
+  tinyInt: 'number',
+  smallInt: 'number',
+  int: 'number',
+  bigInt: 'number',
+  float: 'number',
+  decimal: 'number',
+  string: 'text',
+  text: 'text',
+  boolean: 'boolean',
+  uuid: 'uuid',
+  date: 'date',
+  time: 'time',
+  dateTime: 'dateTime',
+  json: 'json',
+  binary: 'binary',
+  array: 'array',
+  custom: undefined,
+} as const satisfies Record<ValueType['kind'], string | undefined>;
+
+export type TypeFamily = NonNullable<(typeof FAMILIES)[keyof typeof FAMILIES]>;
+
 /** Types of one family can be compared on every engine. */
-export function familyOf(type: ValueType | undefined): string | undefined {
-  if (type === undefined || type.kind === 'custom') return undefined;
-  if (isNumeric(type)) return 'number';
-  return isTextType(type) ? 'text' : type.kind;
+export function familyOf(type: ValueType | undefined): TypeFamily | undefined {
+  return type && FAMILIES[type.kind];
 }
 
 export function checkFamilies(action: string, one: ValueType | undefined, other: ValueType | undefined): void {

@@ -63,8 +63,28 @@ export function dataKey(data: KeyData): string {
 
 export function typeTag(type: ValueType | undefined): string {
   if (type === undefined) return '';
-  if (type.kind === 'decimal') return `decimal${type.precision}.${type.scale}`;
-  return type.kind === 'array' ? `${typeTag(type.of)}[]` : `${type.kind}${type.as ?? ''}`;
+  switch (type.kind) {
+    case 'decimal':
+      return `decimal${type.precision}.${type.scale}`;
+    case 'array':
+      return `${typeTag(type.of)}[]`;
+    case 'tinyInt':
+    case 'smallInt':
+    case 'int':
+    case 'bigInt':
+    case 'float':
+    case 'boolean':
+    case 'string':
+    case 'text':
+    case 'uuid':
+    case 'date':
+    case 'time':
+    case 'dateTime':
+    case 'json':
+    case 'binary':
+    case 'custom':
+      return `${type.kind}${type.as ?? ''}`;
+  }
 }
 
 function fieldTag({ definition, via, name, outside }: FieldUse): string {
