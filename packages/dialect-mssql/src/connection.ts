@@ -21,11 +21,11 @@ export class MssqlConnection implements Connection {
   }
 
   get usable(): boolean {
-    return !this.#link.wire.closed;
+    return !this.#link.tedious.closed;
   }
 
   get #usualLevel(): string {
-    return LEVELS[this.#link.wire.config.options.connectionIsolationLevel]!;
+    return LEVELS[this.#link.tedious.config.options.connectionIsolationLevel]!;
   }
 
   #fitted(statement: Statement): Statement {
@@ -97,11 +97,11 @@ export class MssqlConnection implements Connection {
   }
 
   async commit(): Promise<boolean> {
-    const { wire } = this.#link;
-    const wasOpen = wire.inTransaction;
+    const { tedious } = this.#link;
+    const wasOpen = tedious.inTransaction;
     // A BEGIN TRANSACTION in raw SQL only raises a counter, which one COMMIT lowers without committing.
     if (wasOpen || !this.usable) await this.#end('COMMIT TRANSACTION');
-    if (wasOpen && !wire.inTransaction) return true;
+    if (wasOpen && !tedious.inTransaction) return true;
     await this.rollback();
     return false;
   }
@@ -122,7 +122,7 @@ export class MssqlConnection implements Connection {
 
   /** Never `failed`: the server rolls a doomed transaction back at the end of the batch that doomed it. */
   transactionState(): 'open' | 'ended' {
-    return this.usable && this.#link.wire.inTransaction ? 'open' : 'ended';
+    return this.usable && this.#link.tedious.inTransaction ? 'open' : 'ended';
   }
 
   async cancel(): Promise<void> {
@@ -130,8 +130,8 @@ export class MssqlConnection implements Connection {
   }
 
   setIdle(idle: boolean): void {
-    if (idle) this.#link.wire.socket?.unref();
-    else this.#link.wire.socket?.ref();
+    if (idle) this.#link.tedious.socket?.unref();
+    else this.#link.tedious.socket?.ref();
   }
 
   /** The protocol has no goodbye. */
@@ -140,6 +140,6 @@ export class MssqlConnection implements Connection {
   }
 
   destroy(): void {
-    this.#link.wire.close();
+    this.#link.tedious.close();
   }
 }

@@ -51,7 +51,7 @@ export class Exchange {
     this.over = new Promise((resolve) => {
       send(request, statement, () => {
         this.isOver = true;
-        if (endsSession(this.failure)) link.wire.close();
+        if (endsSession(this.failure)) link.tedious.close();
         resolve();
       });
     });

@@ -9,7 +9,7 @@ import type { DriverConfig } from './options.js';
 // a single connection: it logs in twice, tests the connection before each use, and its timer keeps the process alive.
 
 /** The connection of `tedious` that `mssql` opens. */
-export interface Wire extends EventEmitter {
+export interface TediousConnection extends EventEmitter {
   readonly closed: boolean;
   /** The server reports each start and end of a transaction, also one that it rolled back by itself. */
   readonly inTransaction: boolean;
@@ -28,41 +28,42 @@ export interface Wire extends EventEmitter {
 /** One open connection, and requests of `mssql` on it. */
 export interface OpenConnection {
   readonly driver: typeof Mssql;
-  readonly wire: Wire;
+  readonly tedious: TediousConnection;
   /** It gives its rows as events, and as arrays. */
   newRequest(): Mssql.Request;
 }
 
-type Pool = Mssql.ConnectionPool & { _poolCreate(): Promise<Wire> };
+type Pool = Mssql.ConnectionPool & { _poolCreate(): Promise<TediousConnection> };
 
 export async function openLink(driver: typeof Mssql, config: DriverConfig): Promise<OpenConnection> {
-  const beforeConnect = (wire: Wire) => {
-    refusePlainLogin(wire);
-    allowTlsToAddress(wire);
-    (config.beforeConnect as ((wire: Wire) => void) | undefined)?.(wire);
+  const beforeConnect = (tedious: TediousConnection) => {
+    refusePlainLogin(tedious);
+    allowTlsToAddress(tedious);
+    (config.beforeConnect as ((tedious: TediousConnection) => void) | undefined)?.(tedious);
   };
   const pool = new driver.ConnectionPool({ ...config, beforeConnect } as unknown as Mssql.config) as Pool;
   // The running request gets the same error, and an idle connection is found closed.
   pool.on('error', () => {});
-  const wire = await pool._poolCreate();
+  const tedious = await pool._poolCreate();
   // What a request needs of its pool or its transaction.
   const lender = {
     connected: true,
     config: { stream: true, arrayRowMode: true },
-    acquire: (_request: unknown, lend: (error: null, wire: Wire, config: object) => void) => lend(null, wire, {}),
+    acquire: (_request: unknown, lend: (error: null, tedious: TediousConnection, config: object) => void) =>
+      lend(null, tedious, {}),
     release: () => {},
   };
-  return { driver, wire, newRequest: () => new driver.Request(lender as unknown as Mssql.ConnectionPool) };
+  return { driver, tedious, newRequest: () => new driver.Request(lender as unknown as Mssql.ConnectionPool) };
 }
 
 /**
  * `tedious` gives TLS the host as the server's name, which an IP address must not be. Without a name Node would check
  * the certificate against `localhost`, so the check is made here, before the login is sent.
  */
-function allowTlsToAddress(wire: Wire): void {
-  const greet = wire.sendPreLogin.bind(wire);
-  wire.sendPreLogin = () => {
-    const { messageIo } = wire;
+function allowTlsToAddress(tedious: TediousConnection): void {
+  const greet = tedious.sendPreLogin.bind(tedious);
+  tedious.sendPreLogin = () => {
+    const { messageIo } = tedious;
     const startTls = messageIo.startTls.bind(messageIo);
     messageIo.startTls = async (credentials, hostname, trustsAny) => {
       if (!isIP(hostname)) return startTls(credentials, hostname, trustsAny);
@@ -84,14 +85,14 @@ function verifyCertificate(socket: TLSSocket, address: string): void {
 }
 
 /** Where the server answers that it has no TLS, `tedious` would send the password in the clear. */
-function refusePlainLogin(wire: Wire): void {
-  if (wire.config.options.encrypt !== true) return;
-  const logIn = wire.sendLogin7Packet.bind(wire);
+function refusePlainLogin(tedious: TediousConnection): void {
+  if (tedious.config.options.encrypt !== true) return;
+  const logIn = tedious.sendLogin7Packet.bind(tedious);
   let isSecure = false;
-  wire.on('secure', () => {
+  tedious.on('secure', () => {
     isSecure = true;
   });
-  wire.sendLogin7Packet = () => {
+  tedious.sendLogin7Packet = () => {
     if (!isSecure) {
       throw new ConnectionError('The server does not offer TLS. Turn it on there, or add encrypt=false to the URL.');
     }

@@ -9,34 +9,27 @@ import {
 } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
 import { Agents, type EndSpan } from './agents.js';
+import { BatchReader } from './batch-reader.js';
 import { refuseCutShort } from './cancel.js';
 import { endsSession } from './errors.js';
 import { mendFields, nameOf } from './fields.js';
 import { convertUntyped } from './natural-values.js';
 import { exactDoubles, holdsList, inlineValues, plainValue, typedValues } from './parameters.js';
-import { type Answer, Exchange, type Wire, wireOf } from './wire/exchange.js';
+import {
+  type Callback,
+  GOES_AS_TEXT,
+  NEEDS_PREPARING_AGAIN,
+  type Prepared,
+  TOO_MANY_STATEMENTS,
+  UNKNOWN_STATEMENT,
+} from './prepared.js';
+import { type Answer, type CommandQueue, commandQueueOf, Exchange } from './wire/exchange.js';
 import { ExecuteRequest } from './wire/execute-request.js';
 
 const IN_TRANSACTION = 1;
-const UNKNOWN_STATEMENT = 1243;
-const NOT_PREPARABLE = 1295;
-const TOO_MANY_PARAMETERS = 1390;
-const TOO_MANY_STATEMENTS = 1461;
-const NEEDS_PREPARING_AGAIN = 1615;
-/** MySQL converts a text to the character set of a column beside it only once it sees the text. */
-const MIXED_COLLATIONS = [1267, 1270, 1271];
-const GOES_AS_TEXT = new Set([TOO_MANY_STATEMENTS, TOO_MANY_PARAMETERS, NOT_PREPARABLE, ...MIXED_COLLATIONS]);
 
 /** What the driver's types leave out. */
 export type DriverConnection = Mysql.Connection & { readonly stream: import('node:net').Socket };
-
-interface Prepared {
-  readonly id: number;
-  execute(values: unknown[], callback?: Callback): Mysql.Query;
-  close(): void;
-}
-
-type Callback = (error: Mysql.QueryError | null, answer: Answer, fields?: Mysql.FieldPacket[]) => void;
 
 function hasOnlyTypedColumns({ operation, columns }: Statement): boolean {
   return operation !== 'raw' && columns.every((type) => type !== undefined && type.kind !== 'custom');
@@ -49,7 +42,7 @@ export class MysqlConnection implements Connection {
   killQuery: (() => Promise<void>) | undefined;
   readonly #driver: typeof Mysql;
   readonly #link: DriverConnection;
-  readonly #wire: Wire | undefined;
+  readonly #queue: CommandQueue | undefined;
   readonly #agents: Agents | undefined;
   readonly #encodings: readonly string[];
   readonly #prepare: boolean;
@@ -63,8 +56,8 @@ export class MysqlConnection implements Connection {
   constructor(driver: typeof Mysql, link: DriverConnection, prepare: boolean) {
     this.#driver = driver;
     this.#link = link;
-    this.#wire = wireOf(link);
-    this.#agents = this.#wire && new Agents(driver, link);
+    this.#queue = commandQueueOf(link);
+    this.#agents = this.#queue && new Agents(driver, link);
     this.#encodings = driver.CharsetToEncoding;
     this.#prepare = prepare;
     link.on('error', (error: Error) => this.#end(error)).on('end', () => this.destroy());
@@ -184,11 +177,16 @@ export class MysqlConnection implements Connection {
         reject(failure as Error);
       }
     };
-    const wire = this.#wire;
+    const queue = this.#queue;
     // A raw SET NAMES may have changed the encoding.
-    if (prepared && wire && this.#encodings[wire.config.charsetNumber!] === 'utf8' && hasOnlyTypedColumns(statement)) {
+    if (
+      prepared &&
+      queue &&
+      this.#encodings[queue.config.charsetNumber!] === 'utf8' &&
+      hasOnlyTypedColumns(statement)
+    ) {
       const request = new ExecuteRequest(prepared.id, statement, values.map(plainValue));
-      wire.addCommand(new Exchange(statement, request, this.#encodings, finish));
+      queue.addCommand(new Exchange(statement, request, this.#encodings, finish));
     } else {
       this.#send(statement, values, prepared, finish);
     }
@@ -226,55 +224,22 @@ export class MysqlConnection implements Connection {
     }
   }
 
-  /** The server sends the whole result, as fast as the socket is read; pausing the socket holds it back. */
   async *#stream(statement: Statement, values: unknown[], batchSize: number): AsyncIterable<Row[]> {
     const prepared = await this.#tryPreparing(statement, values);
-    let rows: Row[] = [];
-    let fields: Mysql.FieldPacket[] = [];
-    let failure: Error | undefined;
-    let isOver = false;
-    let isWanted = true;
-    let wake = () => {};
-    const finish = (error?: Error) => {
-      failure ??= error;
-      isOver = true;
-      wake();
-    };
-    const next = () =>
-      new Promise<void>((resolve) => {
-        wake = resolve;
-        if (isOver) resolve();
-        else this.#link.resume();
-      });
-    this.#abort = finish;
-    this.#send(statement, values, prepared)
-      .on('fields', (described) => {
-        fields = described as never;
-      })
-      .on('result', (row) => {
-        if (!isWanted || !Array.isArray(row) || rows.push(row) < batchSize) return;
-        this.#link.pause();
-        wake();
-      })
-      .on('error', (error) => {
-        this.#noteError(error);
-        finish(error);
-      })
-      .on('end', () => finish());
+    const reader = new BatchReader(this.#link, batchSize);
+    this.#abort = reader.finish;
+    reader.listen(this.#send(statement, values, prepared).on('error', (error) => this.#noteError(error)));
     try {
-      while (!isOver || failure) {
-        await next();
-        if (failure) throw failure;
-        const batch = rows;
-        rows = [];
-        convertUntyped(statement, fields, batch);
+      while (!reader.isOver || reader.failure) {
+        await reader.wait();
+        const batch = reader.take(statement);
         if (batch.length > 0) yield batch;
       }
     } finally {
-      isWanted = false;
+      reader.discardRest();
       // The protocol cannot stop a result. Only a transaction is worth reading it to the end for.
-      if (!isOver && this.#inTransaction === false) this.destroy();
-      await next();
+      if (!reader.isOver && this.#inTransaction === false) this.destroy();
+      await reader.wait();
       if (this.usable) {
         this.#link.resume();
         prepared?.close();

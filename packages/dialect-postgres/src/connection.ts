@@ -9,7 +9,7 @@ import {
 } from '@rerio/core/dialect';
 import type { Client } from 'pg';
 import { endsSession, isServerError } from './errors.js';
-import { Exchange, type ExchangeListener, type Wire } from './exchange.js';
+import { Exchange, type ExchangeListener, type ProtocolWriter } from './exchange.js';
 import { encodeByValue, type Parser } from './natural-values.js';
 
 const MAX_PARAMETERS = 65_535;
@@ -50,7 +50,7 @@ export class PostgresConnection implements Connection {
   usable = true;
   readonly cancel: () => Promise<void>;
   readonly #client: Client;
-  readonly #wire: Wire;
+  readonly #protocol: ProtocolWriter;
   readonly #statements: StatementCache<Prepared> | undefined;
   /** Statements to close on the server before the next is parsed. */
   #released: string[] = [];
@@ -64,7 +64,7 @@ export class PostgresConnection implements Connection {
 
   constructor(client: Client, prepare: boolean, cancel: () => Promise<void>) {
     this.#client = client;
-    this.#wire = client.connection as unknown as Wire;
+    this.#protocol = client.connection as unknown as ProtocolWriter;
     this.#statements = prepare ? new StatementCache(({ name }) => this.#released.push(name)) : undefined;
     this.cancel = cancel;
     client.connection.prependListener('readyForQuery', ({ status }: { status: string }) => {
@@ -122,14 +122,14 @@ export class PostgresConnection implements Connection {
     if (prepared) prepared.epoch = this.#epoch;
 
     const exchange: Exchange = this.#submit(statement, {
-      send: (wire, { text }) => {
+      send: (protocol, { text }) => {
         // Only the simple protocol takes several statements in one text.
-        if (isRaw && values.length === 0) return wire.query(text);
+        if (isRaw && values.length === 0) return protocol.query(text);
         // An agent's comment is about this run alone, so a statement that is kept goes without.
-        if (!reused) this.#parse(wire, prepared?.name ?? '', prepared ? statement.text : text);
-        this.#bind(wire, statement, values, prepared?.name ?? '');
-        wire.execute();
-        wire.sync();
+        if (!reused) this.#parse(protocol, prepared?.name ?? '', prepared ? statement.text : text);
+        this.#bind(protocol, statement, values, prepared?.name ?? '');
+        protocol.execute();
+        protocol.sync();
       },
       finish: () => (exchange.parseError ? reject(exchange.parseError) : resolve(resultOf(exchange))),
       fail: (error) =>
@@ -143,17 +143,17 @@ export class PostgresConnection implements Connection {
     });
   }
 
-  #parse(wire: Wire, name: string, text: string): void {
+  #parse(protocol: ProtocolWriter, name: string, text: string): void {
     if (this.#released.length > 0) {
-      for (const released of this.#released) wire.close({ type: 'S', name: released });
+      for (const released of this.#released) protocol.close({ type: 'S', name: released });
       this.#released = [];
     }
-    wire.parse({ name, text });
+    protocol.parse({ name, text });
   }
 
-  #bind(wire: Wire, statement: Statement, values: (string | Buffer | null)[], name: string): void {
-    wire.bind({ statement: name, values });
-    if (needsDescription(statement)) wire.describe({ type: 'P', name: '' });
+  #bind(protocol: ProtocolWriter, statement: Statement, values: (string | Buffer | null)[], name: string): void {
+    protocol.bind({ statement: name, values });
+    if (needsDescription(statement)) protocol.describe({ type: 'P', name: '' });
   }
 
   /** Reads a portal, one batch for each request. Until Sync, the server keeps it open, and a pooler keeps the server. */
@@ -175,25 +175,25 @@ export class PostgresConnection implements Connection {
       });
     const fetch = () => {
       state = 'reading';
-      this.#wire.execute({ rows: batchSize });
-      this.#wire.flush();
+      this.#protocol.execute({ rows: batchSize });
+      this.#protocol.flush();
     };
     const sync = () => {
-      if (!isSynced) this.#wire.sync();
+      if (!isSynced) this.#protocol.sync();
       isSynced = true;
     };
     const exchange: Exchange = this.#submit(statement, {
-      send: (wire, sent) => {
-        sent.sendAside(wire, SHOW_TIMEOUT, (timeout) => {
+      send: (protocol, sent) => {
+        sent.sendAside(protocol, SHOW_TIMEOUT, (timeout) => {
           isTimed = timeout !== '0';
         });
-        this.#parse(wire, '', sent.text);
-        this.#bind(wire, statement, encoded, '');
+        this.#parse(protocol, '', sent.text);
+        this.#bind(protocol, statement, encoded, '');
         fetch();
       },
       pause: (isComplete) => {
         // The server's timer runs on while a portal is suspended, until any statement completes.
-        if (isTimed && !isComplete) exchange.sendAside(this.#wire, SHOW_TIMEOUT, () => {});
+        if (isTimed && !isComplete) exchange.sendAside(this.#protocol, SHOW_TIMEOUT, () => {});
         enter(isComplete ? 'complete' : 'paused');
       },
       finish: () => enter('ended'),
@@ -214,7 +214,7 @@ export class PostgresConnection implements Connection {
         fetch();
       }
     } finally {
-      if (!failure) this.#wire.close({ type: 'P', name: '' });
+      if (!failure) this.#protocol.close({ type: 'P', name: '' });
       sync();
       await until(() => state === 'ended');
     }
@@ -223,7 +223,7 @@ export class PostgresConnection implements Connection {
   async #command(text: string): Promise<string> {
     return new Promise((resolve, reject) => {
       const exchange: Exchange = this.#submit(command(text), {
-        send: (wire, sent) => wire.query(sent.text),
+        send: (protocol, sent) => protocol.query(sent.text),
         finish: () => resolve(exchange.tag),
         fail: (error) => this.#afterError(error, () => reject(error)),
       });
@@ -256,7 +256,7 @@ export class PostgresConnection implements Connection {
   }
 
   setIdle(idle: boolean): void {
-    const socket = this.#wire.stream as { ref?(): void; unref?(): void };
+    const socket = this.#protocol.stream as { ref?(): void; unref?(): void };
     if (idle) socket.unref?.();
     else socket.ref?.();
   }
@@ -272,6 +272,6 @@ export class PostgresConnection implements Connection {
 
   destroy(): void {
     this.usable = false;
-    this.#wire.stream.destroy();
+    this.#protocol.stream.destroy();
   }
 }

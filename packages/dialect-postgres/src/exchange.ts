@@ -2,7 +2,7 @@ import type { Row, Statement } from '@rerio/core/dialect';
 import { builtInParser, type Parser } from './natural-values.js';
 
 /** The part of `pg`'s connection that a submittable query writes to, as pg-cursor does. */
-export interface Wire {
+export interface ProtocolWriter {
   readonly stream: { cork?(): void; uncork?(): void; destroy(error?: Error): void };
   query(text: string): void;
   parse(message: { name: string; text: string }): void;
@@ -17,7 +17,7 @@ export interface Wire {
 
 export interface ExchangeListener {
   /** Writes the messages of the request. */
-  send(wire: Wire, exchange: Exchange): void;
+  send(protocol: ProtocolWriter, exchange: Exchange): void;
   /** The server is ready for another request. After an error, this is not called. */
   finish(): void;
   fail(error: Error): void;
@@ -62,25 +62,25 @@ export class Exchange {
     this.#listener = listener;
   }
 
-  submit(wire: Wire): void {
-    wire.stream.cork?.();
+  submit(protocol: ProtocolWriter): void {
+    protocol.stream.cork?.();
     try {
-      this.#listener.send(wire, this);
+      this.#listener.send(protocol, this);
     } catch (error) {
       // Half a request may have been written.
-      wire.stream.destroy(error as Error);
+      protocol.stream.destroy(error as Error);
     } finally {
-      wire.stream.uncork?.();
+      protocol.stream.uncork?.();
     }
   }
 
   /** Sends a statement that gives one value, which is no part of the result. No other answer may be due before it. */
-  sendAside(wire: Wire, text: string, onValue: (value: unknown) => void): void {
+  sendAside(protocol: ProtocolWriter, text: string, onValue: (value: unknown) => void): void {
     this.#onAside = onValue;
-    wire.parse({ name: '', text });
-    wire.bind({ portal: ASIDE, statement: '', values: [] });
-    wire.execute({ portal: ASIDE });
-    wire.close({ type: 'P', name: ASIDE });
+    protocol.parse({ name: '', text });
+    protocol.bind({ portal: ASIDE, statement: '', values: [] });
+    protocol.execute({ portal: ASIDE });
+    protocol.close({ type: 'P', name: ASIDE });
   }
 
   /** The rows that have come since the last call. */
@@ -152,8 +152,8 @@ export class Exchange {
     this.#listener.pause?.(true);
   }
 
-  handleCopyInResponse(wire: Wire): void {
-    wire.sendCopyFail('Rerio has no data to send to COPY FROM STDIN');
+  handleCopyInResponse(protocol: ProtocolWriter): void {
+    protocol.sendCopyFail('Rerio has no data to send to COPY FROM STDIN');
   }
 
   handleCopyData(): void {}

@@ -23,7 +23,7 @@ export interface MaybeUnnamed {
   readonly unnamed?: boolean;
 }
 
-/** Something in the database that a model cannot express. Migrations leave it alone. */
+/** An unmanaged object: something in the database that a model cannot express. Migrations leave it alone. */
 export interface Inexpressible {
   /** Such as `index`, `trigger`, `foreign key`, `partitioning` or `column option`. */
   readonly kind: string;

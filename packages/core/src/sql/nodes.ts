@@ -42,7 +42,7 @@ export type CaseNode = Node<'case', { branches: readonly { when: SqlNode; value:
  * the value is of that JSON type. It is NULL where the path leads to nothing or to JSON's null.
  */
 export type JsonPathNode = Node<'jsonPath', { item: SqlNode; path: readonly JsonStep[]; type: ValueType }>;
-/** A number made fit for the column that it is stored in: rounded, half away from zero, to `type`. */
+/** An assignment cast. A number is made fit for its column: rounded, half away from zero, to `type`. */
 export type FitNode = Node<'fit', { item: SqlNode; type: ValueType }>;
 
 export type ConditionNode =

@@ -7,9 +7,9 @@ import {
   type TableDefinition,
   tableLabel,
 } from '@rerio/core/dialect';
+import { redefineAction } from './column-planner.js';
+import type { Redefinition } from './deferred-action.js';
 import { isJsonInMariadb } from './introspect-column.js';
-import type { Redefinition } from './live.js';
-import { redefineAction } from './planner.js';
 import type { MysqlWriter } from './writer.js';
 
 /** The MODIFY or CHANGE for a column that keeps what else the database has on it: ON UPDATE, a character set, a check. */

@@ -11,10 +11,10 @@ import {
   type TableFilter,
   verifyGuard,
 } from '@rerio/core/dialect';
+import type { DeferredAction } from './deferred-action.js';
 import { readTables, showCreateTable } from './introspect.js';
 import { mysqlJudge } from './judge.js';
 import type { KeyGuard } from './key-guards.js';
-import type { Live } from './live.js';
 import { MysqlLock } from './lock.js';
 import type { MysqlPlanner } from './planner.js';
 import { liveRedefinition, withoutCheck } from './redefine.js';
@@ -75,7 +75,7 @@ export class MysqlSession extends DdlSession<MysqlPlanner> {
   protected async fit(step: Step): Promise<Step> {
     const { query } = this;
     const { writer } = this.planner;
-    const live = step.live as Live;
+    const live = step.live as DeferredAction;
     const instead = (statements: readonly string[]) => ({ ...step, statements });
     switch (live.kind) {
       case 'createSchema':
@@ -119,7 +119,7 @@ export class MysqlSession extends DdlSession<MysqlPlanner> {
     return { ...step, setup, guards, cleanup: ['UNLOCK TABLES', ...(step.cleanup ?? [])] };
   }
 
-  async #dropForeignKey({ table, foreignKey }: Live & { kind: 'dropForeignKey' }): Promise<string[]> {
+  async #dropForeignKey({ table, foreignKey }: DeferredAction & { kind: 'dropForeignKey' }): Promise<string[]> {
     const { writer } = this.planner;
     const [live] = await this.readTables({ tables: [table] });
     const isKnown = (members: readonly { name: string }[], name: string) => members.some((each) => each.name === name);
@@ -133,7 +133,7 @@ export class MysqlSession extends DdlSession<MysqlPlanner> {
     return [writer.alter(table, `DROP FOREIGN KEY ${name}`, ...(hasOwnIndex ? [`DROP INDEX ${name}`] : []))];
   }
 
-  async #dropCheck({ table, name }: Live & { kind: 'dropCheck' }): Promise<string[]> {
+  async #dropCheck({ table, name }: DeferredAction & { kind: 'dropCheck' }): Promise<string[]> {
     const { writer } = this.planner;
     const { columns, constraints } = await showCreateTable(this.query, writer, table);
     const checks = constraints.filter(({ kind }) => kind === 'CHECK');

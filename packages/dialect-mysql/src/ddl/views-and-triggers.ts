@@ -8,7 +8,7 @@ import {
   type Token,
   tokenize,
 } from '@rerio/core/dialect';
-import type { Live } from './live.js';
+import type { DeferredAction } from './deferred-action.js';
 import type { MysqlWriter } from './writer.js';
 
 // MySQL keeps views and triggers as text, and lets them break when what they name goes away.
@@ -49,7 +49,7 @@ export async function protectUsers(
 export async function followRename(
   query: Query,
   writer: MysqlWriter,
-  { before, after, column }: Live & { kind: 'followRename' },
+  { before, after, column }: DeferredAction & { kind: 'followRename' },
 ): Promise<string[]> {
   const schema = await schemaName(query, writer, before);
   const newSchema = writer.name(await schemaName(query, writer, after));

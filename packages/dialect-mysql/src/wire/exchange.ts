@@ -6,7 +6,7 @@ import type { ExecuteRequest } from './execute-request.js';
 import type { Packet } from './protocol.js';
 
 /** The part of the driver's connection that its own commands use. */
-export interface Wire {
+export interface CommandQueue {
   readonly config: { readonly charsetNumber?: number };
   readonly clientEncoding: string;
   addCommand(command: Exchange): void;
@@ -17,10 +17,10 @@ export interface Wire {
 export type Answer = Row[] | Pick<Mysql.ResultSetHeader, 'affectedRows' | 'insertId' | 'serverStatus'>;
 
 /** The driver does not document these members. Should a release lack them, its own commands still serve. */
-export function wireOf(link: object): Wire | undefined {
-  const { addCommand, writePacket, _resetSequenceId } = link as Partial<Wire>;
+export function commandQueueOf(link: object): CommandQueue | undefined {
+  const { addCommand, writePacket, _resetSequenceId } = link as Partial<CommandQueue>;
   const isKnown = [addCommand, writePacket, _resetSequenceId].every((member) => typeof member === 'function');
-  return isKnown ? (link as Wire) : undefined;
+  return isKnown ? (link as CommandQueue) : undefined;
 }
 
 /**
@@ -47,14 +47,14 @@ export class Exchange {
   }
 
   /** The driver calls this first with no packet, and then with each of the answer until it gives true. */
-  execute(packet: Packet | undefined, wire: Wire): boolean {
+  execute(packet: Packet | undefined, queue: CommandQueue): boolean {
     if (packet === undefined) {
-      wire._resetSequenceId();
-      wire.writePacket(this.request);
+      queue._resetSequenceId();
+      queue.writePacket(this.request);
       return false;
     }
     if (packet.isError()) {
-      this.onResult(packet.asError(wire.clientEncoding));
+      this.onResult(packet.asError(queue.clientEncoding));
       return true;
     }
     if (this.#stage === 'rows') return this.#takeRow(packet);

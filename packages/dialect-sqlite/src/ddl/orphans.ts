@@ -1,5 +1,5 @@
 import { DatabaseError, MigrationError, type Query, type Step } from '@rerio/core/dialect';
-import type { Live } from './live.js';
+import type { DeferredAction } from './deferred-action.js';
 import type { SqliteWriter } from './writer.js';
 
 /** For each broken foreign key, in words: how many rows break it. */
@@ -32,7 +32,7 @@ export async function countOrphans(query: Query, writer: SqliteWriter): Promise<
 export function refuseNewOrphans(before: Orphans, after: Orphans, steps: readonly Step[]): void {
   const faults = [...after].filter(([fault, count]) => count > (before.get(fault) ?? 0)).map(([fault]) => fault);
   if (faults.length === 0) return;
-  const rebuilds = steps.some((step) => (step.live as Live | undefined)?.kind === 'rebuild');
+  const rebuilds = steps.some((step) => (step.live as DeferredAction | undefined)?.kind === 'rebuild');
   throw new MigrationError(
     `${faults.join('; ')}. Mend or remove those rows first.` +
       (rebuilds ? ' In a migration that rebuilds a table, deletes do not cascade.' : ''),

@@ -16,8 +16,8 @@ import {
   UnsupportedError,
 } from '@rerio/core/dialect';
 import { convertColumn } from './converter.js';
+import type { DeferredAction } from './deferred-action.js';
 import { columnsGuard, FOREIGN_KEYS_OFF, nothingUnknownGuard, notStrictGuard, referenceGuard } from './guards.js';
-import type { Live } from './live.js';
 import { type Rebuild, rebuildStatements, targetFromHistory } from './rebuild.js';
 import { sqliteScript } from './script.js';
 import { isStrictType } from './strict-types.js';
@@ -37,7 +37,7 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
     const steps: Step[] = [];
     for (const step of super.plan(schema, changes, options)) {
       const last = steps.at(-1);
-      const [first, second] = [last?.live, step.live] as (Live | undefined)[];
+      const [first, second] = [last?.live, step.live] as (DeferredAction | undefined)[];
       if (first?.kind !== 'rebuild' || second?.kind !== 'rebuild' || !areIndependent(first, second)) {
         steps.push(step);
         continue;
@@ -62,7 +62,7 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
   }
 
   protected dropTable(_: unknown, { before }: ChangeContext): StepDraft[] {
-    const live: Live = { kind: 'dropTable', name: before.name };
+    const live: DeferredAction = { kind: 'dropTable', name: before.name };
     const guards = [referenceGuard(this.writer, [before])];
     return [{ statements: [`DROP TABLE ${this.writer.table(before)}`], guards, live }];
   }
@@ -88,7 +88,7 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
     if (isConstant && fill === null && !column.generated && !column.autoIncrement) {
       const statements = [this.writer.addColumn(context.after, column)];
       if (isStrictType(this.writer.sqlType(column))) return [{ statements }];
-      const live: Live = { kind: 'addColumn', table: context.after, column };
+      const live: DeferredAction = { kind: 'addColumn', table: context.after, column };
       return [{ statements, guards: [notStrictGuard(this.writer, context.after)], live }];
     }
     const values: [string, string][] = [];
@@ -101,7 +101,7 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
     if (after.columns.every((column) => column.generated)) {
       throw new UnsupportedError('SQLite cannot drop the last column of a table. Add the new columns first');
     }
-    const live: Live = { kind: 'dropColumn', table: before.name, name };
+    const live: DeferredAction = { kind: 'dropColumn', table: before.name, name };
     return [{ ...this.#alter(before, `DROP COLUMN ${this.writer.name(name)}`), blocksWrites: REWRITES, live }];
   }
 
@@ -146,7 +146,7 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
   }
 
   protected dropIndex({ name }: { readonly name: string }, { before }: ChangeContext): StepDraft[] {
-    const live: Live = { kind: 'dropIndex', table: before, name };
+    const live: DeferredAction = { kind: 'dropIndex', table: before, name };
     return [{ statements: [`DROP INDEX ${this.writer.name(name)}`], live }];
   }
 
@@ -201,7 +201,7 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
     return {
       statements: rebuildStatements(this.writer, rebuild, targetFromHistory(this.writer, rebuild)),
       guards: [FOREIGN_KEYS_OFF, nothingUnknownGuard(this.writer, before), isWhole, ...guards],
-      live: { kind: 'rebuild', ...rebuild, guards } satisfies Live,
+      live: { kind: 'rebuild', ...rebuild, guards } satisfies DeferredAction,
     };
   }
 }

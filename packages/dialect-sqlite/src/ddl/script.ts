@@ -1,5 +1,5 @@
 import { type Guard, type ScriptSection, writeScript } from '@rerio/core/dialect';
-import { dropsTable } from './live.js';
+import { dropsTable } from './deferred-action.js';
 import type { SqliteWriter } from './writer.js';
 
 const NO_ORPHANS: Guard = {

@@ -8,10 +8,10 @@ import {
   type TableFilter,
   tokenize,
 } from '@rerio/core/dialect';
+import { type DeferredAction, dropsTable } from './deferred-action.js';
 import { FOREIGN_KEYS_OFF, notStrictGuard } from './guards.js';
 import { readTables } from './introspect.js';
 import { sqliteJudge } from './judge.js';
-import { dropsTable, type Live } from './live.js';
 import { targetFromDatabase } from './live-rebuild.js';
 import { SqliteLock } from './lock.js';
 import { countOrphans, refuseNewOrphans } from './orphans.js';
@@ -50,7 +50,7 @@ export class SqliteSession extends DdlSession<SqlitePlanner> {
   }
 
   protected async fit(step: Step): Promise<Step> {
-    const live = step.live as Live;
+    const live = step.live as DeferredAction;
     switch (live.kind) {
       case 'rebuild':
         return this.#rebuild(step, live, live.guards);
@@ -90,13 +90,13 @@ export class SqliteSession extends DdlSession<SqlitePlanner> {
 
   async #needsForeignKeysOff(steps: readonly Step[]): Promise<boolean> {
     if (steps.some(dropsTable)) return true;
-    for (const live of steps.map((step) => step.live as Live | undefined)) {
+    for (const live of steps.map((step) => step.live as DeferredAction | undefined)) {
       if (live?.kind === 'dropIndex' && (await this.#isClause(live))) return true;
     }
     return false;
   }
 
-  async #isClause({ table, name }: Live & { kind: 'dropIndex' }): Promise<boolean> {
+  async #isClause({ table, name }: DeferredAction & { kind: 'dropIndex' }): Promise<boolean> {
     if (!table.indexes.find((index) => index.name === name)?.unique) return false;
     const found = await this.query(`SELECT 1 FROM sqlite_master WHERE type = 'index' AND name = ${this.#text(name)}`);
     return found.length === 0;

@@ -2,7 +2,7 @@ import type { Column, Guard, Step, Table } from '@rerio/core/dialect';
 import type { Rebuild } from './rebuild.js';
 
 /** What a step leaves for the session to fit to the database. */
-export type Live =
+export type DeferredAction =
   /** `guards` are those about the rows. The step's others are for scripts. */
   | ({ readonly kind: 'rebuild'; readonly guards: readonly Guard[] } & Rebuild)
   /** An adopted table may be STRICT, and take few types. The step's guards are for scripts. */
@@ -14,6 +14,6 @@ export type Live =
 
 /** With foreign keys on, DROP TABLE deletes the rows first, and cascades. */
 export function dropsTable(step: Step): boolean {
-  const kind = (step.live as Live | undefined)?.kind;
+  const kind = (step.live as DeferredAction | undefined)?.kind;
   return kind === 'rebuild' || kind === 'dropTable';
 }

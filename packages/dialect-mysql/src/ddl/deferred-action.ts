@@ -9,7 +9,7 @@ export interface Redefinition {
 }
 
 /** What a step leaves for the session to fit to the database. The step's own statement assumes a table of Rerio's. */
-export type Live =
+export type DeferredAction =
   /** Skipped where the database is there. */
   | { readonly kind: 'createSchema' }
   /** `actions` are the rest of the ALTER TABLE. */
