@@ -4,6 +4,7 @@ import type { ModelMeta } from '../../../model/model-meta.js';
 import { isIntegerType } from '../../../schema/column-type.js';
 import type { SqlCompiler } from '../../../sql/compiler/sql-compiler.js';
 import type { ColumnNode, InsertNode } from '../../../sql/nodes.js';
+import { joinPieces } from '../../../sql/plans/key-pieces.js';
 import { PlanKeyBuilder } from '../../../sql/plans/plan-key-builder.js';
 import { fieldOperand, fieldValue } from '../../../sql/terms/operands.js';
 import { asTerm } from '../../../sql/terms/term.js';
@@ -11,6 +12,9 @@ import { type BoundStatement, requestFor } from '../../plan/select-spec.js';
 import { TableScope } from '../../plan/table-scope.js';
 import { ReadBack } from '../read-back.js';
 import { BINDINGS_OF_REFERENCE, writtenColumn } from '../written-column.js';
+
+/** The members of an insert that follow from its columns and its conflict, and so need no piece in its plan's key. */
+type DecidedByForm = 'kind' | 'table' | 'firstSlot' | 'explicitKey' | 'generatedKey' | 'keyDefault';
 
 /** In characters and bytes. At three bytes a character, it stays under the smallest packet that servers take. */
 export const MAX_STATEMENT_SIZE = 1_000_000;
@@ -102,24 +106,28 @@ export class InsertForm {
     const count = byColumn ? 'byColumn' : rows.length;
     const keyDefault = this.#defaultedKey && this.#keyDefault(compiler, values);
     const usual = count === 1 && back === undefined && conflict === undefined && !locksDuplicate;
-    return requestFor(
-      compiler,
-      usual ? this.#key : `${this.#key} ${count} ${back?.key} ${conflict?.key} ${locksDuplicate}`,
-      keyDefault?.values ?? values,
-      () => ({
-        kind: 'insert',
-        table: meta.tableNode,
-        columns: this.#columns,
-        rows: count,
-        firstSlot: conflict?.values.length ?? 0,
-        explicitKey: this.explicitKey?.node,
-        generatedKey: this.left.fields.find((field) => field.auto)?.node,
-        keyDefault: keyDefault?.node(),
-        locksDuplicate,
-        conflict: conflict?.node(),
-        returning: back?.columns ?? [],
-      }),
-    );
+    const key = usual
+      ? this.#key
+      : joinPieces<Omit<InsertNode, DecidedByForm>>({
+          columns: this.#key,
+          rows: String(count),
+          returning: back?.key ?? '',
+          conflict: conflict?.key ?? '',
+          locksDuplicate: locksDuplicate ? '1' : '',
+        });
+    return requestFor(compiler, key, keyDefault?.values ?? values, () => ({
+      kind: 'insert',
+      table: meta.tableNode,
+      columns: this.#columns,
+      rows: count,
+      firstSlot: conflict?.values.length ?? 0,
+      explicitKey: this.explicitKey?.node,
+      generatedKey: this.left.fields.find((field) => field.auto)?.node,
+      keyDefault: keyDefault?.node(),
+      locksDuplicate,
+      conflict: conflict?.node(),
+      returning: back?.columns ?? [],
+    }));
   }
 
   /** The key's default, with its own values in the slots after `values`. */
