@@ -30,7 +30,6 @@ const KIND = {
     ...['allowPublicKeyRetrieval', 'enableCleartextPlugin', 'compress'],
   ],
 };
-const FLAG = { true: true, 1: true, false: false, 0: false };
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The codecs and the counts of rows depend on these, so `driverOptions` cannot change them. */
@@ -78,9 +77,9 @@ export function resolveSettings(
     password: settings.password,
     database: settings.database,
     keepAliveInitialDelay: 60_000,
-    allowPublicKeyRetrieval: urlChoice(parameters, 'allowPublicKeyRetrieval', FLAG),
-    enableCleartextPlugin: urlChoice(parameters, 'enableCleartextPlugin', FLAG),
-    compress: urlChoice(parameters, 'compress', FLAG),
+    allowPublicKeyRetrieval: urlChoice(parameters, 'allowPublicKeyRetrieval'),
+    enableCleartextPlugin: urlChoice(parameters, 'enableCleartextPlugin'),
+    compress: urlChoice(parameters, 'compress'),
   };
   // Query attributes would change the layout of a request on MySQL 8, and nothing here sends any.
   const flags = [driverOptions.flags ?? [], '-CLIENT_QUERY_ATTRIBUTES'].flat().join(',');

@@ -23,7 +23,6 @@ const KIND = {
   schemes: ['postgres', 'postgresql'],
   parameters: [...TLS, ...PASSED_ON, ...TIMEOUTS, 'sslnegotiation', 'dbname', 'schema', 'pgbouncer'],
 };
-const FLAG = { true: true, 1: true, false: false, 0: false };
 
 export interface PostgresSettings extends ServerSettings {
   /** The configuration of one `pg.Client`. */
@@ -63,7 +62,7 @@ export function resolveSettings(
   return {
     ...settings,
     database,
-    prepare: options.prepare ?? !urlChoice(parameters, 'pgbouncer', FLAG),
+    prepare: options.prepare ?? !urlChoice(parameters, 'pgbouncer'),
     // Rerio reads text, one statement at a time.
     clientConfig: () => ({
       ...config,
@@ -114,7 +113,7 @@ function tlsOf(parameters: ReadonlyMap<string, string>): UrlTls {
       false: false,
       0: false,
     }),
-    urlChoice(parameters, 'sslmode', modes(Boolean(ca), urlChoice(parameters, 'uselibpqcompat', FLAG) ?? false)),
+    urlChoice(parameters, 'sslmode', modes(Boolean(ca), urlChoice(parameters, 'uselibpqcompat') ?? false)),
     needsTls ? {} : undefined,
     passphrase ? { passphrase } : undefined,
   ];

@@ -6,6 +6,7 @@ import {
   isIntegerType,
   SqlCompiler,
   type SqlNode,
+  scaleOf,
   type ValueType,
 } from '@rerio/core/dialect';
 import { declaredAffinity } from './affinity.js';
@@ -20,7 +21,6 @@ import {
   scaledToNumber,
   scaledToText,
   scaleNumber,
-  scaleOf,
   scaleText,
   withinScale,
 } from './decimal-sql.js';

@@ -10,10 +10,6 @@ export function isWideDecimal(type: ValueType | undefined): boolean {
   return type?.kind === 'decimal' && type.precision > MAX_DOUBLE_DIGITS;
 }
 
-export function scaleOf(type: ValueType | undefined): number {
-  return type?.kind === 'decimal' ? type.scale : 0;
-}
-
 const powerOfTen = (exponent: number) => `1${'0'.repeat(exponent)}`;
 const point = (text: string) => `instr(${text} || '.', '.')`;
 const wholePart = (text: string) => `substr(${text}, 1, ${point(text)} - 1)`;

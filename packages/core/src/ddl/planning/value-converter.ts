@@ -104,8 +104,8 @@ export function integerRange(type: ColumnType): { readonly min: bigint; readonly
   return { min: -half, max: half - 1n };
 }
 
-export function scaleOf(type: ColumnType): number {
-  return type.kind === 'decimal' ? type.scale : 0;
+export function scaleOf(type: ColumnType | undefined): number {
+  return type?.kind === 'decimal' ? type.scale : 0;
 }
 
 export function isNumber(type: ColumnType): boolean {

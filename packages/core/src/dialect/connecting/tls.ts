@@ -19,12 +19,21 @@ export type UrlTls =
   | false
   | { readonly options: TlsOptions; readonly files: { readonly [option in 'ca' | 'cert' | 'key']?: string } };
 
+const FLAG = { true: true, 1: true, false: false, 0: false };
+
+/** A URL parameter that is `true`, `1`, `false` or `0`. */
+export function urlChoice(parameters: ReadonlyMap<string, string>, name: string): boolean | undefined;
 /** The meaning of a URL parameter's value, in any letter case. An unknown value is an error, never a default. */
 export function urlChoice<T>(
   parameters: ReadonlyMap<string, string>,
   name: string,
   choices: Readonly<Record<string, T>>,
-): T | undefined {
+): T | undefined;
+export function urlChoice(
+  parameters: ReadonlyMap<string, string>,
+  name: string,
+  choices: Readonly<Record<string, unknown>> = FLAG,
+): unknown {
   const value = parameters.get(name)?.toLowerCase();
   if (value === undefined) return undefined;
   if (Object.hasOwn(choices, value)) return choices[value];
