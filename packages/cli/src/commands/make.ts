@@ -1,6 +1,7 @@
 import { displayPath } from '../files/paths.js';
 import type { AskRename } from '../migrations/diff/find-renames.js';
 import { make } from '../migrations/make.js';
+import { OPERATION_KINDS, type Operation } from '../migrations/operation.js';
 import { style } from '../terminal/output.js';
 import type { Prompts } from '../terminal/prompts.js';
 import { counted } from '../wording.js';
@@ -82,8 +83,9 @@ function append(value: string, earlier: string[] = []): string[] {
 }
 
 function sign(op: string): string {
-  if (/^(create|add)/.test(op)) return style.green('+');
-  return op.startsWith('drop') ? style.red('-') : style.yellow('~');
+  const { verb } = OPERATION_KINDS[op as Operation['op']];
+  if (verb === 'create' || verb === 'add') return style.green('+');
+  return verb === 'drop' ? style.red('-') : style.yellow('~');
 }
 
 /** Enter alone never picks a far-fetched rename. A drop is confirmed by a question of its own. */

@@ -13,7 +13,8 @@ import { renderMigration, slug, writeMigration } from './format/write-migration.
 import { History } from './history/history.js';
 import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
-import { describeOperation, isChange, type LoadedMigration, type Operation } from './migration.js';
+import type { LoadedMigration } from './migration.js';
+import { describeOperation, OPERATION_KINDS, type Operation, schemaOperations } from './operation.js';
 import { consents, type DataLossConsent } from './plan/consent.js';
 import { blockingHazards, destroysData, findHazards, type Hazard } from './plan/hazards.js';
 import { place, planSteps } from './plan/plan.js';
@@ -126,12 +127,12 @@ function refusal(losses: readonly Hazard[], unanswered: readonly RenameQuestion[
 
 /** Such as `add_book_pages`. Indexes and constraints mostly follow from another change, so they name it last. */
 function nameAfter(operations: readonly Operation[]): string {
-  const changes = operations.filter(isChange);
-  const main = changes.find(({ op }) => /(Table|Column)$/.test(op)) ?? changes[0];
+  const changes = schemaOperations(operations);
+  const main = changes.find(({ op }) => ['table', 'column'].includes(OPERATION_KINDS[op].noun)) ?? changes[0];
   if (!main) return 'custom';
   const table = splitTableName(main.table).name;
-  const [verb, ...noun] = main.op.split(/(?=[A-Z])/);
-  if (main.op.endsWith('Table')) return `${verb} ${table}`;
+  const { verb, noun } = OPERATION_KINDS[main.op];
+  if (noun === 'table') return `${verb} ${table}`;
   if ('column' in main) return `${verb} ${table} ${main.column.name}`;
-  return `${verb} ${table} ${main.op === 'dropColumn' || main.op === 'renameColumn' ? main.name : noun.join(' ')}`;
+  return `${verb} ${table} ${noun === 'column' && 'name' in main ? main.name : noun}`;
 }

@@ -6,7 +6,8 @@ import { renderMigration, writeMigration } from './format/write-migration.js';
 import { findMigration, History } from './history/history.js';
 import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
-import { applyOperations, EMPTY_SCHEMA, isChange, type Operation } from './migration.js';
+import { EMPTY_SCHEMA } from './migration.js';
+import { applyOperations, isHandWritten, type Operation } from './operation.js';
 
 export interface SquashOptions extends ProjectOptions {
   /** The end of the file's name; `squashed` by default. */
@@ -56,7 +57,7 @@ export async function squash(options: SquashOptions = {}): Promise<SquashResult>
 
 /** Until the first hand-written step the tables are empty and nothing else refers to them, so only their end counts. */
 function fold(operations: readonly Operation[]): Operation[] {
-  const barrier = operations.findIndex((operation) => !isChange(operation));
+  const barrier = operations.findIndex(isHandWritten);
   const end = barrier < 0 ? operations.length : barrier;
   return [...createTables(applyOperations(EMPTY_SCHEMA, operations.slice(0, end)).values()), ...operations.slice(end)];
 }

@@ -51,13 +51,32 @@ function apply(draft: MutableSchema, change: SchemaChange): void {
 }
 
 function followInOtherTables(draft: MutableSchema, change: TableChange): void {
-  if (change.op === 'dropColumn') {
-    refuseIfReferenced(draft, change, (reference) => reference.columns.includes(change.name));
-  } else if (change.op === 'renameColumn') {
-    redirect(draft, tableKey(change.table), (reference) => ({
-      ...reference,
-      columns: reference.columns.map((name) => (name === change.name ? change.to : name)),
-    }));
+  switch (change.op) {
+    case 'dropColumn':
+      refuseIfReferenced(draft, change, (reference) => reference.columns.includes(change.name));
+      break;
+    case 'renameColumn':
+      redirect(draft, tableKey(change.table), (reference) => ({
+        ...reference,
+        columns: reference.columns.map((name) => (name === change.name ? change.to : name)),
+      }));
+      break;
+    case 'setTableComment':
+    case 'addColumn':
+    case 'alterColumn':
+    case 'setPrimaryKey':
+    case 'addIndex':
+    case 'dropIndex':
+    case 'renameIndex':
+    case 'addForeignKey':
+    case 'dropForeignKey':
+    case 'renameForeignKey':
+    case 'addCheck':
+    case 'dropCheck':
+    case 'renameCheck':
+      break;
+    default:
+      change satisfies never;
   }
 }
 

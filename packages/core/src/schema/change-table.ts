@@ -1,5 +1,6 @@
 import { MigrationError } from '../errors.js';
 import type { SchemaChange } from './change.js';
+import { mapTableUses } from './column-uses.js';
 import { describeChange } from './describe-change.js';
 import { columnsInSql, renameColumnInSql } from './schema-sql.js';
 import type { Table } from './table.js';
@@ -124,20 +125,8 @@ function userOfColumn(table: Table, name: string): string | undefined {
 }
 
 function followRename(table: Table, from: string, to: string): Table {
-  const renamed = (names: readonly string[]) => names.map((name) => (name === from ? to : name));
-  return {
-    ...table,
-    columns: table.columns.map((column) =>
-      column.generated ? { ...column, generated: renameColumnInSql(column.generated, from, to) } : column,
-    ),
-    primaryKey: renamed(table.primaryKey),
-    indexes: table.indexes.map((index) => ({
-      ...index,
-      columns: renamed(index.columns),
-      ...(index.descending && { descending: renamed(index.descending) }),
-      ...(index.where && { where: renameColumnInSql(index.where, from, to) }),
-    })),
-    foreignKeys: table.foreignKeys.map((foreignKey) => ({ ...foreignKey, columns: renamed(foreignKey.columns) })),
-    checks: table.checks.map((check) => ({ ...check, sql: renameColumnInSql(check.sql, from, to) })),
-  };
+  return mapTableUses(table, {
+    names: (names) => names.map((name) => (name === from ? to : name)),
+    sql: (sql) => renameColumnInSql(sql, from, to),
+  });
 }

@@ -2,7 +2,10 @@ import type { Check, Column, ForeignKeyConstraint, Index, Literal, Table, TableN
 
 type On<Op extends string, Details = unknown> = { readonly op: Op; readonly table: TableName } & Readonly<Details>;
 
-/** One dialect-neutral change to a schema. Migration files store these. */
+/**
+ * One dialect-neutral change to a table. Migration files store these. Dialects read `table` of every member, so a
+ * change that names no table belongs in a union of its own.
+ */
 export type SchemaChange =
   | { readonly op: 'createTable'; readonly table: Table }
   | On<'dropTable'>

@@ -1,6 +1,15 @@
 import type { SchemaChange } from './change.js';
 import { tableLabel } from './schema.js';
 
+const NOUNS = {
+  dropIndex: 'index',
+  renameIndex: 'index',
+  dropForeignKey: 'foreign key',
+  renameForeignKey: 'foreign key',
+  dropCheck: 'check',
+  renameCheck: 'check',
+};
+
 /** A change in a few lower-case words, such as `add column book.pages`. */
 export function describeChange(change: SchemaChange): string {
   const table = tableLabel(change.table);
@@ -35,14 +44,10 @@ export function describeChange(change: SchemaChange): string {
     case 'dropIndex':
     case 'dropForeignKey':
     case 'dropCheck':
-      return `drop ${nounOf(change.op)} ${change.name} on ${table}`;
+      return `drop ${NOUNS[change.op]} ${change.name} on ${table}`;
     case 'renameIndex':
     case 'renameForeignKey':
     case 'renameCheck':
-      return `rename ${nounOf(change.op)} ${change.name} on ${table} to ${change.to}`;
+      return `rename ${NOUNS[change.op]} ${change.name} on ${table} to ${change.to}`;
   }
-}
-
-function nounOf(op: string): string {
-  return op.endsWith('Index') ? 'index' : op.endsWith('Check') ? 'check' : 'foreign key';
 }

@@ -7,13 +7,7 @@ import { nameOfTable, type SchemaChange, type Table, tableKey, UnsupportedError 
 export function earlyIdentityDrop(table: Table, later: readonly SchemaChange[]): SchemaChange[] {
   const old = table.columns.find(({ autoIncrement }) => autoIncrement);
   if (!old) return [];
-  const concerns = (change: SchemaChange) => {
-    if (tableKey(change.table) !== tableKey(table)) return false;
-    if (change.op === 'alterColumn') return change.column.name === old.name;
-    if (change.op === 'dropColumn' || change.op === 'renameColumn') return change.name === old.name;
-    return change.op === 'renameTable' || change.op === 'dropTable';
-  };
-  if (later.find(concerns)?.op !== 'dropColumn') {
+  if (later.find((change) => concerns(change, table, old.name))?.op !== 'dropColumn') {
     throw new UnsupportedError(
       `a table on SQL Server has only one auto-incrementing column, and ${old.name} is one. Drop it first`,
     );
@@ -24,4 +18,32 @@ export function earlyIdentityDrop(table: Table, later: readonly SchemaChange[]):
     );
   }
   return [{ op: 'dropColumn', table: nameOfTable(table), name: old.name }];
+}
+
+function concerns(change: SchemaChange, table: Table, column: string): boolean {
+  if (tableKey(change.table) !== tableKey(table)) return false;
+  switch (change.op) {
+    case 'dropTable':
+    case 'renameTable':
+      return true;
+    case 'alterColumn':
+      return change.column.name === column;
+    case 'dropColumn':
+    case 'renameColumn':
+      return change.name === column;
+    case 'createTable':
+    case 'setTableComment':
+    case 'addColumn':
+    case 'setPrimaryKey':
+    case 'addIndex':
+    case 'dropIndex':
+    case 'renameIndex':
+    case 'addForeignKey':
+    case 'dropForeignKey':
+    case 'renameForeignKey':
+    case 'addCheck':
+    case 'dropCheck':
+    case 'renameCheck':
+      return false;
+  }
 }

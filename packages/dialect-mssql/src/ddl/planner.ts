@@ -64,7 +64,19 @@ export class MssqlPlanner extends ColumnPlanner {
         const index = table.indexes.find(({ name }) => name === change.name)!;
         return index.unique ? usersOf(index.columns) : [];
       }
-      default:
+      case 'createTable':
+      case 'dropTable':
+      case 'renameTable':
+      case 'setTableComment':
+      case 'dropColumn':
+      case 'addIndex':
+      case 'renameIndex':
+      case 'addForeignKey':
+      case 'dropForeignKey':
+      case 'renameForeignKey':
+      case 'addCheck':
+      case 'dropCheck':
+      case 'renameCheck':
         return [];
     }
   }

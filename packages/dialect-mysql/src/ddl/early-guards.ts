@@ -58,16 +58,59 @@ export function guardEarly(
 
 /** The columns whose values decide whether a change can be made. */
 function columnsOf(change: SchemaChange): readonly string[] | undefined {
-  if (change.op === 'addColumn' || change.op === 'alterColumn') return [change.column.name];
-  if (change.op === 'setPrimaryKey') return change.columns.length > 0 ? change.columns : undefined;
-  return change.op === 'addIndex' && change.index.unique ? change.index.columns : undefined;
+  switch (change.op) {
+    case 'addColumn':
+    case 'alterColumn':
+      return [change.column.name];
+    case 'setPrimaryKey':
+      return change.columns.length > 0 ? change.columns : undefined;
+    case 'addIndex':
+      return change.index.unique ? change.index.columns : undefined;
+    case 'createTable':
+    case 'dropTable':
+    case 'renameTable':
+    case 'setTableComment':
+    case 'dropColumn':
+    case 'renameColumn':
+    case 'dropIndex':
+    case 'renameIndex':
+    case 'addForeignKey':
+    case 'dropForeignKey':
+    case 'renameForeignKey':
+    case 'addCheck':
+    case 'dropCheck':
+    case 'renameCheck':
+      return undefined;
+  }
 }
 
+/** Whether a change makes or alters one of the columns. */
 function shapes(change: SchemaChange, table: Table, columns: readonly string[]): boolean {
   if (tableKey(change.op === 'renameTable' ? change.to : change.table) !== tableKey(table)) return false;
-  if (change.op === 'addColumn' || change.op === 'alterColumn') return columns.includes(change.column.name);
-  if (change.op === 'renameColumn') return columns.includes(change.to);
-  return change.op === 'createTable' || change.op === 'renameTable';
+  switch (change.op) {
+    case 'createTable':
+    case 'renameTable':
+      return true;
+    case 'addColumn':
+    case 'alterColumn':
+      return columns.includes(change.column.name);
+    case 'renameColumn':
+      return columns.includes(change.to);
+    case 'dropTable':
+    case 'setTableComment':
+    case 'dropColumn':
+    case 'setPrimaryKey':
+    case 'addIndex':
+    case 'dropIndex':
+    case 'renameIndex':
+    case 'addForeignKey':
+    case 'dropForeignKey':
+    case 'renameForeignKey':
+    case 'addCheck':
+    case 'dropCheck':
+    case 'renameCheck':
+      return false;
+  }
 }
 
 function duplicateGuards(writer: MysqlWriter, table: Table, change: SchemaChange, columns: readonly string[]): Guard[] {

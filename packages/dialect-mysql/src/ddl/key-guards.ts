@@ -107,7 +107,17 @@ class Forecast {
         return this.#merging(key, change.columns);
       case 'addIndex':
         return change.index.unique ? this.#merging(key, change.index.columns) : [];
-      default:
+      case 'createTable':
+      case 'setTableComment':
+      case 'addColumn':
+      case 'dropIndex':
+      case 'renameIndex':
+      case 'addForeignKey':
+      case 'dropForeignKey':
+      case 'renameForeignKey':
+      case 'addCheck':
+      case 'dropCheck':
+      case 'renameCheck':
         return [];
     }
   }

@@ -56,7 +56,20 @@ export function mysqlObstacles(writer: MysqlWriter, change: SchemaChange, schema
         ...(column.nullable ? primaryKey : []),
       ];
     }
-    default:
+    case 'createTable':
+    case 'dropTable':
+    case 'renameTable':
+    case 'setTableComment':
+    case 'addColumn':
+    case 'dropColumn':
+    case 'addIndex':
+    case 'renameIndex':
+    case 'addForeignKey':
+    case 'dropForeignKey':
+    case 'renameForeignKey':
+    case 'addCheck':
+    case 'dropCheck':
+    case 'renameCheck':
       return [];
   }
 }

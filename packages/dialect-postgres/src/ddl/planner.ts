@@ -44,13 +44,35 @@ export class PostgresPlanner extends DdlPlanner<PostgresWriter> {
     const table = schema.get(tableKey(change.table))!;
     const keysTo = (columns: readonly string[]) =>
       foreignKeysTo(schema, table, (target) => sameData(target.toSorted(), columns.toSorted()));
-    if (change.op === 'setPrimaryKey')
-      return sameData(change.columns, table.primaryKey) ? [] : keysTo(table.primaryKey);
-    if (change.op === 'dropIndex') {
-      const { unique, where, columns } = table.indexes.find(({ name }) => name === change.name)!;
-      return unique && !where ? keysTo(columns) : [];
+    switch (change.op) {
+      case 'setPrimaryKey':
+        return sameData(change.columns, table.primaryKey) ? [] : keysTo(table.primaryKey);
+      case 'dropIndex': {
+        const { unique, where, columns } = table.indexes.find(({ name }) => name === change.name)!;
+        return unique && !where ? keysTo(columns) : [];
+      }
+      case 'alterColumn':
+        return this.#columnObstacles(change, table, schema);
+      case 'createTable':
+      case 'dropTable':
+      case 'renameTable':
+      case 'setTableComment':
+      case 'addColumn':
+      case 'dropColumn':
+      case 'renameColumn':
+      case 'addIndex':
+      case 'renameIndex':
+      case 'addForeignKey':
+      case 'dropForeignKey':
+      case 'renameForeignKey':
+      case 'addCheck':
+      case 'dropCheck':
+      case 'renameCheck':
+        return [];
     }
-    if (change.op !== 'alterColumn') return [];
+  }
+
+  #columnObstacles(change: ChangeOf<'alterColumn'>, table: Table, schema: Schema): SchemaChange[] {
     const { column } = change;
     const old = findColumn(table, column.name)!;
     const retypes = this.writer.fullType(old) !== this.writer.fullType(column);

@@ -1,6 +1,7 @@
 import {
   type Column,
   columnsInSql,
+  type ForeignKeyConstraint,
   type Literal,
   nameOfTable,
   type SchemaChange,
@@ -20,21 +21,43 @@ export interface TableDiff {
   readonly dropColumns: SchemaChange[];
 }
 
+/** The properties that make two members the same. Each needs an operation that can change it. */
+type Compared<Member> = Record<Exclude<keyof Member, 'name'>, true>;
+
+const COLUMN: Compared<Column> = {
+  type: true,
+  sqlType: true,
+  collation: true,
+  nullable: true,
+  autoIncrement: true,
+  default: true,
+  generated: true,
+  comment: true,
+};
+const INDEX: Compared<Table['indexes'][number]> = { columns: true, descending: true, unique: true, where: true };
+const FOREIGN_KEY: Compared<ForeignKeyConstraint> = { columns: true, references: true, onDelete: true, onUpdate: true };
+const CHECK: Compared<Table['checks'][number]> = { sql: true };
+
 /** @param fillOf The value for a column's existing rows, where its field has a constant default. */
 export function diffTable(before: Table, after: Table, fillOf: (column: string) => Literal | undefined): TableDiff {
   const table = nameOfTable(after);
-  const indexes = diffMembers(before.indexes, after.indexes);
-  const foreignKeys = diffMembers(before.foreignKeys, after.foreignKeys);
-  const checks = diffMembers(before.checks, after.checks);
+  const { name: _, schema: __, columns, primaryKey, primaryKeyName, comment, ...lists } = after;
+  const { indexes, foreignKeys, checks } = {
+    indexes: diffMembers(before.indexes, lists.indexes, INDEX),
+    foreignKeys: diffMembers(before.foreignKeys, lists.foreignKeys, FOREIGN_KEY),
+    checks: diffMembers(before.checks, lists.checks, CHECK),
+  } satisfies Record<keyof typeof lists, unknown>;
   const drop = (op: 'dropIndex' | 'dropForeignKey' | 'dropCheck' | 'dropColumn', members: { name: string }[]) =>
     members.map(({ name }): SchemaChange => ({ op, table, name }));
   const rename = (op: 'renameIndex' | 'renameForeignKey' | 'renameCheck', renames: Rename<string>[]) =>
     orderMemberRenames(renames).map(([name, to]): SchemaChange => ({ op, table, name, to }));
 
   const old = new Map(before.columns.map((column) => [column.name, column]));
-  const added = usedFirst(after.columns.filter(({ name }) => !old.has(name)));
-  const altered = after.columns.filter((column) => old.has(column.name) && !sameData(old.get(column.name), column));
-  const dropped = usedFirst(before.columns.filter(({ name }) => !after.columns.some((kept) => kept.name === name)));
+  const added = usedFirst(columns.filter(({ name }) => !old.has(name)));
+  const altered = columns.filter(
+    (column) => old.has(column.name) && !sameDefinition(old.get(column.name)!, column, COLUMN),
+  );
+  const dropped = usedFirst(before.columns.filter(({ name }) => !columns.some((kept) => kept.name === name)));
 
   const changeColumns: SchemaChange[] = [
     ...added.map((column): SchemaChange => {
@@ -47,11 +70,11 @@ export function diffTable(before: Table, after: Table, fillOf: (column: string) 
       return { op: 'alterColumn', table, column, ...filled(becomesRequired ? fill : undefined) };
     }),
   ];
-  if (!sameData([before.primaryKey, before.primaryKeyName], [after.primaryKey, after.primaryKeyName])) {
-    changeColumns.push({ op: 'setPrimaryKey', table, columns: after.primaryKey, name: after.primaryKeyName });
+  if (!sameData([before.primaryKey, before.primaryKeyName], [primaryKey, primaryKeyName])) {
+    changeColumns.push({ op: 'setPrimaryKey', table, columns: primaryKey, name: primaryKeyName });
   }
-  if (before.comment !== after.comment) {
-    changeColumns.push({ op: 'setTableComment', table, comment: after.comment ?? null });
+  if (before.comment !== comment) {
+    changeColumns.push({ op: 'setTableComment', table, comment: comment ?? null });
   }
 
   return {
@@ -77,16 +100,26 @@ function filled(fill: Literal | undefined): { fill?: Literal } {
 }
 
 /** Indexes and constraints hold no data, so one with the same definition under another name is safely renamed. */
-function diffMembers<Member extends { readonly name: string }>(before: readonly Member[], after: readonly Member[]) {
-  const dropped = before.filter((member) => !after.some((other) => sameData(member, other)));
+function diffMembers<Member extends { readonly name: string }>(
+  before: readonly Member[],
+  after: readonly Member[],
+  compared: Compared<Member>,
+) {
+  const isAmong = (members: readonly Member[], member: Member) =>
+    members.some((other) => other.name === member.name && sameDefinition(other, member, compared));
+  const dropped = before.filter((member) => !isAmong(after, member));
   const added: Member[] = [];
   const renamed: Rename<string>[] = [];
-  for (const member of after.filter((each) => !before.some((other) => sameData(each, other)))) {
-    const twin = dropped.findIndex((other) => sameData({ ...other, name: member.name }, member));
+  for (const member of after.filter((each) => !isAmong(before, each))) {
+    const twin = dropped.findIndex((other) => sameDefinition(other, member, compared));
     if (twin < 0) added.push(member);
     else renamed.push([dropped.splice(twin, 1)[0]!.name, member.name]);
   }
   return { dropped, added, renamed };
+}
+
+function sameDefinition<Member>(a: Member, b: Member, compared: Compared<Member>): boolean {
+  return (Object.keys(compared) as (keyof Member)[]).every((key) => sameData(a[key], b[key]));
 }
 
 /** Generated columns after the columns that they may use. */

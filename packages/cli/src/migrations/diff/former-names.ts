@@ -1,6 +1,7 @@
 import { type SchemaChange, type Table, type TableName, tableKey } from '@rerio/core/tooling';
 import { History } from '../history/history.js';
-import { isChange, type LoadedMigration } from '../migration.js';
+import type { LoadedMigration } from '../migration.js';
+import { schemaOperations } from '../operation.js';
 
 /** What the history tells of a table's or a column's earlier names. */
 export interface Past {
@@ -18,7 +19,7 @@ export class FormerNames {
 
   constructor(files: readonly LoadedMigration[]) {
     for (const { operations, replaces } of new History(files, () => true).ordered) {
-      for (const change of operations.filter(isChange)) this.follow(change, replaces.length > 0);
+      for (const change of schemaOperations(operations)) this.follow(change, replaces.length > 0);
     }
   }
 
@@ -33,20 +34,40 @@ export class FormerNames {
   follow(change: SchemaChange, squashed = false): void {
     const key = tableKey(change.table);
     const created = { names: [], squashed };
-    if (change.op === 'createTable') {
-      this.#tables.set(key, {
-        own: created,
-        columns: new Map(change.table.columns.map(({ name }) => [name, created])),
-      });
-    }
     const table = this.#tables.get(key);
-    if (!table) return;
-    if (change.op === 'addColumn') {
-      table.columns.set(change.column.name, created);
-    } else if (change.op === 'renameColumn') {
-      table.columns.set(change.to, renamed(this.ofColumn(change.table, change.name), change.name));
-    } else if (change.op === 'renameTable') {
-      this.#tables.set(tableKey(change.to), { ...table, own: renamed(table.own, key) });
+    switch (change.op) {
+      case 'createTable':
+        this.#tables.set(key, {
+          own: created,
+          columns: new Map(change.table.columns.map(({ name }) => [name, created])),
+        });
+        break;
+      case 'renameTable':
+        if (table) this.#tables.set(tableKey(change.to), { ...table, own: renamed(table.own, key) });
+        break;
+      case 'addColumn':
+        table?.columns.set(change.column.name, created);
+        break;
+      case 'renameColumn':
+        table?.columns.set(change.to, renamed(this.ofColumn(change.table, change.name), change.name));
+        break;
+      case 'dropTable':
+      case 'setTableComment':
+      case 'dropColumn':
+      case 'alterColumn':
+      case 'setPrimaryKey':
+      case 'addIndex':
+      case 'dropIndex':
+      case 'renameIndex':
+      case 'addForeignKey':
+      case 'dropForeignKey':
+      case 'renameForeignKey':
+      case 'addCheck':
+      case 'dropCheck':
+      case 'renameCheck':
+        break;
+      default:
+        change satisfies never;
     }
   }
 }

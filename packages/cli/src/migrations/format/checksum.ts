@@ -1,7 +1,13 @@
 import { createHash } from 'node:crypto';
-import { type Column, forDialect, type SchemaSql, type Table } from '@rerio/core/tooling';
-import type { Operation } from '../migration.js';
+import { type Column, type ForeignKeyConstraint, forDialect, type SchemaSql, type Table } from '@rerio/core/tooling';
+import type { Operation } from '../operation.js';
 import { isRecord } from './value-parsers.js';
+
+type Index = Table['indexes'][number];
+type Check = Table['checks'][number];
+
+/** Every property of `T`. A new one must be `undefined` where a file lacks it, or old checksums would change. */
+type Listed<T> = Record<keyof T, unknown>;
 
 /**
  * Covers what a migration does to a database of one dialect. Ledgers hold it for good, so it can never change.
@@ -27,33 +33,68 @@ function ownParts(operation: Operation, dialect: string): object {
       if (typeof part === 'string' || !('dialects' in part)) return [part];
       return expression(part.dialects[Object.hasOwn(part.dialects, dialect) ? dialect : 'default'] ?? []);
     });
-  const column = (each: Column) => ({
-    ...each,
+  const column = (each: Column): Listed<Column> => ({
+    name: each.name,
+    type: each.type,
     sqlType: forDialect(each.sqlType, dialect),
     collation: forDialect(each.collation, dialect),
+    nullable: each.nullable,
+    autoIncrement: each.autoIncrement,
     default: each.default && 'sql' in each.default ? { sql: expression(each.default.sql) } : each.default,
     generated: each.generated && expression(each.generated),
+    comment: each.comment,
   });
-  const index = (each: Table['indexes'][number]) => ({ ...each, where: each.where && expression(each.where) });
-  const check = (each: Table['checks'][number]) => ({ ...each, sql: expression(each.sql) });
+  const index = ({ name, columns, descending, unique, where }: Index): Listed<Index> => ({
+    name,
+    columns,
+    descending,
+    unique,
+    where: where && expression(where),
+  });
+  const foreignKey = (each: ForeignKeyConstraint): Listed<ForeignKeyConstraint> => {
+    const { name, columns, references, onDelete, onUpdate } = each;
+    return { name, columns, references, onDelete, onUpdate };
+  };
+  const check = ({ name, sql }: Check): Listed<Check> => ({ name, sql: expression(sql) });
+  const table = (each: Table): Listed<Table> => ({
+    name: each.name,
+    schema: each.schema,
+    comment: each.comment,
+    columns: each.columns.map(column),
+    primaryKey: each.primaryKey,
+    primaryKeyName: each.primaryKeyName,
+    indexes: each.indexes.map(index),
+    foreignKeys: each.foreignKeys.map(foreignKey),
+    checks: each.checks.map(check),
+  });
 
   switch (operation.op) {
-    case 'createTable': {
-      const { columns, indexes, checks, ...rest } = operation.table;
-      return {
-        table: { ...rest, columns: columns.map(column), indexes: indexes.map(index), checks: checks.map(check) },
-      };
-    }
+    case 'createTable':
+      return { table: table(operation.table) };
     case 'addColumn':
     case 'alterColumn':
       return { column: column(operation.column) };
     case 'addIndex':
       return { index: index(operation.index) };
+    case 'addForeignKey':
+      return { foreignKey: foreignKey(operation.foreignKey) };
     case 'addCheck':
       return { check: check(operation.check) };
     case 'sql':
       return { up: forDialect(operation.up, dialect) };
-    default:
+    case 'dropTable':
+    case 'renameTable':
+    case 'setTableComment':
+    case 'dropColumn':
+    case 'renameColumn':
+    case 'setPrimaryKey':
+    case 'dropIndex':
+    case 'renameIndex':
+    case 'dropForeignKey':
+    case 'renameForeignKey':
+    case 'dropCheck':
+    case 'renameCheck':
+    case 'data':
       return {};
   }
 }

@@ -1,5 +1,7 @@
-import { MigrationError } from '@rerio/core';
+import { type Migration, MigrationError } from '@rerio/core';
+import type { Column, ColumnType, ForeignKeyConstraint, Table } from '@rerio/core/tooling';
 import type { LoadedMigration } from '../migration.js';
+import type { Operation } from '../operation.js';
 import {
   callable,
   count,
@@ -24,18 +26,36 @@ import {
 /** The newest file format that this version reads, and the one that it writes. */
 export const FILE_FORMAT = 1;
 
+/** A parser for every property of `T`, since a key without one is refused. */
+type Parsers<T> = Record<keyof T, ValueParser>;
+
+type OperationParsers = {
+  [Each in Operation as Each['op']]: Parsers<Omit<Each, 'op' | 'allowDataLoss'>>;
+};
+
 const names = list(name);
 const perDialect = stringOr(text, record(text));
 const tableName = stringOr(name, object({ schema: name, name }));
-const PLAIN_KINDS = 'tinyInt smallInt int bigInt float boolean text uuid date time dateTime json custom'.split(' ');
 
 const type: ValueParser = tagged('kind', {
-  ...Object.fromEntries(PLAIN_KINDS.map((kind) => [kind, {}])),
+  tinyInt: {},
+  smallInt: {},
+  int: {},
+  bigInt: {},
+  float: {},
+  boolean: {},
+  text: {},
+  uuid: {},
+  date: {},
+  time: {},
+  dateTime: {},
+  json: {},
+  custom: {},
   decimal: { precision: count, scale: count },
   string: { maxLength: count },
   binary: { maxLength: optional(count) },
   array: { of: (value, path) => type(value, path) },
-});
+} satisfies { [Each in ColumnType as Each['kind']]: Parsers<Omit<Each, 'kind'>> });
 
 const expression: ValueParser = list(
   stringOr(
@@ -59,13 +79,25 @@ const column = object({
   default: optional(keyed({ value: json }, { now: oneOf(true) }, { sql: expression })),
   generated: optional(expression),
   comment: optional(text),
-});
+} satisfies Parsers<Column>);
 
 const action = oneOf('restrict', 'cascade', 'set null', 'set default', 'no action');
-const references = object({ table: tableName, columns: names });
-const foreignKey = object({ name, columns: names, references, onDelete: action, onUpdate: action });
-const index = object({ name, columns: names, descending: optional(names), unique: flag, where: optional(expression) });
-const check = object({ name, sql: expression });
+const references = object({ table: tableName, columns: names } satisfies Parsers<ForeignKeyConstraint['references']>);
+const foreignKey = object({
+  name,
+  columns: names,
+  references,
+  onDelete: action,
+  onUpdate: action,
+} satisfies Parsers<ForeignKeyConstraint>);
+const index = object({
+  name,
+  columns: names,
+  descending: optional(names),
+  unique: flag,
+  where: optional(expression),
+} satisfies Parsers<Table['indexes'][number]>);
+const check = object({ name, sql: expression } satisfies Parsers<Table['checks'][number]>);
 
 const definition = object({
   schema: optional(name),
@@ -77,9 +109,13 @@ const definition = object({
   indexes: optional(list(index), []),
   foreignKeys: optional(list(foreignKey), []),
   checks: optional(list(check), []),
-});
+} satisfies Parsers<Table>);
 
-const on = (members: Record<string, ValueParser>) => ({ table: tableName, ...members, allowDataLoss: flag });
+const on = <Members extends Record<string, ValueParser>>(members: Members) => ({
+  table: tableName,
+  ...members,
+  allowDataLoss: flag,
+});
 
 const operation = tagged('op', {
   createTable: { table: definition },
@@ -102,7 +138,7 @@ const operation = tagged('op', {
   renameCheck: on({ name, to: name }),
   sql: { name: optional(text), up: perDialect, down: optional(perDialect), outsideTransaction: flag },
   data: { name, up: callable, down: optional(callable) },
-});
+} satisfies OperationParsers);
 
 const replaces: ValueParser = list(
   stringOr(name, object({ id: name, replaces: (value, path) => replaces(value, path) })),
@@ -114,7 +150,7 @@ const migration = object({
   replaces: optional(replaces, []),
   online: (value, path) => flag(value, path) ?? false,
   operations: list(operation),
-});
+} satisfies Parsers<Migration>);
 
 export type MigrationContent = Pick<LoadedMigration, 'parents' | 'replaces' | 'online' | 'operations'>;
 

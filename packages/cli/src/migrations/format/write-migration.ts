@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
 import { basename, extname, join } from 'node:path';
-import type { ReplacedMigration } from '@rerio/core';
+import type { ReplacedMigration, SqlStep } from '@rerio/core';
 import type { LoadedConfig } from '../../config/config.js';
 import { projectStyle } from '../../config/project-style.js';
 import { ProjectError, UsageError } from '../../errors.js';
 import { displayPath } from '../../files/paths.js';
 import { writeFileAtomically } from '../../files/write-file.js';
 import { quoted } from '../../source-text.js';
-import type { LoadedMigration, Operation } from '../migration.js';
+import type { LoadedMigration } from '../migration.js';
+import type { Operation, SchemaOperation } from '../operation.js';
 import { FILE_FORMAT } from './parse-migration.js';
 import { Lines, printValue, RawCode } from './print-value.js';
 
@@ -99,7 +100,8 @@ function nextTimestamp(existing: readonly LoadedMigration[]): string {
   return new Date(time).toISOString().replace(/\D/g, '').slice(0, 14);
 }
 
-function shorten(operation: Operation): unknown {
+/** Only plain data can be printed, so an operation with a function must be borrowed. */
+function shorten(operation: SchemaOperation | SqlStep): unknown {
   if (operation.op !== 'createTable') return operation;
   const members = Object.entries(operation.table).filter(([, value]) => !Array.isArray(value) || value.length > 0);
   return { ...operation, table: { ...Object.fromEntries(members), columns: new Lines(operation.table.columns) } };

@@ -8,7 +8,7 @@ import {
   tableKey,
   tableLabel,
 } from '@rerio/core/tooling';
-import type { Change } from '../migration.js';
+import { OPERATION_KINDS, type SchemaOperation } from '../operation.js';
 
 /** One thing that a change alters or relies on. Two changes commute unless one alters what the other touches. */
 export interface Touch {
@@ -16,11 +16,11 @@ export interface Touch {
   /** Such as `column book.title`. */
   readonly label: string;
   readonly alters: boolean;
-  readonly change: Change;
+  readonly change: SchemaOperation;
 }
 
 /** @param schema Before the change's migration. It tells whether a column's type changes. */
-export function footprint(change: Change, schema: Schema): Touch[] {
+export function footprint(change: SchemaOperation, schema: Schema): Touch[] {
   const touches: Touch[] = [];
   const touch = (alters: boolean, table: TableName, kind: string, name?: string, aspect = '') => {
     const label = `${kind} ${tableLabel(table)}${name === undefined ? '' : `.${name}`}`;
@@ -42,7 +42,8 @@ export function footprint(change: Change, schema: Schema): Touch[] {
   };
 
   const table = change.table as TableName;
-  touch(['createTable', 'dropTable', 'renameTable'].includes(change.op), table, 'table');
+  const { noun } = OPERATION_KINDS[change.op];
+  touch(noun === 'table', table, 'table');
   switch (change.op) {
     case 'createTable':
       for (const { references } of change.table.foreignKeys) refer(references);
@@ -84,22 +85,23 @@ export function footprint(change: Change, schema: Schema): Touch[] {
       break;
     case 'dropTable':
       break;
+    case 'dropColumn':
+    case 'dropIndex':
+    case 'dropForeignKey':
+    case 'dropCheck':
+      alter(noun, change.name);
+      break;
+    case 'renameColumn':
+    case 'renameIndex':
+    case 'renameForeignKey':
+    case 'renameCheck':
+      alter(noun, change.name, change.to);
+      break;
     default:
-      alter(MEMBERS[change.op], change.name, ...('to' in change ? [change.to] : []));
+      change satisfies never;
   }
   return touches;
 }
-
-const MEMBERS = {
-  dropColumn: 'column',
-  renameColumn: 'column',
-  dropIndex: 'index',
-  renameIndex: 'index',
-  dropForeignKey: 'foreign key',
-  renameForeignKey: 'foreign key',
-  dropCheck: 'check',
-  renameCheck: 'check',
-};
 
 function sameType(a: Column, b: Column): boolean {
   return sameData([a.type, a.sqlType], [b.type, b.sqlType]);

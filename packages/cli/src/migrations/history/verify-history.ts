@@ -1,6 +1,7 @@
 import { MigrationError } from '@rerio/core';
 import { describeChange, type Schema } from '@rerio/core/tooling';
-import { EMPTY_SCHEMA, isChange, type LoadedMigration, replay } from '../migration.js';
+import { EMPTY_SCHEMA, type LoadedMigration, replay } from '../migration.js';
+import { schemaOperations } from '../operation.js';
 import { footprint, type Touch } from './footprint.js';
 import { History } from './history.js';
 
@@ -15,7 +16,7 @@ function replayBranches(history: History): Schema {
   const earlier = new Map<LoadedMigration, Touch[]>();
   let schema = EMPTY_SCHEMA;
   for (const migration of history.ordered) {
-    const touches = migration.operations.filter(isChange).flatMap((change) => footprint(change, schema));
+    const touches = schemaOperations(migration.operations).flatMap((change) => footprint(change, schema));
     for (const [other, otherTouches] of earlier) {
       if (!history.dependsOn(migration, other)) refuseClash(other, otherTouches, migration, touches);
     }

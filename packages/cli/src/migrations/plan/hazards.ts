@@ -7,7 +7,7 @@ import {
   tableKey,
   tableLabel,
 } from '@rerio/core/tooling';
-import { applyOperations, describeOperation, isChange, type Operation } from '../migration.js';
+import { applyOperations, describeOperation, isHandWritten, type Operation } from '../operation.js';
 import type { PlannedStep } from './plan.js';
 
 /** Each code with its kind and its remedy. Scripts match on the codes, so they never change. */
@@ -55,7 +55,7 @@ export function findHazards(from: Schema, operations: readonly Operation[]): Haz
   const emptyColumns = new Set<Column>();
   let schema = from;
   return operations.flatMap((operation, position) => {
-    if (!isChange(operation)) {
+    if (isHandWritten(operation)) {
       emptyTables.clear();
       emptyColumns.clear();
       return [];
@@ -134,7 +134,14 @@ function findingsOf(change: SchemaChange, schema: Schema, emptyColumns: Readonly
     }
     case 'addCheck':
       return [['NEW_CONSTRAINT', `It fails if a row of ${table} breaks the check ${change.check.name}.`]];
-    default:
+    case 'createTable':
+    case 'setTableComment':
+    case 'dropIndex':
+    case 'renameIndex':
+    case 'dropForeignKey':
+    case 'renameForeignKey':
+    case 'dropCheck':
+    case 'renameCheck':
       return [];
   }
 }
@@ -144,12 +151,17 @@ function alterationFindings(table: string, before: Column, after: Column, filled
   if (after.generated && !before.generated) {
     return [['OVERWRITE_COLUMN', `Making ${column} a generated column destroys its values.`]];
   }
-  const findings: HazardCause[] = [];
-  if (before.nullable && !after.nullable && !filled) findings.push(['NOT_NULL', `It fails if ${column} holds NULL.`]);
-  if (!sameData(before.sqlType, after.sqlType) || !holdsAll(after.type, before.type)) {
-    findings.push(['NARROWER_TYPE', `It fails if a value of ${column} does not fit the new type.`]);
-  }
-  return findings;
+  const becomesRequired = before.nullable && !after.nullable && !filled;
+  const narrows = !sameData(before.sqlType, after.sqlType) || !holdsAll(after.type, before.type);
+  const byProperty: Record<Exclude<keyof Column, 'name' | 'sqlType' | 'generated'>, HazardCause[]> = {
+    nullable: becomesRequired ? [['NOT_NULL', `It fails if ${column} holds NULL.`]] : [],
+    type: narrows ? [['NARROWER_TYPE', `It fails if a value of ${column} does not fit the new type.`]] : [],
+    collation: [],
+    autoIncrement: [],
+    default: [],
+    comment: [],
+  };
+  return Object.values(byProperty).flat();
 }
 
 const INTEGER_DIGITS: Partial<Record<ColumnType['kind'], number>> = { tinyInt: 3, smallInt: 5, int: 10, bigInt: 19 };

@@ -1,7 +1,8 @@
 import { type DataStep, MigrationError, type SqlStep, UnsupportedError } from '@rerio/core';
 import { forDialect, type Schema, type SchemaPlanner, type Step, tableLabel } from '@rerio/core/tooling';
 import { blaming } from '../blame.js';
-import { applyOperations, describeOperation, isChange, type LoadedMigration, type Operation } from '../migration.js';
+import type { LoadedMigration } from '../migration.js';
+import { applyOperations, describeOperation, isHandWritten, type Operation, schemaOperations } from '../operation.js';
 import { destroysData, findHazards, type Hazard, hazard } from './hazards.js';
 import { type Placed, reverseOperations } from './reverse.js';
 import { controlsTransaction } from './transaction-control.js';
@@ -85,7 +86,7 @@ export function planSteps(engine: Engine, from: Schema, placed: readonly Placed[
   let run: Placed[] = [];
   // The planner needs the longest runs of changes, since only the end of a run has to suit the engine.
   const endRun = () => {
-    const changes = run.map(({ operation }) => operation).filter(isChange);
+    const changes = schemaOperations(run.map(({ operation }) => operation));
     const planned = changes.length > 0 ? engine.planner.plan(schema, changes, { online }) : [];
     steps.push(...planned.map((step) => ({ ...step, operation: run.at(step.change ?? -1)!.position })));
     schema = applyOperations(schema, changes);
@@ -93,7 +94,7 @@ export function planSteps(engine: Engine, from: Schema, placed: readonly Placed[
   };
   for (const entry of placed) {
     const { operation, position } = entry;
-    if (isChange(operation)) {
+    if (!isHandWritten(operation)) {
       run.push(entry);
       continue;
     }

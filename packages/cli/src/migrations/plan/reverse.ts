@@ -8,7 +8,13 @@ import {
   tableKey,
 } from '@rerio/core/tooling';
 import { dropTables } from '../diff/table-order.js';
-import { applyOperations, describeOperation, isChange, type Operation } from '../migration.js';
+import {
+  applyOperations,
+  describeOperation,
+  type HandWrittenOperation,
+  isHandWritten,
+  type Operation,
+} from '../operation.js';
 
 /** An operation to run, with the position in its migration of the one that it is or undoes. */
 export interface Placed {
@@ -24,16 +30,18 @@ export function reverseOperations(from: Schema, operations: readonly Operation[]
   const reversed: Placed[] = [];
   let current = schemas.at(-1)!;
   for (const [position, original] of [...operations.entries()].reverse()) {
-    const undoing = isChange(original) ? reverseChange(original, schemas[position]!, current, from) : [swap(original)];
+    const undoing = isHandWritten(original)
+      ? [swap(original)]
+      : reverseChange(original, schemas[position]!, current, from);
     current = applyOperations(current, undoing);
     reversed.push(...undoing.map((operation) => ({ operation, position })));
   }
   return reversed;
 }
 
-function swap(step: Exclude<Operation, SchemaChange>): Operation {
+function swap(step: HandWrittenOperation): Operation {
   if (step.down !== undefined) return { ...step, up: step.down } as Operation;
-  const nothing = step.op === 'sql' ? "`down: ''`" : '`down() {}`';
+  const nothing = { sql: "`down: ''`", data: '`down() {}`' }[step.op];
   throw new MigrationError(
     `Cannot roll back, since the step to ${describeOperation(step)} has no \`down\`. ` +
       `Add one, or ${nothing} if there is nothing to undo. That does not change the checksum.`,
@@ -82,7 +90,10 @@ function reverseChange(change: SchemaChange, before: Schema, current: Schema, go
       return [{ op: 'dropCheck', table, name: change.check.name }];
     case 'dropCheck':
       return [{ op: 'addCheck', table, check: named(old.checks, change.name) }];
-    default:
+    case 'renameColumn':
+    case 'renameIndex':
+    case 'renameForeignKey':
+    case 'renameCheck':
       return [{ op: change.op, table, name: change.to, to: change.name }];
   }
 }

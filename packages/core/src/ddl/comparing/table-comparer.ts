@@ -1,7 +1,7 @@
 import type { Difference, LiveColumn, LiveTable, MaybeUnnamed } from '../../dialect/catalog.js';
 import { sameData } from '../../schema/same-data.js';
 import { findColumn, tableLabel } from '../../schema/schema.js';
-import type { Column, ForeignKeyConstraint, Index, SchemaSql, Table } from '../../schema/table.js';
+import type { Check, Column, ForeignKeyConstraint, Index, SchemaSql, Table } from '../../schema/table.js';
 import { type DdlWriter, words } from '../writing/ddl-writer.js';
 import { sameTokens } from './live-sql.js';
 
@@ -19,6 +19,18 @@ export interface Judge {
 
 /** A difference in a table that the caller names. */
 export type Finding = Omit<Difference, 'table'>;
+
+/** A comparison for each property of `T`, in the order of their findings. */
+type Comparisons<T, Skipped extends keyof T> = Record<Exclude<keyof T, Skipped>, () => void | Promise<void>>;
+
+/** What is left of an index or a constraint once every property has been taken out. */
+type NothingElse = Record<string, never>;
+
+/** An index or a constraint, as text that must be equal and an expression that must mean the same. */
+interface Definition {
+  readonly text: string;
+  readonly sql?: SchemaSql;
+}
 
 /** Compares one table with what the database has under its name. */
 export class TableComparer {
@@ -41,9 +53,27 @@ export class TableComparer {
   async compare(): Promise<Finding[]> {
     const [expected, live] = [this.#expected, this.#live];
     if (live.kind !== 'table') this.#report('table', undefined, 'different', 'is not a plain table in the database');
-    if ((expected.comment ?? '') !== (live.comment ?? '')) {
-      this.#differs('table', undefined, 'the comment', quoted(live.comment), quoted(expected.comment));
-    }
+    const comparisons: Comparisons<Table, 'name' | 'schema' | 'primaryKeyName'> = {
+      comment: () => {
+        if ((expected.comment ?? '') === (live.comment ?? '')) return;
+        this.#differs('table', undefined, 'the comment', quoted(live.comment), quoted(expected.comment));
+      },
+      columns: () => this.#compareColumns(),
+      primaryKey: () => {
+        if (sameData(expected.primaryKey, live.primaryKey)) return;
+        this.#differs('primary key', undefined, 'the columns', list(live.primaryKey), list(expected.primaryKey));
+      },
+      indexes: () => this.#compareMembers('index', expected.indexes, live.indexes, indexDefinition),
+      foreignKeys: () =>
+        this.#compareMembers('foreign key', expected.foreignKeys, live.foreignKeys, foreignKeyDefinition),
+      checks: () => this.#compareMembers('check', expected.checks, live.checks, checkDefinition),
+    };
+    for (const compare of Object.values(comparisons)) await compare();
+    return this.#findings;
+  }
+
+  async #compareColumns(): Promise<void> {
+    const [expected, live] = [this.#expected, this.#live];
     for (const column of expected.columns) {
       const found = live.columns.find(({ name }) => name === column.name);
       if (found) await this.#compareColumn(column, found);
@@ -52,57 +82,47 @@ export class TableComparer {
     for (const { name } of live.columns) {
       if (!findColumn(expected, name)) this.#report('column', name, 'extra', 'is only in the database');
     }
-    if (!sameData(expected.primaryKey, live.primaryKey)) {
-      this.#differs('primary key', undefined, 'the columns', list(live.primaryKey), list(expected.primaryKey));
-    }
-    await this.#compareMembers('index', expected.indexes, live.indexes, describeIndex, (index) => index.where);
-    await this.#compareMembers(
-      'foreign key',
-      expected.foreignKeys,
-      live.foreignKeys,
-      describeForeignKey,
-      () => undefined,
-    );
-    await this.#compareMembers(
-      'check',
-      expected.checks,
-      live.checks,
-      () => '',
-      (check) => check.sql,
-    );
-    return this.#findings;
   }
 
   async #compareColumn(expected: Column, found: LiveColumn): Promise<void> {
     const { writer, judge } = this;
     const differs = (what: string, has: string | undefined, needs: string | undefined) =>
       this.#differs('column', expected.name, what, has ?? 'none', needs ?? 'none');
-    const [type, liveType] = [writer.fullType(expected), writer.fullType(found)];
-    if (type !== liveType && !(await judge.sameType(this.#live, expected, found))) differs('the type', liveType, type);
-    if (!expected.nullable !== !found.nullable) {
-      const problem = found.nullable ? 'allows NULL, and should not' : 'does not allow NULL, and should';
-      this.#report('column', expected.name, 'different', problem);
-    }
-    // A model can ask for a counter only on its key, so one elsewhere is none of its business.
-    const isOutsideKey = found.autoIncrement && !sameData(this.#live.primaryKey, [found.name]);
-    if (
-      !expected.autoIncrement !== !found.autoIncrement &&
-      !isOutsideKey &&
-      !judge.sameAutoIncrement?.(expected, found)
-    ) {
-      const problem = found.autoIncrement ? 'increments, and should not' : 'does not increment, and should';
-      this.#report('column', expected.name, 'different', problem);
-    }
-    const [value, liveValue] = [expected, found].map((column) => unlessNull(writer.defaultOf(column)));
-    if (value !== liveValue && !(value && (await judge.sameDefault(this.#live, expected, found)))) {
-      differs('the default', liveValue, value);
-    }
-    if (!(await this.#sameSql(expected.generated, found.generated, found))) {
-      differs('the expression', this.#print(found.generated), this.#print(expected.generated));
-    }
-    if ((expected.comment ?? '') !== (found.comment ?? '')) {
-      differs('the comment', quoted(found.comment), quoted(expected.comment));
-    }
+    // The full type has `sqlType` and `collation` in it.
+    const comparisons: Comparisons<Column, 'name' | 'sqlType' | 'collation'> = {
+      type: async () => {
+        const [type, liveType] = [writer.fullType(expected), writer.fullType(found)];
+        if (type === liveType || (await judge.sameType(this.#live, expected, found))) return;
+        differs('the type', liveType, type);
+      },
+      nullable: () => {
+        if (!expected.nullable === !found.nullable) return;
+        const problem = found.nullable ? 'allows NULL, and should not' : 'does not allow NULL, and should';
+        this.#report('column', expected.name, 'different', problem);
+      },
+      autoIncrement: () => {
+        if (!expected.autoIncrement === !found.autoIncrement) return;
+        // A model can ask for a counter only on its key, so one elsewhere is none of its business.
+        const isOutsideKey = found.autoIncrement && !sameData(this.#live.primaryKey, [found.name]);
+        if (isOutsideKey || judge.sameAutoIncrement?.(expected, found)) return;
+        const problem = found.autoIncrement ? 'increments, and should not' : 'does not increment, and should';
+        this.#report('column', expected.name, 'different', problem);
+      },
+      default: async () => {
+        const [value, liveValue] = [expected, found].map((column) => unlessNull(writer.defaultOf(column)));
+        if (value === liveValue || (value && (await judge.sameDefault(this.#live, expected, found)))) return;
+        differs('the default', liveValue, value);
+      },
+      generated: async () => {
+        if (await this.#sameSql(expected.generated, found.generated, found)) return;
+        differs('the expression', this.#print(found.generated), this.#print(expected.generated));
+      },
+      comment: () => {
+        if ((expected.comment ?? '') === (found.comment ?? '')) return;
+        differs('the comment', quoted(found.comment), quoted(expected.comment));
+      },
+    };
+    for (const compare of Object.values(comparisons)) await compare();
   }
 
   /** Members are paired by name. One that has no name of its own pairs with any that is defined the same. */
@@ -110,21 +130,24 @@ export class TableComparer {
     subject: Difference['subject'],
     expected: readonly T[],
     live: readonly (T & MaybeUnnamed)[],
-    describe: (member: T) => string,
-    sqlOf: (member: T) => SchemaSql | undefined,
+    definitionOf: (member: T) => Definition,
   ): Promise<void> {
     const unpaired = new Set(live);
     const pair = async (member: T) => {
       const candidates = [...unpaired].filter(({ name, unnamed }) => unnamed || name === member.name);
+      const expectedAs = definitionOf(member);
       for (const candidate of candidates) {
-        if (describe(candidate) !== describe(member)) continue;
-        if (await this.#sameSql(sqlOf(member), sqlOf(candidate))) return unpaired.delete(candidate);
+        const { text, sql } = definitionOf(candidate);
+        if (text === expectedAs.text && (await this.#sameSql(expectedAs.sql, sql))) return unpaired.delete(candidate);
       }
       return false;
     };
     const unmatched: T[] = [];
     for (const member of expected) if (!(await pair(member))) unmatched.push(member);
-    const whole = (member: T) => [describe(member), this.#print(sqlOf(member))].filter(Boolean).join(' where ');
+    const whole = (member: T) => {
+      const { text, sql } = definitionOf(member);
+      return [text, this.#print(sql)].filter(Boolean).join(' where ');
+    };
     for (const member of unmatched) {
       const found = [...unpaired].find(({ name }) => name === member.name);
       const unusual = this.#live.inexpressible.find(({ name, kind }) => name === member.name && kind === subject);
@@ -176,11 +199,20 @@ function list(names: readonly string[]): string {
   return `(${names.join(', ')})`;
 }
 
-function describeIndex({ unique, columns, descending }: Index): string {
-  return words(unique && 'unique', list(columns.map((name) => words(name, descending?.includes(name) && 'desc'))));
+function indexDefinition({ name: _, unique, columns, descending, where, ...rest }: Index): Definition {
+  rest satisfies NothingElse;
+  const ordered = columns.map((name) => words(name, descending?.includes(name) && 'desc'));
+  return { text: words(unique && 'unique', list(ordered)), sql: where };
 }
 
-function describeForeignKey({ columns, references, onDelete, onUpdate }: ForeignKeyConstraint): string {
+function foreignKeyDefinition(foreignKey: ForeignKeyConstraint): Definition {
+  const { name: _, columns, references, onDelete, onUpdate, ...rest } = foreignKey;
+  rest satisfies NothingElse;
   const target = `${tableLabel(references.table)} ${list(references.columns)}`;
-  return `${list(columns)} to ${target} on delete ${onDelete} on update ${onUpdate}`;
+  return { text: `${list(columns)} to ${target} on delete ${onDelete} on update ${onUpdate}` };
+}
+
+function checkDefinition({ name: _, sql, ...rest }: Check): Definition {
+  rest satisfies NothingElse;
+  return { text: '', sql };
 }

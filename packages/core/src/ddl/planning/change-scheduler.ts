@@ -1,8 +1,9 @@
 import { applyChange, applyChanges } from '../../schema/apply-change.js';
 import type { SchemaChange } from '../../schema/change.js';
+import { effectOf } from '../../schema/change-effect.js';
 import { findColumn, type Schema, tableKey } from '../../schema/schema.js';
 import { columnsInSql } from '../../schema/schema-sql.js';
-import { type ForeignKeyConstraint, nameOfTable, type Table, type TableName } from '../../schema/table.js';
+import { type ForeignKeyConstraint, nameOfTable, type Table } from '../../schema/table.js';
 import type { DdlWriter } from '../writing/ddl-writer.js';
 import { dependentsOf } from './dependents.js';
 import { avoidingNameConflicts } from './name-conflicts.js';
@@ -16,7 +17,7 @@ export interface Move {
   readonly after: Schema;
 }
 
-export interface ArrangementRules {
+export interface SchedulingRules {
   readonly writer: DdlWriter;
   /** A foreign key needs its target to exist, with a key of the same types. */
   readonly strictForeignKeys: boolean;
@@ -29,16 +30,16 @@ export interface ArrangementRules {
  * key, an index, a check, a generated column) is dropped, and what cannot exist yet is held back. So the real schema
  * is always a part of the intended one, and the last moves add what it lacks.
  */
-export function arrange(schema: Schema, changes: readonly SchemaChange[], rules: ArrangementRules): Move[] {
-  const arrangement = new ChangeScheduler(schema, changes, rules);
+export function scheduleChanges(schema: Schema, changes: readonly SchemaChange[], rules: SchedulingRules): Move[] {
+  const scheduler = new ChangeScheduler(schema, changes, rules);
   let intended = schema;
   for (const [origin, change] of changes.entries()) {
     const next = applyChange(intended, change);
-    arrangement.make(change, origin, intended);
+    scheduler.make(change, origin, intended);
     intended = next;
   }
-  arrangement.complete(intended, changes.length - 1);
-  return arrangement.moves;
+  scheduler.complete(intended, changes.length - 1);
+  return scheduler.moves;
 }
 
 class ChangeScheduler {
@@ -51,11 +52,9 @@ class ChangeScheduler {
   constructor(
     private real: Schema,
     changes: readonly SchemaChange[],
-    private readonly rules: ArrangementRules,
+    private readonly rules: SchedulingRules,
   ) {
-    const coming = changes.flatMap((each): (Table | TableName)[] =>
-      each.op === 'createTable' ? [each.table] : each.op === 'renameTable' ? [each.to] : [],
-    );
+    const coming = changes.flatMap((each) => effectOf(each).newTable ?? []);
     this.#comingTables = new Set(coming.map(tableKey));
     this.#goal = applyChanges(real, changes);
   }
@@ -106,7 +105,7 @@ class ChangeScheduler {
 
   /** @param makesWay It is the drop of an obstacle, which comes back later. */
   #attempt(change: SchemaChange, origin: number, makesWay = false): void {
-    this.#causes.set(memberOf(change), origin);
+    this.#causes.set(effectOf(change).member ?? '', origin);
     if (!this.#isPossible(change)) return;
     for (const obstacle of this.#obstacles(change, makesWay)) this.#attempt(obstacle, origin, true);
     if (this.#isPossible(change)) this.#move(change, origin);
@@ -130,7 +129,8 @@ class ChangeScheduler {
   #isPossible(change: SchemaChange): boolean {
     const table = this.real.get(tableKey(change.table))!;
     const hasColumns = (names: readonly string[]) => names.every((name) => findColumn(table, name));
-    const has = (members: readonly { name: string }[]) => members.some(({ name }) => name === memberOf(change));
+    const { member } = effectOf(change);
+    const has = (members: readonly { name: string }[]) => members.some(({ name }) => name === member);
     switch (change.op) {
       case 'addColumn':
         return hasColumns(columnsInSql(change.column.generated));
@@ -155,7 +155,10 @@ class ChangeScheduler {
       case 'dropCheck':
       case 'renameCheck':
         return has(table.checks);
-      default:
+      case 'createTable':
+      case 'dropTable':
+      case 'renameTable':
+      case 'setTableComment':
         return true;
     }
   }
@@ -178,13 +181,4 @@ class ChangeScheduler {
 function lacking<T extends { readonly name: string }>(wanted: readonly T[], present: readonly T[]): T[] {
   if (wanted.length === present.length) return [];
   return wanted.filter((member) => !present.some(({ name }) => name === member.name));
-}
-
-/** The name of the column, index or constraint that a change is about. */
-function memberOf(change: SchemaChange): string {
-  if ('column' in change) return change.column.name;
-  if ('index' in change) return change.index.name;
-  if ('foreignKey' in change) return change.foreignKey.name;
-  if ('check' in change) return change.check.name;
-  return ('name' in change && change.name) || '';
 }

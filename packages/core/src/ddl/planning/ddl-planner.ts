@@ -1,12 +1,13 @@
 import type { Guard, PlanOptions, SchemaPlanner, ScriptSection, Step } from '../../dialect/schema-tools.js';
 import { UnsupportedError } from '../../errors.js';
 import type { SchemaChange } from '../../schema/change.js';
+import { effectOf } from '../../schema/change-effect.js';
 import { describeChange } from '../../schema/describe-change.js';
 import { type Schema, tableKey, tableLabel } from '../../schema/schema.js';
 import type { Column, Table } from '../../schema/table.js';
 import { splitStatements } from '../parsing/split-statements.js';
 import type { DdlWriter } from '../writing/ddl-writer.js';
-import { arrange, type Move } from './change-scheduler.js';
+import { type Move, scheduleChanges } from './change-scheduler.js';
 import { followRenames } from './follow-renames.js';
 import { type Conversion, describeType } from './value-converter.js';
 
@@ -59,7 +60,7 @@ export abstract class DdlPlanner<Writer extends DdlWriter = DdlWriter> implement
   abstract script(sections: readonly ScriptSection[]): string;
 
   plan(schema: Schema, changes: readonly SchemaChange[], options: PlanOptions = {}): Step[] {
-    const moves = arrange(schema, followRenames(schema, changes, this.writer), {
+    const moves = scheduleChanges(schema, followRenames(schema, changes, this.writer), {
       writer: this.writer,
       strictForeignKeys: this.strictForeignKeys,
       obstacles: (change, current) => explained(change, () => this.obstacles(change, current)),
@@ -69,7 +70,7 @@ export abstract class DdlPlanner<Writer extends DdlWriter = DdlWriter> implement
       const { change } = move;
       if (change.op === 'createTable') created.add(tableKey(change.table));
       const isNew = created.has(tableKey(change.table));
-      if (change.op === 'renameTable' || change.op === 'dropTable') created.delete(tableKey(change.table));
+      if (effectOf(change).removesTable) created.delete(tableKey(change.table));
       const drafts = explained(change, () => this.#draft(move, options.online === true && !isNew));
       return drafts.map(({ blocksWrites, ...draft }) => ({
         description: describeChange(change),
@@ -121,7 +122,7 @@ export abstract class DdlPlanner<Writer extends DdlWriter = DdlWriter> implement
   #draft({ change, before: schema, after: next }: Move, online: boolean): StepDraft[] {
     const key = tableKey(change.table);
     const before = schema.get(key) ?? next.get(key)!;
-    const after = next.get(change.op === 'renameTable' ? tableKey(change.to) : key) ?? before;
+    const after = next.get(tableKey(effectOf(change).newTable ?? change.table)) ?? before;
     const write = this[change.op] as (change: SchemaChange, context: ChangeContext) => StepDraft[];
     return write.call(this, change, { schema, before, after, online });
   }

@@ -1,5 +1,6 @@
 import { applyChange } from '../../schema/apply-change.js';
 import type { SchemaChange } from '../../schema/change.js';
+import { keep, mapCheckUses, mapColumnUses, mapIndexUses } from '../../schema/column-uses.js';
 import { findColumn, type Schema, tableKey } from '../../schema/schema.js';
 import type { SchemaSql, Table } from '../../schema/table.js';
 import { readExpression } from '../comparing/live-sql.js';
@@ -48,13 +49,36 @@ function presentNames(table: Table, earlier: readonly SchemaChange[], later: rea
 }
 
 function withExpression(change: SchemaChange, edit: (sql: SchemaSql) => SchemaSql): SchemaChange {
-  if ((change.op === 'addColumn' || change.op === 'alterColumn') && change.column.generated) {
-    return { ...change, column: { ...change.column, generated: edit(change.column.generated) } };
+  const mapper = { names: keep, sql: edit };
+  switch (change.op) {
+    case 'addColumn':
+    case 'alterColumn': {
+      const column = mapColumnUses(change.column, mapper);
+      // A planner may look a change up among those that it was given.
+      return column === change.column ? change : { ...change, column };
+    }
+    case 'addIndex': {
+      const index = mapIndexUses(change.index, mapper);
+      return index === change.index ? change : { ...change, index };
+    }
+    case 'addCheck':
+      return { ...change, check: mapCheckUses(change.check, mapper) };
+    case 'createTable':
+    case 'dropTable':
+    case 'renameTable':
+    case 'setTableComment':
+    case 'dropColumn':
+    case 'renameColumn':
+    case 'setPrimaryKey':
+    case 'dropIndex':
+    case 'renameIndex':
+    case 'addForeignKey':
+    case 'dropForeignKey':
+    case 'renameForeignKey':
+    case 'dropCheck':
+    case 'renameCheck':
+      return change;
   }
-  if (change.op === 'addIndex' && change.index.where) {
-    return { ...change, index: { ...change.index, where: edit(change.index.where) } };
-  }
-  return change.op === 'addCheck' ? { ...change, check: { ...change.check, sql: edit(change.check.sql) } } : change;
 }
 
 /** An expression that lacks this dialect is left for the planner to refuse. */

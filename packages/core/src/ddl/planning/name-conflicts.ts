@@ -1,4 +1,5 @@
 import type { SchemaChange } from '../../schema/change.js';
+import { effectOf } from '../../schema/change-effect.js';
 import { type Schema, splitTableName, tableKey } from '../../schema/schema.js';
 import { nameOfTable, type Table } from '../../schema/table.js';
 
@@ -11,19 +12,19 @@ type NamedMembers = keyof typeof DROPS;
  * later in the run, as when two tables swap names, these drops free it. Names that stay shared are left to the engine.
  */
 export function avoidingNameConflicts(change: SchemaChange, schema: Schema, goal: Schema): SchemaChange[] {
-  const place = change.op === 'renameTable' ? change.to : change.table;
+  const place = effectOf(change).newTable ?? change.table;
   const holders = (among: Schema, members: NamedMembers, name: string) =>
     [...among.values()].filter(
       (table) => table.schema === splitTableName(place).schema && table[members].some((each) => each.name === name),
     );
-  return claimsOf(change, schema).flatMap(([members, name]) => {
+  return namesTakenBy(change, schema).flatMap(([members, name]) => {
     const others = holders(schema, members, name).filter((table) => tableKey(table) !== tableKey(change.table));
     if (others.length === 0 || holders(goal, members, name).length > 1) return [];
     return others.map((table): SchemaChange => ({ op: DROPS[members], table: nameOfTable(table), name }));
   });
 }
 
-function claimsOf(change: SchemaChange, schema: Schema): [NamedMembers, string][] {
+function namesTakenBy(change: SchemaChange, schema: Schema): [NamedMembers, string][] {
   const all = (table: Table) =>
     (Object.keys(DROPS) as NamedMembers[]).flatMap((members) =>
       table[members].map(({ name }): [NamedMembers, string] => [members, name]),
@@ -47,7 +48,16 @@ function claimsOf(change: SchemaChange, schema: Schema): [NamedMembers, string][
       return [['foreignKeys', change.to]];
     case 'renameCheck':
       return [['checks', change.to]];
-    default:
+    case 'dropTable':
+    case 'setTableComment':
+    case 'addColumn':
+    case 'dropColumn':
+    case 'renameColumn':
+    case 'alterColumn':
+    case 'setPrimaryKey':
+    case 'dropIndex':
+    case 'dropForeignKey':
+    case 'dropCheck':
       return [];
   }
 }

@@ -1,0 +1,62 @@
+import type { DataStep, SqlStep } from '@rerio/core';
+import { applyChanges, describeChange, type Schema, type SchemaChange } from '@rerio/core/tooling';
+
+/** A change to the schema, as a migration file holds it. */
+export type SchemaOperation = SchemaChange & { readonly allowDataLoss?: boolean };
+
+/** An operation whose effect only its author knows. */
+export type HandWrittenOperation = SqlStep | DataStep;
+
+/** One entry of a migration's `operations`, in the canonical form that `parseMigration` gives. */
+export type Operation = SchemaOperation | HandWrittenOperation;
+
+interface OperationKind {
+  readonly verb: 'create' | 'add' | 'drop' | 'rename' | 'alter' | 'set' | 'run';
+  readonly noun: string;
+}
+
+/** What each operation does, and to what. The names of new migration files are made of these words. */
+export const OPERATION_KINDS = {
+  createTable: { verb: 'create', noun: 'table' },
+  dropTable: { verb: 'drop', noun: 'table' },
+  renameTable: { verb: 'rename', noun: 'table' },
+  setTableComment: { verb: 'set', noun: 'table comment' },
+  addColumn: { verb: 'add', noun: 'column' },
+  dropColumn: { verb: 'drop', noun: 'column' },
+  renameColumn: { verb: 'rename', noun: 'column' },
+  alterColumn: { verb: 'alter', noun: 'column' },
+  setPrimaryKey: { verb: 'set', noun: 'primary key' },
+  addIndex: { verb: 'add', noun: 'index' },
+  dropIndex: { verb: 'drop', noun: 'index' },
+  renameIndex: { verb: 'rename', noun: 'index' },
+  addForeignKey: { verb: 'add', noun: 'foreign key' },
+  dropForeignKey: { verb: 'drop', noun: 'foreign key' },
+  renameForeignKey: { verb: 'rename', noun: 'foreign key' },
+  addCheck: { verb: 'add', noun: 'check' },
+  dropCheck: { verb: 'drop', noun: 'check' },
+  renameCheck: { verb: 'rename', noun: 'check' },
+  sql: { verb: 'run', noun: 'SQL' },
+  data: { verb: 'run', noun: 'data step' },
+} as const satisfies Record<Operation['op'], OperationKind>;
+
+export function isHandWritten(operation: Operation): operation is HandWrittenOperation {
+  return OPERATION_KINDS[operation.op].verb === 'run';
+}
+
+export function schemaOperations(operations: readonly Operation[]): SchemaOperation[] {
+  return operations.flatMap((operation) => (isHandWritten(operation) ? [] : [operation]));
+}
+
+export function describeOperation(operation: Operation): string {
+  if (!isHandWritten(operation)) return describeChange(operation);
+  switch (operation.op) {
+    case 'data':
+      return `run the data step "${operation.name}"`;
+    case 'sql':
+      return operation.name === undefined ? 'run SQL' : `run the SQL "${operation.name}"`;
+  }
+}
+
+export function applyOperations(schema: Schema, operations: readonly Operation[]): Schema {
+  return applyChanges(schema, schemaOperations(operations));
+}
