@@ -39,14 +39,14 @@ export function guardKeys(
 ): Step[] {
   const [first, ...rest] = steps;
   if (!first || !changes.some(({ op }) => op === 'alterColumn')) return [...steps];
-  const forecast = new Forecast(writer, start);
-  const guards = [...changes.flatMap((change) => forecast.follow(change)), ...forecast.orphanGuards()];
+  const predictor = new ValuePredictor(writer, start);
+  const guards = [...changes.flatMap((change) => predictor.follow(change)), ...predictor.orphanGuards()];
   const distinct = [...new Map(guards.map((guard) => [guard.query, guard])).values()];
   return distinct.length === 0 ? [...steps] : [{ ...first, guards: [...(first.guards ?? []), ...distinct] }, ...rest];
 }
 
 /** What a column will hold, as SQL on the table as it is before the first step. */
-interface Future {
+interface PredictedValue {
   readonly value: string;
   /** True for a row that another guard stops. */
   readonly misfits: readonly string[];
@@ -55,13 +55,13 @@ interface Future {
   readonly parts?: boolean;
 }
 
-interface FutureTable {
+interface PredictedTable {
   readonly origin: Table;
-  readonly columns: Map<string, (collationOf: TableCollation) => Future>;
+  readonly columns: Map<string, (collationOf: TableCollation) => PredictedValue>;
 }
 
-class Forecast {
-  readonly #tables = new Map<string, FutureTable>();
+class ValuePredictor {
+  readonly #tables = new Map<string, PredictedTable>();
   readonly #usual: TableCollation = () => this.writer.tableCollation;
 
   constructor(
@@ -79,9 +79,9 @@ class Forecast {
   /** Moves past a change, and gives the guards for the keys that it could break. */
   follow(change: SchemaChange): KeyGuard[] {
     const key = tableKey(change.table);
-    const [before, future] = [this.schema.get(key), this.#tables.get(key)];
+    const [before, predicted] = [this.schema.get(key), this.#tables.get(key)];
     this.schema = applyChange(this.schema, change);
-    if (!before || !future) return [];
+    if (!before || !predicted) return [];
     switch (change.op) {
       case 'dropTable':
         this.#tables.delete(key);
@@ -90,13 +90,13 @@ class Forecast {
         move(this.#tables, key, tableKey(change.to));
         return [];
       case 'dropColumn':
-        future.columns.delete(change.name);
+        predicted.columns.delete(change.name);
         return [];
       case 'renameColumn':
-        move(future.columns, change.name, change.to);
+        move(predicted.columns, change.name, change.to);
         return [];
       case 'alterColumn': {
-        this.#alter(future, findColumn(before, change.column.name)!, change);
+        this.#alter(predicted, findColumn(before, change.column.name)!, change);
         const keys = [
           before.primaryKey,
           ...before.indexes.filter(({ unique }) => unique).map(({ columns }) => columns),
@@ -127,7 +127,7 @@ class Forecast {
     return [...this.schema].flatMap(([key, table]) =>
       table.foreignKeys.flatMap(({ columns, references }) => {
         const [child, parent] = [this.#rows(key, columns), this.#rows(tableKey(references.table), references.columns)];
-        if (!child || !parent || !child.futures.some(({ parts }) => parts)) return [];
+        if (!child || !parent || !child.predictions.some(({ parts }) => parts)) return [];
         const message =
           `Some rows of ${child.label} would refer to no row of ${parent.label} after the change, since their text ` +
           'differs in case, accents or spaces. Spell them alike first';
@@ -141,7 +141,7 @@ class Forecast {
 
   #merging(key: string, columns: readonly string[]): KeyGuard[] {
     const rows = this.#rows(key, columns);
-    if (!rows?.futures.some(({ changed }) => changed)) return [];
+    if (!rows?.predictions.some(({ changed }) => changed)) return [];
     const message =
       `Some rows would have the same values in ${rows.label} after the change. ` +
       'Remove the duplicates first, or choose a type that tells them apart';
@@ -157,21 +157,21 @@ class Forecast {
     if (!table || !names.every((name) => table.columns.has(name))) return undefined;
     const columns = names.map((name) => table.columns.get(name)!);
     const sql = (collationOf: TableCollation) => {
-      const futures = columns.map((column) => column(collationOf));
-      const conditions = futures.flatMap(({ value, misfits }) => [
+      const predictions = columns.map((column) => column(collationOf));
+      const conditions = predictions.flatMap(({ value, misfits }) => [
         ...misfits.map((misfit) => `(${misfit}) IS NOT TRUE`),
         `${value} IS NOT NULL`,
       ]);
       return {
-        values: futures.map(({ value }) => value).join(', '),
+        values: predictions.map(({ value }) => value).join(', '),
         from: `FROM ${this.writer.table(table.origin)} WHERE ${conditions.join(' AND ')}`,
       };
     };
     const label = `${tableLabel(this.schema.get(key)!)} (${names.join(', ')})`;
-    return { origin: table.origin, label, sql, futures: columns.map((column) => column(this.#usual)) };
+    return { origin: table.origin, label, sql, predictions: columns.map((column) => column(this.#usual)) };
   }
 
-  #alter({ origin, columns }: FutureTable, old: Column, { column, fill = null }: ChangeOf<'alterColumn'>): void {
+  #alter({ origin, columns }: PredictedTable, old: Column, { column, fill = null }: ChangeOf<'alterColumn'>): void {
     const { writer } = this;
     const earlier = columns.get(column.name);
     const [source, target] = [storedType(writer, old), storedType(writer, column)];

@@ -1,5 +1,5 @@
 import type { Query, Step } from '@rerio/core/dialect';
-import type { Live } from './live.js';
+import type { DeferredAction } from './deferred-action.js';
 import type { PostgresWriter } from './writer.js';
 
 const POLL_MS = 200;
@@ -9,7 +9,7 @@ export async function prepareIndexBuild(
   query: Query,
   writer: PostgresWriter,
   step: Step,
-  { table, index }: Live & { kind: 'buildIndex' },
+  { table, index }: DeferredAction & { kind: 'buildIndex' },
 ): Promise<Step> {
   // The server goes on building for a client that died. Waiting for its lock could deadlock, so this polls.
   const building = `SELECT 1 FROM pg_stat_progress_create_index WHERE relid = ${writer.oid(table)} AND datname = current_database()`;
@@ -30,7 +30,7 @@ export async function prepareIndexBuild(
 export async function dropIfInvalid(
   query: Query,
   writer: PostgresWriter,
-  { table, index }: Live & { kind: 'buildIndex' },
+  { table, index }: DeferredAction & { kind: 'buildIndex' },
 ) {
   const name = writer.sibling(table, index.name);
   const invalid = `SELECT 1 FROM pg_index WHERE indexrelid = to_regclass(${writer.text(name)}) AND indrelid = ${writer.oid(table)} AND NOT indisvalid`;

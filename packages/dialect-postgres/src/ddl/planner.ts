@@ -1,14 +1,10 @@
 import {
   type ChangeContext,
   type ChangeOf,
-  type Column,
-  DdlPlanner,
   dependentsOf,
   findColumn,
   foreignKeysTo,
-  type Guard,
   type Index,
-  type Literal,
   type Schema,
   type SchemaChange,
   type ScriptSection,
@@ -18,17 +14,14 @@ import {
   tableKey,
   writeScript,
 } from '@rerio/core/dialect';
-import { convertColumn } from './converter.js';
-import type { Live } from './live.js';
-import { defaultName, type PostgresWriter } from './writer.js';
+import { ColumnPlanner } from './column-planner.js';
+import type { DeferredAction } from './deferred-action.js';
+import { defaultName } from './writer.js';
 
-const REWRITES = 'PostgreSQL rewrites the table, and blocks reads and writes meanwhile';
-const SCANS = 'PostgreSQL checks every row, and blocks writes meanwhile';
 const BUILDS = 'PostgreSQL blocks writes to the table while it builds the index';
-const NOT_NULL_CHECK = 'rerio_not_null';
 const TRAVELLING = 'rerio_moving';
 
-export class PostgresPlanner extends DdlPlanner<PostgresWriter> {
+export class PostgresPlanner extends ColumnPlanner {
   script(sections: readonly ScriptSection[]): string {
     const { writer } = this;
     return writeScript(sections, {
@@ -99,7 +92,7 @@ export class PostgresPlanner extends DdlPlanner<PostgresWriter> {
       writer.createTable(table),
       ...table.indexes.map((index) => writer.createIndex(table, index)),
       ...(table.comment === undefined ? [] : [writer.comment(table, undefined, table.comment)]),
-      ...table.columns.flatMap((column) => this.#comment(table, undefined, column)),
+      ...table.columns.flatMap((column) => this.comment(table, undefined, column)),
     ];
     return [...this.#createSchema(table, schema), { statements }];
   }
@@ -113,7 +106,7 @@ export class PostgresPlanner extends DdlPlanner<PostgresWriter> {
     const rename = (table: Table, name: string) =>
       table.name === name
         ? []
-        : [this.#rename(table, { ...table, name }, writer.alter(table, `RENAME TO ${writer.name(name)}`))];
+        : [this.rename(table, { ...table, name }, writer.alter(table, `RENAME TO ${writer.name(name)}`))];
     if (before.schema === after.schema) return rename(before, after.name);
     // Either name may be taken in the other schema, also by a table that the history does not know.
     const name = before.name === after.name ? before.name : TRAVELLING;
@@ -131,77 +124,6 @@ export class PostgresPlanner extends DdlPlanner<PostgresWriter> {
     return [{ statements: [this.writer.comment(after, undefined, after.comment)] }];
   }
 
-  protected addColumn(change: ChangeOf<'addColumn'>, { after }: ChangeContext): StepDraft[] {
-    const { column, fill = null } = change;
-    // A constant default fills the rows without touching them.
-    const first = fill === null ? column : { ...column, default: { value: fill } };
-    const actions = [`ADD COLUMN ${this.writer.column(after, first)}`, ...this.#setDefault(first, column)];
-    const rewrites = column.generated || column.autoIncrement || (first.default && 'sql' in first.default);
-    return [
-      {
-        statements: [
-          ...actions.map((action) => this.writer.alter(after, action)),
-          ...this.#comment(after, undefined, column),
-        ],
-        guards: this.valueGuards(after, change),
-        ...(rewrites && { blocksWrites: REWRITES }),
-      },
-    ];
-  }
-
-  protected dropColumn({ name }: ChangeOf<'dropColumn'>, { before }: ChangeContext): StepDraft[] {
-    const { writer } = this;
-    // DROP COLUMN would take indexes and constraints with it, also those that have other columns.
-    const guard: Guard = {
-      query: `SELECT DISTINCT pg_describe_object(d.classid, d.objid, 0) FROM pg_depend d
-JOIN pg_attribute a ON a.attrelid = d.refobjid AND a.attnum = d.refobjsubid
-WHERE d.refclassid = 'pg_class'::regclass AND a.attrelid = ${writer.oid(before)} AND a.attname = ${writer.text(name)}
-AND (d.classid = 'pg_rewrite'::regclass OR d.classid = 'pg_class'::regclass AND d.objid IN (SELECT indexrelid FROM pg_index)
-  OR d.classid = 'pg_constraint'::regclass AND d.objid IN (SELECT oid FROM pg_constraint WHERE contype <> 'n' AND (contype <> 'c' OR cardinality(conkey) > 1)))`,
-      message: 'It is used by what the migrations do not know. Drop or change that first',
-      namesObjects: true,
-    };
-    return [{ statements: [writer.alter(before, `DROP COLUMN ${writer.name(name)}`)], guards: [guard] }];
-  }
-
-  protected renameColumn({ name, to }: ChangeOf<'renameColumn'>, { before, after }: ChangeContext): StepDraft[] {
-    const { writer } = this;
-    return [
-      this.#rename(before, after, writer.alter(before, `RENAME COLUMN ${writer.name(name)} TO ${writer.name(to)}`)),
-    ];
-  }
-
-  protected alterColumn({ column, fill = null }: ChangeOf<'alterColumn'>, context: ChangeContext): StepDraft[] {
-    const { writer } = this;
-    const table = context.before;
-    const old = findColumn(table, column.name)!;
-    const name = writer.name(column.name);
-    const alter = (action: string) => writer.alter(table, `ALTER COLUMN ${name} ${action}`);
-    const retypes = writer.fullType(old) !== writer.fullType(column);
-    const steps: StepDraft[] = [];
-    if (old.generated && !column.generated) steps.push({ statements: [alter('DROP EXPRESSION')] });
-    if (old.autoIncrement && !column.autoIncrement) {
-      steps.push({
-        statements: [alter('DROP IDENTITY')],
-        live: { kind: 'dropIdentity', table, column: old.name } satisfies Live,
-      });
-    }
-    // The old default may not convert to the new type.
-    const between = retypes ? { ...old, default: undefined } : old;
-    steps.push({ statements: this.#setDefault(old, between).map((action) => writer.alter(table, action)) });
-    steps.push(this.#retype(table, old, column, retypes));
-    steps.push({ statements: this.#setDefault(between, column).map((action) => writer.alter(table, action)) });
-    if (!old.nullable && column.nullable) steps.push({ statements: [alter('DROP NOT NULL')] });
-    if (old.nullable && !column.nullable) steps.push(...this.#require(table, column, fill, context.online));
-    if (!old.autoIncrement && column.autoIncrement) {
-      const sequence = `pg_get_serial_sequence(${writer.text(writer.table(table))}, ${writer.text(column.name)})`;
-      const catchUp = `SELECT setval(${sequence}, max(${name})) FROM ${writer.table(table)} HAVING max(${name}) > 0`;
-      steps.push({ statements: [alter('ADD GENERATED BY DEFAULT AS IDENTITY'), catchUp] });
-    }
-    steps.push({ statements: this.#comment(table, old, column) });
-    return steps.filter(({ statements, guards = [] }) => statements.length + guards.length > 0);
-  }
-
   protected setPrimaryKey(_: unknown, { before, after, online }: ChangeContext): StepDraft[] {
     const { writer } = this;
     const keyName = (table: Table) => table.primaryKeyName ?? defaultName(table.name, undefined, 'pkey');
@@ -210,7 +132,7 @@ AND (d.classid = 'pg_rewrite'::regclass OR d.classid = 'pg_class'::regclass AND 
     }
     const drop: StepDraft = {
       statements: [writer.alter(before, `DROP CONSTRAINT ${writer.name(keyName(before))}`)],
-      live: { kind: 'dropPrimaryKey', table: before } satisfies Live,
+      live: { kind: 'dropPrimaryKey', table: before } satisfies DeferredAction,
     };
     const drops = before.primaryKey.length > 0 ? [drop] : [];
     if (after.primaryKey.length === 0) return drops;
@@ -227,7 +149,7 @@ AND (d.classid = 'pg_rewrite'::regclass OR d.classid = 'pg_class'::regclass AND 
   }
 
   protected dropIndex({ name }: { readonly name: string }, { before, online }: ChangeContext): StepDraft[] {
-    const live: Live = { kind: 'dropIndex', table: before, name };
+    const live: DeferredAction = { kind: 'dropIndex', table: before, name };
     const index = this.writer.sibling(before, name);
     if (!online) return [{ statements: [`DROP INDEX ${index}`], live }];
     return [{ statements: [`DROP INDEX CONCURRENTLY IF EXISTS ${index}`], live, outsideTransaction: true }];
@@ -238,11 +160,11 @@ AND (d.classid = 'pg_rewrite'::regclass OR d.classid = 'pg_class'::regclass AND 
   }
 
   protected addForeignKey({ foreignKey }: ChangeOf<'addForeignKey'>, { after, online }: ChangeContext): StepDraft[] {
-    return this.#addConstraint(after, foreignKey.name, this.writer.foreignKey(foreignKey), online);
+    return this.addConstraint(after, foreignKey.name, this.writer.foreignKey(foreignKey), online);
   }
 
   protected addCheck({ check }: ChangeOf<'addCheck'>, { after, online }: ChangeContext): StepDraft[] {
-    return this.#addConstraint(after, check.name, this.writer.check(check), online);
+    return this.addConstraint(after, check.name, this.writer.check(check), online);
   }
 
   protected dropForeignKey({ name }: { readonly name: string }, { before }: ChangeContext): StepDraft[] {
@@ -266,91 +188,22 @@ AND (d.classid = 'pg_rewrite'::regclass OR d.classid = 'pg_class'::regclass AND 
     const statements = [`CREATE SCHEMA IF NOT EXISTS ${this.writer.name(name)}`];
     const doneIf = { query: `SELECT 1 FROM pg_namespace WHERE nspname = ${this.writer.text(name)}` };
     return [
-      { description: `create schema ${name}`, statements, doneIf, live: { kind: 'createSchema' } satisfies Live },
+      {
+        description: `create schema ${name}`,
+        statements,
+        doneIf,
+        live: { kind: 'createSchema' } satisfies DeferredAction,
+      },
     ];
-  }
-
-  /** The key and the sequence follow, so that the old names are free and the table is as if it were made afresh. */
-  #rename(before: Table, after: Table, statement: string): StepDraft {
-    const rename = (kind: string, from: string, to: string) =>
-      from === to
-        ? []
-        : [`ALTER ${kind} IF EXISTS ${this.writer.sibling(after, from)} RENAME TO ${this.writer.name(to)}`];
-    const key = (table: Table) => table.primaryKeyName ?? defaultName(table.name, undefined, 'pkey');
-    const sequence = (table: Table, at: number) => defaultName(table.name, table.columns[at]!.name, 'seq');
-    const statements = [
-      statement,
-      ...(after.primaryKey.length > 0 ? rename('INDEX', key(before), key(after)) : []),
-      ...after.columns.flatMap((column, at) =>
-        column.autoIncrement ? rename('SEQUENCE', sequence(before, at), sequence(after, at)) : [],
-      ),
-    ];
-    return { statements, live: { kind: 'followRename', before, after } satisfies Live };
-  }
-
-  #retype(table: Table, old: Column, column: Column, retypes: boolean): StepDraft {
-    const { writer } = this;
-    const name = writer.name(column.name);
-    const conversion = convertColumn(writer, old, column);
-    const guards = this.fitGuards(table, column, conversion);
-    if (!retypes) return { statements: [], guards };
-    const using = conversion.value === name ? '' : ` USING ${conversion.value}`;
-    const isLonger =
-      !using && guards.length === 0 && writer.collation(old) === writer.collation(column) && conversion.keepsBytes;
-    return {
-      // Without the lock, a value that would be rounded could arrive between the guard and the change.
-      setup: guards.length > 0 ? [`LOCK TABLE ${writer.table(table)} IN ACCESS EXCLUSIVE MODE`] : [],
-      guards,
-      statements: [writer.alter(table, `ALTER COLUMN ${name} TYPE ${writer.fullType(column)}${using}`)],
-      ...(!isLonger && { blocksWrites: REWRITES }),
-      live: { kind: 'retype', table, column: column.name, sqlType: writer.sqlType(column) } satisfies Live,
-    };
-  }
-
-  #require(table: Table, column: Column, fill: Literal, online: boolean): StepDraft[] {
-    const { writer } = this;
-    const name = writer.name(column.name);
-    const update = () =>
-      `UPDATE ${writer.table(table)} SET ${name} = ${writer.literal(fill, column.type)} WHERE ${name} IS NULL`;
-    // A table with deferred checks waiting cannot be altered.
-    const filling: StepDraft =
-      fill === null
-        ? { statements: [], guards: [this.nullGuard(table, column.name)] }
-        : { statements: ['SET CONSTRAINTS ALL IMMEDIATE', update()] };
-    const require = writer.alter(table, `ALTER COLUMN ${name} SET NOT NULL`);
-    if (!online) return [filling, { statements: [require], blocksWrites: SCANS }];
-    // With a valid check that says the same, SET NOT NULL reads no rows.
-    return [
-      filling,
-      ...this.#addConstraint(table, NOT_NULL_CHECK, `CONSTRAINT ${NOT_NULL_CHECK} CHECK (${name} IS NOT NULL)`, true),
-      { statements: [require, writer.alter(table, `DROP CONSTRAINT ${NOT_NULL_CHECK}`)] },
-    ];
-  }
-
-  #setDefault(from: Column, to: Column): string[] {
-    const value = this.writer.defaultOf(to);
-    if (value === this.writer.defaultOf(from)) return [];
-    return [
-      `ALTER COLUMN ${this.writer.name(to.name)} ${value === undefined ? 'DROP DEFAULT' : `SET DEFAULT ${value}`}`,
-    ];
-  }
-
-  #comment(table: Table, old: Column | undefined, column: Column): string[] {
-    return old?.comment === column.comment ? [] : [this.writer.comment(table, column.name, column.comment)];
   }
 
   #buildConcurrently(table: Table, index: Index): StepDraft {
     const statements = [this.writer.createIndex(table, index, 'CONCURRENTLY')];
-    return { statements, outsideTransaction: true, live: { kind: 'buildIndex', table, index } satisfies Live };
-  }
-
-  #addConstraint(table: Table, name: string, definition: string, online: boolean): StepDraft[] {
-    const { writer } = this;
-    if (!online) return [{ statements: [writer.alter(table, `ADD ${definition}`)], blocksWrites: SCANS }];
-    return [
-      { statements: [writer.alter(table, `ADD ${definition} NOT VALID`)] },
-      { statements: [writer.alter(table, `VALIDATE CONSTRAINT ${writer.name(name)}`)], outsideTransaction: true },
-    ];
+    return {
+      statements,
+      outsideTransaction: true,
+      live: { kind: 'buildIndex', table, index } satisfies DeferredAction,
+    };
   }
 
   #renameConstraint(table: Table, from: string, to: string): StepDraft[] {

@@ -1,9 +1,9 @@
 import { DdlSession, type LiveTable, type Step, type TableFilter } from '@rerio/core/dialect';
+import type { DeferredAction } from './deferred-action.js';
 import { makeWay } from './dependent-objects.js';
 import { followRename } from './follow-rename.js';
 import { readTables } from './introspect.js';
 import { postgresJudge } from './judge.js';
-import type { Live } from './live.js';
 import { PostgresLock } from './lock.js';
 import { dropIfInvalid, prepareIndexBuild } from './online-index.js';
 import type { PostgresPlanner } from './planner.js';
@@ -22,7 +22,7 @@ export class PostgresSession extends DdlSession<PostgresPlanner> {
   }
 
   protected override async execute(step: Step): Promise<void> {
-    const live = step.live as Live | undefined;
+    const live = step.live as DeferredAction | undefined;
     try {
       await super.execute(step);
     } catch (error) {
@@ -44,7 +44,7 @@ export class PostgresSession extends DdlSession<PostgresPlanner> {
   protected async fit(step: Step): Promise<Step> {
     const { query } = this;
     const { writer } = this.planner;
-    const live = step.live as Live;
+    const live = step.live as DeferredAction;
     const instead = (statements: readonly string[]) => ({ ...step, statements });
     switch (live.kind) {
       case 'createSchema':
@@ -80,7 +80,7 @@ export class PostgresSession extends DdlSession<PostgresPlanner> {
   }
 
   /** The sequence in a column's default. */
-  async #serialOf({ table, column }: Extract<Live, { column: string }>): Promise<string | undefined> {
+  async #serialOf({ table, column }: Extract<DeferredAction, { column: string }>): Promise<string | undefined> {
     const { writer } = this.planner;
     const rows = await this.query(`SELECT s.oid::regclass::text FROM pg_attrdef f
       JOIN pg_attribute a ON a.attrelid = f.adrelid AND a.attnum = f.adnum

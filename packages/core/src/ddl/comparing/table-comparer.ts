@@ -5,7 +5,7 @@ import type { Check, Column, ForeignKeyConstraint, Index, SchemaSql, Table } fro
 import { type DdlWriter, words } from '../writing/ddl-writer.js';
 import { sameTokens } from './live-sql.js';
 
-/** What an engine knows about sameness. It is asked only about things that are spelled differently. */
+/** An engine's equivalence rules for schema diffing. It is asked only about things that are spelled differently. */
 export interface Judge {
   /** A table without what the engine does not keep, and with one spelling where it has two. It sees both sides. */
   comparable<T extends Table>(table: T): T;

@@ -34,7 +34,10 @@ export abstract class DdlPlanner<Writer extends DdlWriter = DdlWriter> implement
 
   constructor(readonly writer: Writer) {}
 
-  /** The drops that must come before a change; see `dependentsOf`. What they drop is put back at the end of the run. */
+  /**
+   * Dependent objects: the drops that must come before a change; see `dependentsOf`. What they drop is put back at the
+   * end of the run.
+   */
   protected abstract obstacles(change: SchemaChange, schema: Schema): SchemaChange[];
 
   protected abstract createTable(change: ChangeOf<'createTable'>, context: ChangeContext): StepDraft[];

@@ -1,7 +1,7 @@
 import type { Index, Table } from '@rerio/core/dialect';
 
 /** What a step leaves for the session to fit to the database. The step's own statements assume a table of Rerio's. */
-export type Live =
+export type DeferredAction =
   /** Skipped where the schema is there. */
   | { readonly kind: 'createSchema' }
   /** The names that the server derived from the old names follow the new ones. */
