@@ -1,4 +1,5 @@
 import {
+  type Column,
   dependentsOf,
   findColumn,
   foreignKeysTo,
@@ -10,6 +11,8 @@ import {
   tableKey,
 } from '@rerio/core/dialect';
 import { counts, type MysqlWriter } from './writer.js';
+
+const LONG_TYPE = /^\w*(?:text|blob)\b/i;
 
 export function mysqlObstacles(writer: MysqlWriter, change: SchemaChange, schema: Schema): SchemaChange[] {
   const table = schema.get(tableKey(change.table))!;
@@ -31,7 +34,10 @@ export function mysqlObstacles(writer: MysqlWriter, change: SchemaChange, schema
     case 'renameColumn': {
       const { checks, generated, foreignKeys } = dependents(change.name);
       // A column under a foreign key cannot be renamed where the server has to copy the table for it.
-      const copies = table.columns.some((column) => column.generated) || hasHashIndex(writer, table);
+      const checksLongValue = (column: Column) =>
+        !writer.features.mariadb && LONG_TYPE.test(writer.sqlType(column)) && dependents(column.name).checks.length > 0;
+      const copies =
+        table.columns.some((column) => column.generated || checksLongValue(column)) || hasHashIndex(writer, table);
       return [...(writer.features.mariadb ? [] : [...checks, ...generated]), ...(copies ? foreignKeys : [])];
     }
     case 'alterColumn': {
