@@ -119,11 +119,46 @@ describe.each(knownEngines)('$name', (engine) => {
 
 test.each([
   ['its old field is gone', { b: 'a', c: '' }, 'first drop or rename the present column b'],
-  ['its old name is reused', { a: '', b: 'a', c: '' }, 'first drop or rename the present column b'],
   ['two fields claim one', { b: '', c: '', x: 'a', y: 'a' }, 'Only one can take the place of column a'],
 ])('a rename that cannot be made stops where %s', async (_, fields, advice) => {
   const { config } = await filled();
   expect((await refusalOf(config(book(fields)))).message).toContain(advice);
+});
+
+test.each([
+  ['one rename', { a: '', b: 'a', c: '' }, ['b']],
+  ['a chain', { a: '', b: 'a', c: 'b' }, ['c', 'c']],
+  ['two fields from one', { a: '', b: 'a', c: 'a' }, ['b', 'c']],
+])('%s that the history does not show is a warning where both names stay', async (_, fields, taken) => {
+  const { config } = await filled();
+  const options = config(book(fields));
+  const warnings = taken.map((name) => expect.stringMatching(`nothing is renamed.*\n.*the present column ${name},`));
+  expect(await make(options)).toEqual({ operations: [], hazards: [], warnings });
+  expect(await check(options)).toEqual({ ok: true, models: [], ledger: [], schema: [], warnings });
+});
+
+test('such a warning lets other changes through, and its advice moves the data', async () => {
+  const { evolve, store } = await filled();
+  const models = book({ a: '', b: 'a', c: '', d: '' });
+  expect(await evolve(models)).toMatchObject({ operations: [{ op: 'addColumn' }], warnings: [expect.any(String)] });
+  await evolve(book({ a: '', c: '', d: '' }), { allowDataLoss: true });
+  expect(await evolve(models)).not.toHaveProperty('warnings');
+  expect(await store.sql('SELECT a, b FROM book')).toEqual([[null, 'A']]);
+});
+
+test('a model whose old name is in use from the first migration is a warning', async () => {
+  const { config, evolve } = await workspace();
+  const models = [Model.define('Writer', {}, { renamedFrom: 'Author' }), Model.define('Author', {})];
+  await evolve(models);
+  const warnings = [expect.stringContaining('both table author and table writer')];
+  expect(await make(config(models))).toEqual({ operations: [], hazards: [], warnings });
+});
+
+test('a taken name stops where its column gets the type of the old one', async () => {
+  const { config, evolve } = await workspace();
+  await evolve([Model.define('Book', { a: field.int(), b: field.text() })]);
+  const models = [Model.define('Book', { a: field.int(), b: field.int({ renamedFrom: 'a' }) })];
+  expect((await refusalOf(config(models))).message).toContain('first drop or rename the present column b');
 });
 
 test('a leftover is passed over when its old name comes and goes, and after a squash', async () => {

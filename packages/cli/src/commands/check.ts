@@ -10,6 +10,7 @@ export const checkCommand: CommandDefinition<{ offline?: boolean }> = {
 
   async run({ flags, output, loadConfig }) {
     const result = await check({ ...(await loadConfig()), ...flags });
+    for (const warning of result.warnings ?? []) output.warning(warning);
     const report = (findings: readonly Finding[] | undefined, fine: string, problem: string, remedy?: string) => {
       if (!findings) return;
       if (findings.length === 0) return output.success(fine);

@@ -50,6 +50,7 @@ export const makeCommand: CommandDefinition<Flags> = {
         'Write a migration that destroys this data?',
       ),
     });
+    for (const warning of result.warnings ?? []) output.warning(warning);
     const { migration, operations, hazards } = result;
     if (!migration) {
       output.success('No changes: the migrations match the models.');

@@ -32,16 +32,19 @@ export interface CheckResult {
   readonly ledger?: readonly Finding[];
   /** How the live tables differ from the applied migrations. Absent with `offline`, and during a half-run migration. */
   readonly schema?: readonly Finding[];
+  /** Each `renamedFrom` that renames nothing, and may have been meant to. Absent where there is none. */
+  readonly warnings?: readonly string[];
 }
 
 /** Compares the models with the history, the history with the ledger, and the applied history with the live schema. */
 export async function check(options: CheckOptions = {}): Promise<CheckResult> {
   const config = await resolveConfig(options, { offline: 'true or false' });
   const files = await readMigrations(config.migrations);
-  const models = (await findChanges(config, files, verifyHistory(files))).map((change) => {
+  const { changes, ...notes } = await findChanges(config, files, verifyHistory(files));
+  const models = changes.map((change) => {
     return { code: change.op, subject: tableLabel(change.table), message: describeChange(change) };
   });
-  if (options.offline) return { ok: models.length === 0, models };
+  if (options.offline) return { ok: models.length === 0, models, ...notes };
 
   return withTarget(config.database, undefined, async (target) => {
     const { problems, pending, applied, halfRun } = new MigrationState(files, target);
@@ -54,7 +57,7 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
       ),
     ];
     const schema = halfRun ? undefined : await compareLive(target, config.database, replay(applied));
-    return { ok: models.length + ledger.length + (schema?.length ?? 0) === 0, models, ledger, schema };
+    return { ok: models.length + ledger.length + (schema?.length ?? 0) === 0, models, ledger, schema, ...notes };
   });
 }
 

@@ -41,6 +41,8 @@ export interface MakeResult {
   readonly migration?: { readonly id: string; readonly path: string; readonly source: string };
   readonly operations: readonly { readonly op: string; readonly description: string }[];
   readonly hazards: readonly Hazard[];
+  /** Each `renamedFrom` that renames nothing, and may have been meant to. Absent where there is none. */
+  readonly warnings?: readonly string[];
 }
 
 /** Writes the migration that takes the history to the models. It needs no connection. */
@@ -61,8 +63,8 @@ export async function make(options: MakeOptions = {}): Promise<MakeResult> {
 
   const unanswered: RenameQuestion[] = [];
   const ask = options.askRename ?? ((question) => void unanswered.push(question));
-  const changes = empty ? [] : await findChanges(config, files, schema, renames, ask);
-  if (changes.length === 0 && !empty) return { operations: [], hazards: [] };
+  const { changes, ...notes } = empty ? { changes: [] } : await findChanges(config, files, schema, renames, ask);
+  if (changes.length === 0 && !empty) return { operations: [], hazards: [], ...notes };
 
   const hazards = await hazardsOn(config, schema, changes, online);
   const losses = hazards.filter(destroysData);
@@ -82,6 +84,7 @@ export async function make(options: MakeOptions = {}): Promise<MakeResult> {
     migration,
     operations: operations.map((each) => ({ op: each.op, description: describeOperation(each) })),
     hazards,
+    ...notes,
   };
 }
 
@@ -92,12 +95,12 @@ export async function findChanges(
   schema: Schema,
   renames?: readonly string[],
   ask?: AskRename,
-): Promise<SchemaChange[]> {
+): Promise<{ readonly changes: SchemaChange[] } & Pick<MakeResult, 'warnings'>> {
   const models = describeModels(database.models);
-  const renaming = await findRenames(schema, new FormerNames(files), models, renames, ask);
+  const { changes: renaming, warnings } = await findRenames(schema, new FormerNames(files), models, renames, ask);
   const renamed = applyChanges(schema, renaming);
   refuseStaleNames(renamed, renaming, models);
-  return [...renaming, ...diffModels(renamed, models)];
+  return { changes: [...renaming, ...diffModels(renamed, models)], ...(warnings.length > 0 && { warnings }) };
 }
 
 /** Planning for the project's own dialect also refuses what that cannot do. */

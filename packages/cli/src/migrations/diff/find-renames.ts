@@ -47,17 +47,19 @@ export async function findRenames(
   models: readonly ModelDescription[],
   texts: readonly string[] = [],
   ask?: AskRename,
-): Promise<SchemaChange[]> {
+): Promise<{ readonly changes: SchemaChange[]; readonly warnings: string[] }> {
   const finder = new RenameFinder(schema, formerNames, models, readRenameFlags(texts, models), ask);
   const managed = models.filter((model) => model.managed);
   await finder.renameTables(managed.filter((model) => !model.linkOf));
   await finder.renameTables(managed.filter((model) => model.linkOf));
   for (const model of managed) await finder.renameColumns(model);
-  return finder.changes;
+  return { changes: finder.changes, warnings: finder.warnings };
 }
 
 class RenameFinder {
   readonly changes: SchemaChange[] = [];
+  readonly warnings: string[] = [];
+  readonly #warn = (message: string) => void this.warnings.push(message);
   /** The name that each renamed table had at the start, by its key now. */
   readonly #origins = new Map<string, TableName>();
 
@@ -96,12 +98,16 @@ class RenameFinder {
     });
     const spare = (table: TableName, serial: number) =>
       nameOfTable({ ...splitTableName(table), name: spareName(serial) });
-    const renames = settleClaims<TableName>(claims, {
-      keyOf: tableKey,
-      labelOf: (table) => `table ${tableLabel(table)}`,
-      inHistory: (table) => this.schema.has(tableKey(table)),
-      inModels: (table) => this.models.some((model) => tableKey(model.table) === tableKey(table)),
-    });
+    const renames = settleClaims<TableName>(
+      claims,
+      {
+        keyOf: tableKey,
+        labelOf: (table) => `table ${tableLabel(table)}`,
+        inHistory: (table) => this.schema.has(tableKey(table)),
+        inModels: (table) => this.models.some((model) => tableKey(model.table) === tableKey(table)),
+      },
+      this.#warn,
+    );
     for (const [table, to] of orderRenames(renames, tableKey, spare)) this.#make({ op: 'renameTable', table, to });
 
     for (const gone of [...this.schema.values()]) {
@@ -152,12 +158,16 @@ class RenameFinder {
       };
       return [{ rename, option }];
     });
-    const renames = settleClaims(claims, {
-      keyOf: String,
-      labelOf: (name) => `column ${name}`,
-      inHistory: exists,
-      inModels: (name) => model.table.columns.some((column) => column.name === name),
-    });
+    const renames = settleClaims(
+      claims,
+      {
+        keyOf: String,
+        labelOf: (name) => `column ${name}`,
+        inHistory: exists,
+        inModels: (name) => model.table.columns.some((column) => column.name === name),
+      },
+      this.#warn,
+    );
     for (const [name, to] of orderMemberRenames(renames)) this.#make({ op: 'renameColumn', table, name, to });
 
     if (model.linkOf) return;

@@ -32,10 +32,16 @@ export interface Names<Name> {
 }
 
 /** The renames to make. `renamedFrom` may stay in a model long after its migration, and is passed over then. */
-export function settleClaims<Name>(claims: readonly Claim<Name>[], names: Names<Name>): Rename<Name>[] {
+export function settleClaims<Name>(
+  claims: readonly Claim<Name>[],
+  names: Names<Name>,
+  warn: (message: string) => void,
+): Rename<Name>[] {
   const accepted = possible(claims, names);
   const doubtful = claims.filter((claim) => isDoubtful(claim, claims, accepted, names));
-  if (doubtful.length > 0) throw refusal(doubtful, claims, names);
+  if (!doubtful.every((claim) => changesNothing(claim, claims, accepted, names)))
+    throw refusal(doubtful, claims, names);
+  for (const claim of doubtful) warn(warning(claim, claims, names));
   return accepted.map((claim) => claim.rename);
 }
 
@@ -96,17 +102,53 @@ function isDoubtful<Name>(
   return !(option.past.squashed && isReused && !option.typeFollows);
 }
 
+/** The history and the models both have both names, so to pass it over loses nothing. A circle is never an accident. */
+function changesNothing<Name>(
+  claim: Claim<Name>,
+  all: readonly Claim<Name>[],
+  accepted: readonly Claim<Name>[],
+  names: Names<Name>,
+): boolean {
+  const { keyOf } = names;
+  const [from] = claim.rename;
+  if (!names.inModels(from) || claim.option?.typeFollows) return false;
+  if (accepted.some(({ rename }) => keyOf(rename[0]) === keyOf(from))) return false;
+  return !chainsFrom([claim], all, names).some(({ rename }) => keyOf(rename[1]) === keyOf(from));
+}
+
+/** These, and all that would move a column or table out of their way: whole chains and circles. */
+function chainsFrom<Name>(
+  first: readonly Claim<Name>[],
+  all: readonly Claim<Name>[],
+  { keyOf }: Names<Name>,
+): Claim<Name>[] {
+  // A set's loop also visits what is added on the way.
+  const involved = new Set(first);
+  for (const { rename } of involved) {
+    for (const next of all) if (keyOf(next.rename[0]) === keyOf(rename[1])) involved.add(next);
+  }
+  return [...involved];
+}
+
+function warning<Name>(claim: Claim<Name>, all: readonly Claim<Name>[], names: Names<Name>): string {
+  const [from, to] = claim.rename.map(names.labelOf);
+  const last = names.labelOf(chainsFrom([claim], all, names).at(-1)!.rename[1]);
+  return [
+    `${claim.option!.owner} has \`renamedFrom\`, but nothing is renamed: the migrations have both ${from} and ${to} already.`,
+    `To move the data, first drop or rename the present ${last}, in a migration of its own.`,
+    'If the data is where it belongs already, remove `renamedFrom` there.',
+  ].join('\n');
+}
+
 function refusal<Name>(doubtful: readonly Claim<Name>[], all: readonly Claim<Name>[], names: Names<Name>) {
   const { keyOf, labelOf } = names;
   const taking = (name: Name) => all.filter(({ rename: [from] }) => keyOf(from) === keyOf(name));
-  // A set's loop also visits what is added on the way, so this takes in whole chains and circles.
-  const involved = new Set(doubtful);
-  for (const { rename } of involved) for (const next of taking(rename[1])) involved.add(next);
+  const involved = chainsFrom(doubtful, all, names);
 
-  const stated = [...involved].filter(({ option }) => option);
+  const stated = involved.filter(({ option }) => option);
   const rivals = doubtful.map(({ rename: [from] }) => taking(from)).find((claims) => claims.length > 1);
   const taken = stated.map(({ rename: [, to] }) => to).find((to) => names.inHistory(to) && taking(to).length === 0);
-  const flags = [...involved].flatMap(({ flag, option }) => flag?.text ?? option?.asFlag ?? []);
+  const flags = involved.flatMap(({ flag, option }) => flag?.text ?? option?.asFlag ?? []);
   const ifNew = rivals
     ? `Only one can take the place of ${labelOf(rivals[0]!.rename[0])}: keep \`renamedFrom\` on that one alone.`
     : taken === undefined
