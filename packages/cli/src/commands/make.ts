@@ -1,7 +1,7 @@
 import { displayPath } from '../files/paths.js';
 import type { AskRename } from '../migrations/diff/find-renames.js';
 import { make } from '../migrations/make.js';
-import { OPERATION_KINDS, type Operation } from '../migrations/operation.js';
+import { type LoadedOperation, OPERATION_KINDS } from '../migrations/operation.js';
 import { style } from '../terminal/output.js';
 import type { Prompts } from '../terminal/prompts.js';
 import { counted } from '../wording.js';
@@ -84,7 +84,7 @@ function append(value: string, earlier: string[] = []): string[] {
 }
 
 function sign(op: string): string {
-  const { verb } = OPERATION_KINDS[op as Operation['op']];
+  const { verb } = OPERATION_KINDS[op as LoadedOperation['op']];
   if (verb === 'create' || verb === 'add') return style.green('+');
   return verb === 'drop' ? style.red('-') : style.yellow('~');
 }

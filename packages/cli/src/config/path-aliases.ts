@@ -12,8 +12,8 @@ const SOURCE_ENDING = /\.([cm]?)[jt]sx?$/;
  */
 export function pathAliases(mappings: readonly PathMapping[], folder: string): Record<string, string> {
   const aliases = new Map<string, string>();
-  for (const { pattern, targets } of mappings) {
-    for (const [name, path] of targets.flatMap((target) => matches(pattern, target))) {
+  for (const { pattern, substitutions } of mappings) {
+    for (const [name, path] of substitutions.flatMap((substitution) => matches(pattern, substitution))) {
       if (!aliases.has(name) && !isBuiltin(name) && !isInstalled(name, folder)) aliases.set(name, path);
     }
   }
@@ -26,9 +26,9 @@ export function fitsPattern(id: string, { pattern }: PathMapping): boolean {
   return suffix === undefined ? id === pattern : pattern !== '*' && id.startsWith(prefix) && id.endsWith(suffix);
 }
 
-function matches(pattern: string, target: string): [name: string, path: string][] {
-  const [before = '', after] = target.split('*');
-  if (!pattern.includes('*') || after === undefined) return [[pattern, target]];
+function matches(pattern: string, substitution: string): [name: string, path: string][] {
+  const [before = '', after] = substitution.split('*');
+  if (!pattern.includes('*') || after === undefined) return [[pattern, substitution]];
   const [parent, head] = [dirname(`${before}*`), basename(`${before}*`).slice(0, -1)];
   const tail = /^[^\\/]*/.exec(after)![0];
   return entriesOf(parent)

@@ -10,7 +10,7 @@ import { importUnbundled } from './import-unbundled.js';
 export interface PathMapping {
   readonly pattern: string;
   /** Absolute. */
-  readonly targets: readonly string[];
+  readonly substitutions: readonly string[];
   readonly file: string;
 }
 
@@ -85,12 +85,14 @@ function mappingsOf({ baseUrl, paths }: Settings, project: string): PathMapping[
       path.replace(/^\$\{configDir\}/, () => dirname(project)),
     );
   const base = baseUrl && absolute(dirname(baseUrl.file), baseUrl.value);
-  const own = Object.entries(paths?.value ?? {}).map(([pattern, targets]) => ({
+  const own = Object.entries(paths?.value ?? {}).map(([pattern, substitutions]) => ({
     pattern,
-    targets: [targets].flat().map((target) => absolute(base ?? dirname(paths!.file), String(target))),
+    substitutions: [substitutions]
+      .flat()
+      .map((substitution) => absolute(base ?? dirname(paths!.file), String(substitution))),
     file: paths!.file,
   }));
-  return base ? [...own, { pattern: '*', targets: [join(base, '*')], file: baseUrl.file }] : own;
+  return base ? [...own, { pattern: '*', substitutions: [join(base, '*')], file: baseUrl.file }] : own;
 }
 
 function findBase(file: string, name: string): string | undefined {

@@ -13,26 +13,26 @@ export function writeFileAtomically(path: string, content: Content): void {
 
 /** Stages every file before it puts any in place, so that a full disk or a read-only folder changes none. */
 export function writeFilesAtomically(files: readonly { readonly path: string; readonly content: Content }[]): void {
-  const staged: { draft: string; target: string }[] = [];
-  let target = '';
+  const staged: { draft: string; destination: string }[] = [];
+  let destination = '';
   try {
     for (const { path, content } of files) {
       const exists = existsSync(path);
-      target = exists ? realpathSync(path) : path;
-      if (exists && !statSync(target).isFile()) throw new Error('it is not a regular file');
-      mkdirSync(dirname(target), { recursive: true });
-      const draft = join(dirname(target), `.rerio-${randomUUID()}.tmp`);
-      staged.push({ draft, target });
+      destination = exists ? realpathSync(path) : path;
+      if (exists && !statSync(destination).isFile()) throw new Error('it is not a regular file');
+      mkdirSync(dirname(destination), { recursive: true });
+      const draft = join(dirname(destination), `.rerio-${randomUUID()}.tmp`);
+      staged.push({ draft, destination });
       writeFileSync(draft, content, { flag: 'wx', flush: true });
-      if (exists) chmodSync(draft, statSync(target).mode);
+      if (exists) chmodSync(draft, statSync(destination).mode);
     }
     for (const file of staged) {
-      target = file.target;
-      renameSync(file.draft, target);
+      destination = file.destination;
+      renameSync(file.draft, destination);
     }
   } catch (cause) {
     for (const { draft } of staged) rmSync(draft, { force: true });
     const reason = messageOf(cause).replace(/, \w+ '.*$/s, '');
-    throw new ProjectError(`Cannot write ${displayPath(target)}: ${reason}.`, { cause });
+    throw new ProjectError(`Cannot write ${displayPath(destination)}: ${reason}.`, { cause });
   }
 }

@@ -23,24 +23,24 @@ export function importPath(from: string, to: string, examples: readonly SourceFi
 }
 
 /**
- * Whether importing `name` from `specifier` gives what `target` exports under that name. A file that only passes the
+ * Whether importing `name` from `specifier` gives what `modelFile` exports under that name. A file that only passes the
  * name on counts, and so does a path alias; another package does not, nor a file with such a thing of its own.
  */
-export function leadsTo(from: string, specifier: string, name: string, target: string): boolean {
+export function leadsTo(from: string, specifier: string, name: string, modelFile: string): boolean {
   if (!specifier.startsWith('.')) {
     const packageName = /^(@[^/]*\/)?[^/]*/.exec(specifier)![0];
     const folder = [...foldersUpFrom(dirname(from))]
       .map((up) => join(up, 'node_modules', packageName))
       .find(existsSync);
-    if (folder) return target.startsWith(realpathSync(folder) + sep);
-    return !isBuiltin(specifier) && (name !== 'default' || stem(target).endsWith(sep + specifier.split('/').at(-1)));
+    if (folder) return modelFile.startsWith(realpathSync(folder) + sep);
+    return !isBuiltin(specifier) && (name !== 'default' || stem(modelFile).endsWith(sep + specifier.split('/').at(-1)));
   }
   const base = stem(resolve(dirname(from), specifier));
   const file = [base, join(base, 'index')]
     .flatMap((path) => ENDINGS.map((ending) => `${path}.${ending}`))
     .find((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
   if (!file) return false;
-  if (realpathSync(file) === target) return true;
+  if (realpathSync(file) === modelFile) return true;
   const { text } = readTextFile(file, { lossy: true });
   const own = text.matchAll(/\b(?:class|interface|type|enum|const|function)\s+([\p{ID_Continue}$]+)\s*[^\s,}]/gu);
   return name !== 'default' && /\bexport\b[^;]*\bfrom\b/.test(text) && ![...own].some((match) => match[1] === name);

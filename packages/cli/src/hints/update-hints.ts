@@ -11,7 +11,7 @@ import type { SourceFile } from './source-file.js';
 import { SourceIndex } from './source-index.js';
 import { tableStatuses } from './table-status.js';
 
-export interface HintJob {
+export interface HintRequest {
   readonly database: Database;
   /** The models to write hints for; by default the database's. Each of these must be found. */
   readonly models?: readonly object[];
@@ -20,7 +20,7 @@ export interface HintJob {
   readonly check: boolean;
 }
 
-export async function updateHints({ database, models, sources, cwd, check }: HintJob): Promise<HintsResult> {
+export async function updateHints({ database, models, sources, cwd, check }: HintRequest): Promise<HintsResult> {
   const described = describeModels([...new Set([...database.models, ...(models ?? [])])] as Database['models']);
   const declared = described.filter(({ linkOf }) => !linkOf);
   const planner = await database.dialect.schema.planner();

@@ -6,8 +6,8 @@ import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
 import { findChanges } from './make.js';
 import { replay } from './migration.js';
+import { type MigrationSession, withMigrationSession } from './run/migration-session.js';
 import { MigrationState } from './run/migration-state.js';
-import { type TargetDatabase, withTarget } from './run/target-database.js';
 
 export interface CheckOptions extends ProjectOptions {
   /** Compares only the models with the history, and opens no connection. */
@@ -46,8 +46,8 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
   });
   if (options.offline) return { ok: models.length === 0, models, ...notes };
 
-  return withTarget(config.database, undefined, async (target) => {
-    const { problems, pending, applied, halfRun } = new MigrationState(files, target);
+  return withMigrationSession(config.database, undefined, async (migrationSession) => {
+    const { problems, pending, applied, halfRun } = new MigrationState(files, migrationSession);
     const ledger = [
       ...problems.map(({ code, id, message }) => ({ code, subject: id, message })),
       ...pending.map(({ id }) =>
@@ -56,13 +56,17 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
           : { code: 'PENDING', subject: id, message: `${id} has not been applied.` },
       ),
     ];
-    const schema = halfRun ? undefined : await compareLive(target, config.database, replay(applied));
+    const schema = halfRun ? undefined : await compareLive(migrationSession, config.database, replay(applied));
     return { ok: models.length + ledger.length + (schema?.length ?? 0) === 0, models, ledger, schema, ...notes };
   });
 }
 
 /** What the history does not know, and what a model has since taken out of its hands, is no difference. */
-export async function compareLive({ session }: TargetDatabase, database: Database, schema: Schema): Promise<Finding[]> {
+export async function compareLive(
+  { session }: MigrationSession,
+  database: Database,
+  schema: Schema,
+): Promise<Finding[]> {
   const models = describeModels(database.models);
   const isLeftAlone = (key: string) => {
     const users = models.filter(({ table }) => tableKey(table) === key);

@@ -14,10 +14,10 @@ import { History } from './history/history.js';
 import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
 import type { LoadedMigration } from './migration.js';
-import { describeOperation, OPERATION_KINDS, type Operation, schemaOperations } from './operation.js';
+import { describeOperation, type LoadedOperation, OPERATION_KINDS, schemaOperations } from './operation.js';
 import { consents, type DataLossConsent } from './plan/consent.js';
 import { blockingHazards, destroysData, findHazards, type Hazard } from './plan/hazards.js';
-import { place, planSteps } from './plan/plan.js';
+import { planSteps, withPositions } from './plan/plan.js';
 
 export interface MakeOptions extends ProjectOptions {
   /** The end of the file's name. By default it tells of the first change. */
@@ -111,7 +111,7 @@ async function hazardsOn(
   online: boolean,
 ) {
   const engine = { dialect: dialect.name, planner: await dialect.schema.planner() };
-  const [steps, onlineSteps] = [online, true].map((mode) => planSteps(engine, schema, place(changes), mode));
+  const [steps, onlineSteps] = [online, true].map((mode) => planSteps(engine, schema, withPositions(changes), mode));
   const hazards = [...findHazards(schema, changes), ...blockingHazards(changes, steps!, onlineSteps!)];
   return hazards.sort((a, b) => a.operation - b.operation);
 }
@@ -129,7 +129,7 @@ function refusal(losses: readonly Hazard[], unanswered: readonly RenameQuestion[
 }
 
 /** Such as `add_book_pages`. Indexes and constraints mostly follow from another change, so they name it last. */
-function nameAfter(operations: readonly Operation[]): string {
+function nameAfter(operations: readonly LoadedOperation[]): string {
   const changes = schemaOperations(operations);
   const main = changes.find(({ op }) => ['table', 'column'].includes(OPERATION_KINDS[op].noun)) ?? changes[0];
   if (!main) return 'custom';

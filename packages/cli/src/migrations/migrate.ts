@@ -9,11 +9,11 @@ import { verifyHistory } from './history/verify-history.js';
 import { type LoadedMigration, replay } from './migration.js';
 import { planUp } from './plan/plan.js';
 import { ledgerSection, scriptSection } from './plan/script.js';
-import { continueHalfRun, type Job } from './run/half-run.js';
+import { continueHalfRun, type ResumablePlan } from './run/half-run.js';
+import { ensureLedger, type MigrationSession, withMigrationSession } from './run/migration-session.js';
 import { MigrationState } from './run/migration-state.js';
 import { type RunOptions, runSettings } from './run/options.js';
-import { type MigrationRun, runJob } from './run/runner.js';
-import { ensureLedger, type TargetDatabase, withTarget } from './run/target-database.js';
+import { type MigrationRun, runPlan } from './run/runner.js';
 
 export interface MigrateOptions extends RunOptions {
   /** Applies only this migration and those that it depends on. */
@@ -53,48 +53,52 @@ export async function migrate(options: MigrateOptions = {}): Promise<MigrateResu
   verifyHistory(files);
   const to = options.to === undefined ? undefined : findMigration(files, options.to).id;
 
-  return withTarget(database, options.dryRun ? undefined : settings, async (target) => {
-    const migrationState = new MigrationState(files, target, to);
+  return withMigrationSession(database, options.dryRun ? undefined : settings, async (migrationSession) => {
+    const migrationState = new MigrationState(files, migrationSession, to);
     migrationState.verify();
     const wanted = to === undefined ? migrationState.history.ordered : migrationState.history.upTo(to);
     const due = migrationState.pending.filter(
       (each) => wanted.includes(each) || each === migrationState.halfRun?.migration,
     );
-    const jobs = await planJobs(target, migrationState, due);
+    const resumables = await planMigrations(migrationSession, migrationState, due);
     const ids = (list: readonly LoadedMigration[]) => list.map(({ id }) => id);
 
-    if (options.dryRun) return { applied: [], pending: ids(migrationState.pending), sql: script(target, jobs) };
-    await refuseExistingTables(target, jobs[0]);
-    if (jobs.length > 0) await ensureLedger(target);
+    if (options.dryRun)
+      return { applied: [], pending: ids(migrationState.pending), sql: script(migrationSession, resumables) };
+    await refuseExistingTables(migrationSession, resumables[0]);
+    if (resumables.length > 0) await ensureLedger(migrationSession);
     const applied: MigrationRun[] = [];
-    for (const job of jobs) applied.push(await runJob(target, job, settings));
+    for (const resumable of resumables) applied.push(await runPlan(migrationSession, resumable, settings));
     return { applied, pending: ids(migrationState.pending.filter((each) => !due.includes(each))) };
   });
 }
 
 /** Everything is planned before anything runs, so that what the engine cannot do leaves the database untouched. */
-async function planJobs(
-  target: TargetDatabase,
+async function planMigrations(
+  migrationSession: MigrationSession,
   { applied, halfRun }: MigrationState,
   due: readonly LoadedMigration[],
-): Promise<Job[]> {
-  const jobs: Job[] = [];
+): Promise<ResumablePlan[]> {
+  const resumables: ResumablePlan[] = [];
   let schema = replay(applied);
   for (const migration of due) {
-    jobs.push(
+    resumables.push(
       migration === halfRun?.migration
-        ? await continueHalfRun(target, halfRun, schema, 'up')
-        : { plan: planUp(target.engine, migration, schema) },
+        ? await continueHalfRun(migrationSession, halfRun, schema, 'up')
+        : { plan: planUp(migrationSession.engine, migration, schema) },
     );
     schema = replay([migration], schema);
   }
-  return jobs;
+  return resumables;
 }
 
 /** Such a table was made by `createTables()`, by another tool or by hand. Later ones may be the history's own. */
-async function refuseExistingTables({ session }: TargetDatabase, job: Job | undefined): Promise<void> {
-  if (!job || job.done !== undefined) return;
-  const { operations, label } = job.plan.migration;
+async function refuseExistingTables(
+  { session }: MigrationSession,
+  resumable: ResumablePlan | undefined,
+): Promise<void> {
+  if (!resumable || resumable.done !== undefined) return;
+  const { operations, label } = resumable.plan.migration;
   for (const operation of operations) {
     if (operation.op !== 'createTable') return;
     if (!(await session.hasTable(nameOfTable(operation.table)))) continue;
@@ -105,8 +109,11 @@ async function refuseExistingTables({ session }: TargetDatabase, job: Job | unde
   }
 }
 
-function script({ engine: { planner }, ledger, hasLedger }: TargetDatabase, jobs: readonly Job[]): string {
-  if (jobs.length === 0) return '';
-  const sections = jobs.map(({ plan, done }) => scriptSection(plan, ledger, done));
+function script(
+  { engine: { planner }, ledger, hasLedger }: MigrationSession,
+  resumables: readonly ResumablePlan[],
+): string {
+  if (resumables.length === 0) return '';
+  const sections = resumables.map(({ plan, done }) => scriptSection(plan, ledger, done));
   return planner.script(hasLedger ? sections : [ledgerSection(ledger, planner), ...sections]);
 }

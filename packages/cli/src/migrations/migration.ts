@@ -1,7 +1,7 @@
 import type { ReplacedMigration } from '@rerio/core';
 import type { Schema } from '@rerio/core/tooling';
 import { blaming } from './blame.js';
-import { applyOperations, type Operation } from './operation.js';
+import { applyOperations, type LoadedOperation } from './operation.js';
 
 /** A migration that has been read and found well-formed. */
 export interface LoadedMigration {
@@ -13,7 +13,7 @@ export interface LoadedMigration {
   /** Empty unless it is a squash. */
   readonly replaces: readonly ReplacedMigration[];
   readonly online: boolean;
-  readonly operations: readonly Operation[];
+  readonly operations: readonly LoadedOperation[];
 }
 
 export const EMPTY_SCHEMA: Schema = new Map();

@@ -8,7 +8,7 @@ export type SchemaOperation = SchemaChange & { readonly allowDataLoss?: boolean 
 export type HandWrittenOperation = SqlStep | DataStep;
 
 /** One entry of a migration's `operations`, in the canonical form that `parseMigration` gives. */
-export type Operation = SchemaOperation | HandWrittenOperation;
+export type LoadedOperation = SchemaOperation | HandWrittenOperation;
 
 interface OperationKind {
   readonly verb: 'create' | 'add' | 'drop' | 'rename' | 'alter' | 'set' | 'run';
@@ -37,17 +37,17 @@ export const OPERATION_KINDS = {
   renameCheck: { verb: 'rename', noun: 'check' },
   sql: { verb: 'run', noun: 'SQL' },
   data: { verb: 'run', noun: 'data step' },
-} as const satisfies Record<Operation['op'], OperationKind>;
+} as const satisfies Record<LoadedOperation['op'], OperationKind>;
 
-export function isHandWritten(operation: Operation): operation is HandWrittenOperation {
+export function isHandWritten(operation: LoadedOperation): operation is HandWrittenOperation {
   return OPERATION_KINDS[operation.op].verb === 'run';
 }
 
-export function schemaOperations(operations: readonly Operation[]): SchemaOperation[] {
+export function schemaOperations(operations: readonly LoadedOperation[]): SchemaOperation[] {
   return operations.flatMap((operation) => (isHandWritten(operation) ? [] : [operation]));
 }
 
-export function describeOperation(operation: Operation): string {
+export function describeOperation(operation: LoadedOperation): string {
   if (!isHandWritten(operation)) return describeChange(operation);
   switch (operation.op) {
     case 'data':
@@ -57,6 +57,6 @@ export function describeOperation(operation: Operation): string {
   }
 }
 
-export function applyOperations(schema: Schema, operations: readonly Operation[]): Schema {
+export function applyOperations(schema: Schema, operations: readonly LoadedOperation[]): Schema {
   return applyChanges(schema, schemaOperations(operations));
 }

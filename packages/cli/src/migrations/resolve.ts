@@ -6,9 +6,9 @@ import { readMigrations } from './history/read-migrations.js';
 import { idsIn } from './history/squashes.js';
 import { replay } from './migration.js';
 import { interruptedPlan, progressOf } from './run/half-run.js';
+import { ensureLedger, type MigrationSession, withMigrationSession } from './run/migration-session.js';
 import { MigrationState } from './run/migration-state.js';
 import { type RunOptions, runSettings } from './run/options.js';
-import { ensureLedger, type TargetDatabase, withTarget } from './run/target-database.js';
 
 const RESOLUTIONS = ['applied', 'rolled-back', 'step-done', 'step-pending'] as const;
 
@@ -33,24 +33,24 @@ export async function resolve(options: ResolveOptions): Promise<ResolveResult> {
   if (!RESOLUTIONS.includes(options.as)) throw new UsageError(`\`as\` must be one of ${RESOLUTIONS.join(', ')}.`);
   const files = await readMigrations(migrations);
 
-  return withTarget(database, runSettings(options), async (target) => {
-    const given = options.id ?? target.rows.find(({ progress }) => progress)?.id;
+  return withMigrationSession(database, runSettings(options), async (migrationSession) => {
+    const given = options.id ?? migrationSession.rows.find(({ progress }) => progress)?.id;
     if (given === undefined) throw new MigrationError('No migration is half-run. To settle another one, give its id.');
     const id = findId(
-      [...files, ...target.rows].map((each) => each.id),
+      [...files, ...migrationSession.rows].map((each) => each.id),
       given,
     );
-    const migrationState = new MigrationState(files, target, id);
+    const migrationState = new MigrationState(files, migrationSession, id);
     const settle = options.as === 'applied' ? markApplied : options.as === 'rolled-back' ? markRolledBack : markStep;
-    const statement = settle(target, migrationState, id, options.as === 'step-done');
-    await ensureLedger(target);
-    await target.session.query(statement);
+    const statement = settle(migrationSession, migrationState, id, options.as === 'step-done');
+    await ensureLedger(migrationSession);
+    await migrationSession.session.query(statement);
     return { id, as: options.as };
   });
 }
 
 function markApplied(
-  { ledger, rows }: TargetDatabase,
+  { ledger, rows }: MigrationSession,
   { history, pending, applied }: MigrationState,
   id: string,
 ): string {
@@ -66,7 +66,7 @@ function markApplied(
   return ledger.insert(migration);
 }
 
-function markRolledBack({ ledger, rows }: TargetDatabase, { history, applied }: MigrationState, id: string): string {
+function markRolledBack({ ledger, rows }: MigrationSession, { history, applied }: MigrationState, id: string): string {
   const migration = history.files.find((file) => file.id === id);
   const ids = migration ? idsIn(migration) : [id];
   if (!rows.some((row) => ids.includes(row.id))) throw new MigrationError(`The ledger does not hold ${id}.`);
@@ -77,7 +77,7 @@ function markRolledBack({ ledger, rows }: TargetDatabase, { history, applied }: 
 }
 
 function markStep(
-  target: TargetDatabase,
+  migrationSession: MigrationSession,
   { halfRun, applied }: MigrationState,
   id: string,
   tookEffect: boolean,
@@ -86,6 +86,6 @@ function markStep(
     throw new MigrationError(`No step of ${id} is in doubt. \`rerio status\` shows where the database stands.`);
   }
   const { migration, progress } = halfRun;
-  const plan = interruptedPlan(target, migration, replay(applied), progress);
-  return target.ledger.update(migration, progressOf(plan, progress.done + Number(tookEffect), false));
+  const plan = interruptedPlan(migrationSession, migration, replay(applied), progress);
+  return migrationSession.ledger.update(migration, progressOf(plan, progress.done + Number(tookEffect), false));
 }

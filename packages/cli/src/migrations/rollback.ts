@@ -10,11 +10,11 @@ import { consents, type DataLossConsent } from './plan/consent.js';
 import { destroysData, type Hazard } from './plan/hazards.js';
 import { planDown } from './plan/plan.js';
 import { scriptSection } from './plan/script.js';
-import { continueHalfRun, type Job } from './run/half-run.js';
+import { continueHalfRun, type ResumablePlan } from './run/half-run.js';
+import { type MigrationSession, withMigrationSession } from './run/migration-session.js';
 import { MigrationState } from './run/migration-state.js';
 import { type RunOptions, requireWholeNumber, runSettings } from './run/options.js';
-import { type MigrationRun, runJob } from './run/runner.js';
-import { type TargetDatabase, withTarget } from './run/target-database.js';
+import { type MigrationRun, runPlan } from './run/runner.js';
 
 export interface RollbackOptions extends RunOptions {
   /** How many migrations to undo, the last applied first. One by default. */
@@ -53,14 +53,18 @@ export async function rollback(options: RollbackOptions = {}): Promise<RollbackR
   // Branches are not compared here, since rolling back is the way out of a clash.
   const files = await readMigrations(migrations);
 
-  return withTarget(database, options.dryRun ? undefined : settings, async (target) => {
-    const migrationState = new MigrationState(files, target);
+  return withMigrationSession(database, options.dryRun ? undefined : settings, async (migrationSession) => {
+    const migrationState = new MigrationState(files, migrationSession);
     migrationState.verify('OUT_OF_ORDER');
-    const jobs = await planJobs(target, migrationState, choose(migrationState, options));
-    const hazards = jobs.flatMap(({ plan }) => plan.hazards);
+    const resumables = await planMigrations(migrationSession, migrationState, choose(migrationState, options));
+    const hazards = resumables.flatMap(({ plan }) => plan.hazards);
     if (options.dryRun) {
-      const sections = jobs.map(({ plan, done }) => scriptSection(plan, target.ledger, done));
-      return { rolledBack: [], hazards, sql: jobs.length > 0 ? target.engine.planner.script(sections) : '' };
+      const sections = resumables.map(({ plan, done }) => scriptSection(plan, migrationSession.ledger, done));
+      return {
+        rolledBack: [],
+        hazards,
+        sql: resumables.length > 0 ? migrationSession.engine.planner.script(sections) : '',
+      };
     }
 
     const losses = hazards.filter(destroysData);
@@ -71,7 +75,7 @@ export async function rollback(options: RollbackOptions = {}): Promise<RollbackR
       );
     }
     const rolledBack: MigrationRun[] = [];
-    for (const job of jobs) rolledBack.push(await runJob(target, job, settings));
+    for (const resumable of resumables) rolledBack.push(await runPlan(migrationSession, resumable, settings));
     return { rolledBack, hazards };
   });
 }
@@ -87,7 +91,7 @@ function choose(migrationState: MigrationState, { steps = 1, to, all }: Rollback
   if (to === undefined) return all ? latestFirst : latestFirst.slice(0, steps);
 
   const { id } = findMigration(history.files, to);
-  const kept = history.standingFor(id);
+  const kept = history.representativesOf(id);
   if (!kept.every((each) => applied.includes(each))) {
     throw new MigrationError(
       `${id} has not been applied, so there is no way back to it. \`rerio status\` shows what has.`,
@@ -102,21 +106,21 @@ function choose(migrationState: MigrationState, { steps = 1, to, all }: Rollback
   );
 }
 
-async function planJobs(
-  target: TargetDatabase,
+async function planMigrations(
+  migrationSession: MigrationSession,
   { applied, halfRun }: MigrationState,
   due: readonly LoadedMigration[],
-): Promise<Job[]> {
-  const jobs: Job[] = [];
+): Promise<ResumablePlan[]> {
+  const resumables: ResumablePlan[] = [];
   let remaining = applied;
   for (const migration of due) {
     remaining = remaining.filter((each) => each !== migration);
     const schema = replay(remaining);
-    jobs.push(
+    resumables.push(
       migration === halfRun?.migration
-        ? await continueHalfRun(target, halfRun, schema, 'down')
-        : { plan: planDown(target.engine, migration, schema) },
+        ? await continueHalfRun(migrationSession, halfRun, schema, 'down')
+        : { plan: planDown(migrationSession.engine, migration, schema) },
     );
   }
-  return jobs;
+  return resumables;
 }

@@ -45,7 +45,8 @@ export async function sql(options: SqlOptions = {}): Promise<SqlResult> {
   let schema = EMPTY_SCHEMA;
   // Other branches count too: a table that is rebuilt must keep the columns that they added before.
   for (const migration of history.ordered) {
-    if (id === undefined || history.standingFor(id).includes(migration)) plans.push(planUp(engine, migration, schema));
+    if (id === undefined || history.representativesOf(id).includes(migration))
+      plans.push(planUp(engine, migration, schema));
     schema = replay([migration], schema);
   }
 

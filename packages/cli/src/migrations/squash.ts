@@ -7,7 +7,7 @@ import { findMigration, History } from './history/history.js';
 import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
 import { EMPTY_SCHEMA } from './migration.js';
-import { applyOperations, isHandWritten, type Operation } from './operation.js';
+import { applyOperations, isHandWritten, type LoadedOperation } from './operation.js';
 
 export interface SquashOptions extends ProjectOptions {
   /** The end of the file's name; `squashed` by default. */
@@ -46,7 +46,7 @@ export async function squash(options: SquashOptions = {}): Promise<SquashResult>
   });
   writeMigration(migration);
 
-  const lends = (operation: Operation) => operation.op === 'data' && operations.includes(operation);
+  const lends = (operation: LoadedOperation) => operation.op === 'data' && operations.includes(operation);
   return {
     migration,
     replaces: range.map(({ id }) => id),
@@ -56,7 +56,7 @@ export async function squash(options: SquashOptions = {}): Promise<SquashResult>
 }
 
 /** Until the first hand-written step the tables are empty and nothing else refers to them, so only their end counts. */
-function fold(operations: readonly Operation[]): Operation[] {
+function fold(operations: readonly LoadedOperation[]): LoadedOperation[] {
   const barrier = operations.findIndex(isHandWritten);
   const end = barrier < 0 ? operations.length : barrier;
   return [...createTables(applyOperations(EMPTY_SCHEMA, operations.slice(0, end)).values()), ...operations.slice(end)];

@@ -2,8 +2,8 @@ import type { ProjectOptions } from '../config/config.js';
 import { resolveConfig } from '../config/resolve-config.js';
 import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
+import { withMigrationSession } from './run/migration-session.js';
 import { type LedgerProblem, MigrationState } from './run/migration-state.js';
-import { withTarget } from './run/target-database.js';
 
 export interface MigrationStatus {
   readonly id: string;
@@ -23,7 +23,9 @@ export async function status(options: ProjectOptions = {}): Promise<StatusResult
   const { database, migrations } = await resolveConfig(options, {});
   const files = await readMigrations(migrations);
   verifyHistory(files);
-  return withTarget(database, undefined, async (target) => statusOf(new MigrationState(files, target)));
+  return withMigrationSession(database, undefined, async (migrationSession) =>
+    statusOf(new MigrationState(files, migrationSession)),
+  );
 }
 
 function statusOf(migrationState: MigrationState): StatusResult {
@@ -35,7 +37,7 @@ function statusOf(migrationState: MigrationState): StatusResult {
     return { id, state: edited ? 'edited' : 'applied', appliedAt: migrationState.rowsOf(migration).at(-1)!.appliedAt };
   });
   const missing = rows
-    .filter(({ id }) => history.standingFor(id).length === 0)
+    .filter(({ id }) => history.representativesOf(id).length === 0)
     .map(({ id, appliedAt }): MigrationStatus => ({ id, state: 'missing', appliedAt }));
   return { migrations: [...known, ...missing], problems };
 }

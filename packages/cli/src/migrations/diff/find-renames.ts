@@ -19,8 +19,8 @@ import {
 import { sameTargets } from './diff-models.js';
 import type { FormerNames } from './former-names.js';
 import { orderMemberRenames, orderRenames, spareName } from './order-renames.js';
-import { type Claim, settleClaims } from './rename-claims.js';
 import { badRename, findFormerTable, type RenameFlag, readRenameFlags, spellingOf } from './rename-flags.js';
+import { type RenameRequest, settleRequests } from './rename-requests.js';
 
 /** Something that is gone from the models, while others have appeared. Only a person knows whether it is one of them. */
 export interface RenameQuestion {
@@ -73,7 +73,7 @@ class RenameFinder {
 
   async renameTables(models: readonly ModelDescription[]): Promise<void> {
     const tables = [...this.schema.values()].map(({ name }) => name);
-    const claims = models.flatMap((model): Claim<TableName>[] => {
+    const requests = models.flatMap((model): RenameRequest<TableName>[] => {
       const flag = this.flags.find((each) => each.model === model && each.column === undefined);
       const formerTable = this.#formerTable(model);
       const stated =
@@ -98,8 +98,8 @@ class RenameFinder {
     });
     const spare = (table: TableName, serial: number) =>
       nameOfTable({ ...splitTableName(table), name: spareName(serial) });
-    const renames = settleClaims<TableName>(
-      claims,
+    const renames = settleRequests<TableName>(
+      requests,
       {
         keyOf: tableKey,
         labelOf: (table) => `table ${tableLabel(table)}`,
@@ -135,7 +135,7 @@ class RenameFinder {
     const columns = current().map(({ name }) => name);
     const formerKeys = this.#formerLinkColumns(model);
 
-    const claims = model.table.columns.flatMap(({ name, type }): Claim<string>[] => {
+    const requests = model.table.columns.flatMap(({ name, type }): RenameRequest<string>[] => {
       const flag = this.flags.find((each) => each.model === model && each.column === name);
       const field = model.fields.find((each) => each.column === name);
       const stated = formerKeys.get(name) ?? field?.formerColumn;
@@ -158,8 +158,8 @@ class RenameFinder {
       };
       return [{ rename, option }];
     });
-    const renames = settleClaims(
-      claims,
+    const renames = settleRequests(
+      requests,
       {
         keyOf: String,
         labelOf: (name) => `column ${name}`,

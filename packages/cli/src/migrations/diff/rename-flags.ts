@@ -71,9 +71,8 @@ export function badRename(text: string, reason: string): UsageError {
 export function findFormerTable(schema: Schema, names: readonly string[], successor: Table): Table | undefined {
   const others = [...schema.values()].filter((table) => tableKey(table) !== tableKey(successor));
   for (const name of names) {
-    const namesakes = others.filter((table) => table.name === name || tableLabel(table) === name);
-    const found =
-      namesakes.find((table) => table.schema === successor.schema) ?? (namesakes.length === 1 && namesakes[0]);
+    const matches = others.filter((table) => table.name === name || tableLabel(table) === name);
+    const found = matches.find((table) => table.schema === successor.schema) ?? (matches.length === 1 && matches[0]);
     if (found) return found;
   }
   return undefined;

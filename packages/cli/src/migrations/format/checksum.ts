@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type Column, type ForeignKeyConstraint, forDialect, type SchemaSql, type Table } from '@rerio/core/tooling';
-import type { Operation } from '../operation.js';
+import type { LoadedOperation } from '../operation.js';
 import { isRecord } from './value-parsers.js';
 
 type Index = Table['indexes'][number];
@@ -16,7 +16,7 @@ type Listed<T> = Record<keyof T, unknown>;
  *
  * @param operations In the canonical form that `parseMigration` gives.
  */
-export function checksumOf(operations: readonly Operation[], dialect: string): string {
+export function checksumOf(operations: readonly LoadedOperation[], dialect: string): string {
   const unchecked = { down: undefined, allowDataLoss: undefined, outsideTransaction: undefined };
   return digest(operations.map((operation) => ({ ...operation, ...ownParts(operation, dialect), ...unchecked })));
 }
@@ -27,7 +27,7 @@ export function digest(data: unknown): string {
 }
 
 /** The members of an operation that may vary by dialect, as one dialect reads them. */
-function ownParts(operation: Operation, dialect: string): object {
+function ownParts(operation: LoadedOperation, dialect: string): object {
   const expression = (parts: SchemaSql): SchemaSql =>
     parts.flatMap((part) => {
       if (typeof part === 'string' || !('dialects' in part)) return [part];

@@ -1,7 +1,7 @@
 import { type Migration, MigrationError } from '@rerio/core';
 import type { Column, ColumnType, ForeignKeyConstraint, Table } from '@rerio/core/tooling';
 import type { LoadedMigration } from '../migration.js';
-import type { Operation } from '../operation.js';
+import type { LoadedOperation } from '../operation.js';
 import {
   callable,
   count,
@@ -30,7 +30,7 @@ export const FILE_FORMAT = 1;
 type Parsers<T> = Record<keyof T, ValueParser>;
 
 type OperationParsers = {
-  [Each in Operation as Each['op']]: Parsers<Omit<Each, 'op' | 'allowDataLoss'>>;
+  [Each in LoadedOperation as Each['op']]: Parsers<Omit<Each, 'op' | 'allowDataLoss'>>;
 };
 
 const names = list(name);

@@ -8,7 +8,7 @@ import { displayPath } from '../../files/paths.js';
 import { writeFileAtomically } from '../../files/write-file.js';
 import { quoted } from '../../source-text.js';
 import type { LoadedMigration } from '../migration.js';
-import type { Operation, SchemaOperation } from '../operation.js';
+import type { LoadedOperation, SchemaOperation } from '../operation.js';
 import { FILE_FORMAT } from './parse-migration.js';
 import { Lines, printValue, RawCode } from './print-value.js';
 
@@ -24,7 +24,7 @@ export interface MigrationDraft {
   readonly parents: readonly string[];
   readonly replaces?: readonly ReplacedMigration[];
   readonly online?: boolean;
-  readonly operations: readonly Operation[];
+  readonly operations: readonly LoadedOperation[];
 }
 
 export interface MigrationFile {
@@ -108,7 +108,7 @@ function shorten(operation: SchemaOperation | SqlStep): unknown {
 }
 
 /** A function cannot be copied without what it closes over, so a squash imports it from its own file. */
-function borrow(step: Operation, existing: readonly LoadedMigration[], borrowed: Map<string, string>): RawCode {
+function borrow(step: LoadedOperation, existing: readonly LoadedMigration[], borrowed: Map<string, string>): RawCode {
   const owner = existing.find(({ operations }) => operations.includes(step))!;
   const file = quoted(`./${basename(owner.path!).replace(/ts$/, 'js')}`);
   const variable = borrowed.get(file) ?? `original${borrowed.size + 1}`;

@@ -10,8 +10,8 @@ import {
 } from '@rerio/core/tooling';
 import { OPERATION_KINDS, type SchemaOperation } from '../operation.js';
 
-/** One thing that a change alters or relies on. Two changes commute unless one alters what the other touches. */
-export interface Touch {
+/** One thing that a change alters or relies on. Two changes commute unless one alters what the other accesses. */
+export interface SchemaAccess {
   readonly key: string;
   /** Such as `column book.title`. */
   readonly label: string;
@@ -20,39 +20,39 @@ export interface Touch {
 }
 
 /** @param schema Before the change's migration. It tells whether a column's type changes. */
-export function footprint(change: SchemaOperation, schema: Schema): Touch[] {
-  const touches: Touch[] = [];
-  const touch = (alters: boolean, table: TableName, kind: string, name?: string, aspect = '') => {
+export function footprint(change: SchemaOperation, schema: Schema): SchemaAccess[] {
+  const accesses: SchemaAccess[] = [];
+  const access = (alters: boolean, table: TableName, kind: string, name?: string, aspect = '') => {
     const label = `${kind} ${tableLabel(table)}${name === undefined ? '' : `.${name}`}`;
-    touches.push({ key: [kind, aspect, name, tableKey(table)].join('\0').toLowerCase(), label, alters, change });
+    accesses.push({ key: [kind, aspect, name, tableKey(table)].join('\0').toLowerCase(), label, alters, change });
   };
   const alter = (kind: string, ...names: string[]) => {
-    for (const name of names) touch(true, change.table as TableName, kind, name);
+    for (const name of names) access(true, change.table as TableName, kind, name);
   };
   const use = (columns: readonly string[]) => {
-    for (const name of columns) touch(false, change.table as TableName, 'column', name);
+    for (const name of columns) access(false, change.table as TableName, 'column', name);
   };
   const refer = ({ table, columns }: ForeignKeyConstraint['references']) => {
-    touch(false, table, 'table');
-    touch(false, table, 'the primary key of');
+    access(false, table, 'table');
+    access(false, table, 'the primary key of');
     for (const name of columns) {
-      touch(false, table, 'column', name);
-      touch(false, table, 'column', name, 'type');
+      access(false, table, 'column', name);
+      access(false, table, 'column', name, 'type');
     }
   };
 
   const table = change.table as TableName;
   const { noun } = OPERATION_KINDS[change.op];
-  touch(noun === 'table', table, 'table');
+  access(noun === 'table', table, 'table');
   switch (change.op) {
     case 'createTable':
       for (const { references } of change.table.foreignKeys) refer(references);
       break;
     case 'renameTable':
-      touch(true, change.to, 'table');
+      access(true, change.to, 'table');
       break;
     case 'setTableComment':
-      touch(true, table, 'the comment of');
+      access(true, table, 'the comment of');
       break;
     case 'addColumn':
       alter('column', change.column.name);
@@ -62,12 +62,12 @@ export function footprint(change: SchemaOperation, schema: Schema): Touch[] {
       const { name, generated } = change.column;
       const before = schema.get(tableKey(table))?.columns.find((column) => column.name === name);
       use([name, ...columnsInSql(generated)]);
-      touch(true, table, 'column', name, 'definition');
-      if (!before || !sameType(before, change.column)) touch(true, table, 'column', name, 'type');
+      access(true, table, 'column', name, 'definition');
+      if (!before || !sameType(before, change.column)) access(true, table, 'column', name, 'type');
       break;
     }
     case 'setPrimaryKey':
-      touch(true, table, 'the primary key of');
+      access(true, table, 'the primary key of');
       use(change.columns);
       break;
     case 'addIndex':
@@ -100,7 +100,7 @@ export function footprint(change: SchemaOperation, schema: Schema): Touch[] {
     default:
       change satisfies never;
   }
-  return touches;
+  return accesses;
 }
 
 function sameType(a: Column, b: Column): boolean {

@@ -9,7 +9,7 @@ export class History {
   readonly ordered: readonly LoadedMigration[];
   readonly #parents = new Map<LoadedMigration, LoadedMigration[]>();
   /** For each id that a file mentions, the migrations that stand for it here. */
-  readonly #standIns = new Map<string, LoadedMigration[]>();
+  readonly #representatives = new Map<string, LoadedMigration[]>();
   /** A migration's own bit, and the bits of itself and its ancestors. */
   readonly #lineage = new Map<LoadedMigration, { own: bigint; all: bigint }>();
 
@@ -19,17 +19,17 @@ export class History {
     unfold: (squash: LoadedMigration) => boolean = () => false,
   ) {
     const byId = new Map(files.map((file) => [file.id, file]));
-    const place = (migration: LoadedMigration): LoadedMigration[] => {
+    const expand = (migration: LoadedMigration): LoadedMigration[] => {
       const parts = partsOf(migration).map(({ id }) => byId.get(id));
       if (parts.length === 0 || parts.includes(undefined) || !unfold(migration)) {
-        for (const id of idsIn(migration)) this.#standIns.set(id, [migration]);
+        for (const id of idsIn(migration)) this.#representatives.set(id, [migration]);
         return [migration];
       }
-      const placed = parts.flatMap((part) => place(part!));
-      this.#standIns.set(migration.id, placed);
-      return placed;
+      const expanded = parts.flatMap((part) => expand(part!));
+      this.#representatives.set(migration.id, expanded);
+      return expanded;
     };
-    const members = outermost(files).flatMap(place);
+    const members = outermost(files).flatMap(expand);
     for (const member of members) this.#parents.set(member, this.#findParents(member));
     this.ordered = this.#sort(members);
   }
@@ -50,18 +50,18 @@ export class History {
   }
 
   /** The migrations that stand for an id: itself, the squash that replaces it, or those that it replaces. */
-  standingFor(id: string): readonly LoadedMigration[] {
-    return this.#standIns.get(id) ?? [];
+  representativesOf(id: string): readonly LoadedMigration[] {
+    return this.#representatives.get(id) ?? [];
   }
 
   /** A migration with all that must run before it, in order. */
   upTo(id: string): LoadedMigration[] {
-    return this.ordered.filter((each) => this.standingFor(id).some((target) => this.dependsOn(target, each)));
+    return this.ordered.filter((each) => this.representativesOf(id).some((last) => this.dependsOn(last, each)));
   }
 
   #findParents(migration: LoadedMigration): LoadedMigration[] {
     return migration.parents.flatMap((id) => {
-      const parents = this.#standIns.get(id);
+      const parents = this.#representatives.get(id);
       if (parents) return parents;
       throw new MigrationError(
         `The migration ${id} is missing: ${migration.label} names it as a parent.\n` +

@@ -2,7 +2,7 @@ import { MigrationError } from '@rerio/core';
 import { describeChange, type Schema } from '@rerio/core/tooling';
 import { EMPTY_SCHEMA, type LoadedMigration, replay } from '../migration.js';
 import { schemaOperations } from '../operation.js';
-import { footprint, type Touch } from './footprint.js';
+import { footprint, type SchemaAccess } from './footprint.js';
 import { History } from './history.js';
 
 /** The schema at the end of a history, once it is sure that its branches give that schema in any order. */
@@ -13,20 +13,25 @@ export function verifyHistory(files: readonly LoadedMigration[]): Schema {
 }
 
 function replayBranches(history: History): Schema {
-  const earlier = new Map<LoadedMigration, Touch[]>();
+  const earlier = new Map<LoadedMigration, SchemaAccess[]>();
   let schema = EMPTY_SCHEMA;
   for (const migration of history.ordered) {
-    const touches = schemaOperations(migration.operations).flatMap((change) => footprint(change, schema));
-    for (const [other, otherTouches] of earlier) {
-      if (!history.dependsOn(migration, other)) refuseClash(other, otherTouches, migration, touches);
+    const accesses = schemaOperations(migration.operations).flatMap((change) => footprint(change, schema));
+    for (const [other, otherAccesses] of earlier) {
+      if (!history.dependsOn(migration, other)) refuseClash(other, otherAccesses, migration, accesses);
     }
-    earlier.set(migration, touches);
+    earlier.set(migration, accesses);
     schema = replay([migration], schema);
   }
   return schema;
 }
 
-function refuseClash(first: LoadedMigration, ours: Touch[], second: LoadedMigration, theirs: Touch[]): void {
+function refuseClash(
+  first: LoadedMigration,
+  ours: SchemaAccess[],
+  second: LoadedMigration,
+  theirs: SchemaAccess[],
+): void {
   for (const our of ours) {
     const their = theirs.find(({ key, alters }) => key === our.key && (alters || our.alters));
     if (!their) continue;

@@ -7,7 +7,7 @@ import {
   tableKey,
   tableLabel,
 } from '@rerio/core/tooling';
-import { applyOperations, describeOperation, isHandWritten, type Operation } from '../operation.js';
+import { applyOperations, describeOperation, isHandWritten, type LoadedOperation } from '../operation.js';
 import type { PlannedStep } from './plan.js';
 
 /** Each code with its kind and its remedy. Scripts match on the codes, so they never change. */
@@ -49,7 +49,7 @@ export function destroysData({ kind }: Hazard): boolean {
 }
 
 /** The hazards that operations have on every engine. */
-export function findHazards(from: Schema, operations: readonly Operation[]): Hazard[] {
+export function findHazards(from: Schema, operations: readonly LoadedOperation[]): Hazard[] {
   // Until a hand-written step may have filled them, new tables hold no rows and new optional columns only NULL.
   const emptyTables = new Set<string>();
   const emptyColumns = new Set<Column>();
@@ -65,9 +65,9 @@ export function findHazards(from: Schema, operations: readonly Operation[]): Haz
     const key = tableKey(operation.table);
     if (operation.op === 'createTable') emptyTables.add(key);
     if (operation.op === 'addColumn' && startsEmpty(operation)) emptyColumns.add(operation.column);
-    const findings = emptyTables.has(key) ? [] : findingsOf(operation, before, emptyColumns);
+    const causes = emptyTables.has(key) ? [] : causesOf(operation, before, emptyColumns);
     if (operation.op === 'renameTable' || operation.op === 'dropTable') emptyTables.delete(key);
-    return findings.map((finding) => hazard(position, finding));
+    return causes.map((cause) => hazard(position, cause));
   });
 }
 
@@ -77,7 +77,7 @@ function startsEmpty({ column, fill }: SchemaChange & { op: 'addColumn' }): bool
 
 /** The hazards of one engine's steps. `online` are the steps that the same operations would have with `online`. */
 export function blockingHazards(
-  operations: readonly Operation[],
+  operations: readonly LoadedOperation[],
   steps: readonly PlannedStep[],
   online: readonly PlannedStep[],
 ): Hazard[] {
@@ -94,7 +94,7 @@ export function blockingHazards(
   });
 }
 
-function findingsOf(change: SchemaChange, schema: Schema, emptyColumns: ReadonlySet<Column>): HazardCause[] {
+function causesOf(change: SchemaChange, schema: Schema, emptyColumns: ReadonlySet<Column>): HazardCause[] {
   const table = tableLabel(change.table);
   const column = (name: string) => schema.get(tableKey(change.table))!.columns.find((each) => each.name === name)!;
   // NULL passes every foreign key and unique index.
@@ -121,7 +121,7 @@ function findingsOf(change: SchemaChange, schema: Schema, emptyColumns: Readonly
         : [['NO_SERVER_DEFAULT', `Running code that inserts rows without ${table}.${name} will fail.`]];
     }
     case 'alterColumn':
-      return alterationFindings(table, column(change.column.name), change.column, change.fill !== undefined);
+      return alterationCauses(table, column(change.column.name), change.column, change.fill !== undefined);
     case 'setPrimaryKey':
       return change.columns.length > 0 ? repeated(change.columns) : [];
     case 'addIndex':
@@ -146,7 +146,7 @@ function findingsOf(change: SchemaChange, schema: Schema, emptyColumns: Readonly
   }
 }
 
-function alterationFindings(table: string, before: Column, after: Column, filled: boolean): HazardCause[] {
+function alterationCauses(table: string, before: Column, after: Column, filled: boolean): HazardCause[] {
   const column = `${table}.${after.name}`;
   if (after.generated && !before.generated) {
     return [['OVERWRITE_COLUMN', `Making ${column} a generated column destroys its values.`]];

@@ -2,9 +2,15 @@ import { type DataStep, MigrationError, type SqlStep, UnsupportedError } from '@
 import { forDialect, type Schema, type SchemaPlanner, type Step, tableLabel } from '@rerio/core/tooling';
 import { blaming } from '../blame.js';
 import type { LoadedMigration } from '../migration.js';
-import { applyOperations, describeOperation, isHandWritten, type Operation, schemaOperations } from '../operation.js';
+import {
+  applyOperations,
+  describeOperation,
+  isHandWritten,
+  type LoadedOperation,
+  schemaOperations,
+} from '../operation.js';
 import { destroysData, findHazards, type Hazard, hazard } from './hazards.js';
-import { type Placed, reverseOperations } from './reverse.js';
+import { type PositionedOperation, reverseOperations } from './reverse.js';
 import { controlsTransaction } from './transaction-control.js';
 
 const SHOWN_SQL_LENGTH = 60;
@@ -44,7 +50,7 @@ export function planUp(engine: Engine, migration: LoadedMigration, schema: Schem
       );
     }
     const from = applyOperations(schema, operations.slice(0, start));
-    const steps = planSteps(engine, from, place(operations).slice(start), online);
+    const steps = planSteps(engine, from, withPositions(operations).slice(start), online);
     return { migration, direction: 'up', start, steps, hazards };
   });
 }
@@ -76,14 +82,19 @@ export function planDown(
   });
 }
 
-export function place(operations: readonly Operation[]): Placed[] {
+export function withPositions(operations: readonly LoadedOperation[]): PositionedOperation[] {
   return operations.map((operation, position) => ({ operation, position }));
 }
 
-export function planSteps(engine: Engine, from: Schema, placed: readonly Placed[], online: boolean): PlannedStep[] {
+export function planSteps(
+  engine: Engine,
+  from: Schema,
+  operations: readonly PositionedOperation[],
+  online: boolean,
+): PlannedStep[] {
   const steps: PlannedStep[] = [];
   let schema = from;
-  let run: Placed[] = [];
+  let run: PositionedOperation[] = [];
   // The planner needs the longest runs of changes, since only the end of a run has to suit the engine.
   const endRun = () => {
     const changes = schemaOperations(run.map(({ operation }) => operation));
@@ -92,7 +103,7 @@ export function planSteps(engine: Engine, from: Schema, placed: readonly Placed[
     schema = applyOperations(schema, changes);
     run = [];
   };
-  for (const entry of placed) {
+  for (const entry of operations) {
     const { operation, position } = entry;
     if (!isHandWritten(operation)) {
       run.push(entry);

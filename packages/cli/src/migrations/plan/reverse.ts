@@ -13,21 +13,21 @@ import {
   describeOperation,
   type HandWrittenOperation,
   isHandWritten,
-  type Operation,
+  type LoadedOperation,
 } from '../operation.js';
 
 /** An operation to run, with the position in its migration of the one that it is or undoes. */
-export interface Placed {
-  readonly operation: Operation;
+export interface PositionedOperation {
+  readonly operation: LoadedOperation;
   readonly position: number;
 }
 
 /** What undoes operations that were applied to `from`, the last one first. */
-export function reverseOperations(from: Schema, operations: readonly Operation[]): Placed[] {
+export function reverseOperations(from: Schema, operations: readonly LoadedOperation[]): PositionedOperation[] {
   const schemas = [from];
   for (const operation of operations) schemas.push(applyOperations(schemas.at(-1)!, [operation]));
 
-  const reversed: Placed[] = [];
+  const reversed: PositionedOperation[] = [];
   let current = schemas.at(-1)!;
   for (const [position, original] of [...operations.entries()].reverse()) {
     const undoing = isHandWritten(original)
@@ -39,8 +39,8 @@ export function reverseOperations(from: Schema, operations: readonly Operation[]
   return reversed;
 }
 
-function swap(step: HandWrittenOperation): Operation {
-  if (step.down !== undefined) return { ...step, up: step.down } as Operation;
+function swap(step: HandWrittenOperation): LoadedOperation {
+  if (step.down !== undefined) return { ...step, up: step.down } as LoadedOperation;
   const nothing = { sql: "`down: ''`", data: '`down() {}`' }[step.op];
   throw new MigrationError(
     `Cannot roll back, since the step to ${describeOperation(step)} has no \`down\`. ` +

@@ -1,15 +1,15 @@
 import { MigrationError } from '@rerio/core';
 import type { Connection, Dialect, Statement } from '@rerio/core/dialect';
 import { controlsTransaction } from '../plan/transaction-control.js';
-import type { TargetDatabase } from './target-database.js';
+import type { MigrationSession } from './migration-session.js';
 
 const SAVEPOINT = 'rerio_data_step';
 /** The longest timer. A step may queue any number of queries for its one connection. */
 const NO_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** A dialect whose one connection is the migration's own. Closing its database leaves that open. */
-export function borrowedDialect(target: TargetDatabase): Dialect {
-  const { name, types, compiler, variesByServer, schema, driver } = target.dialect;
+export function borrowedDialect(migrationSession: MigrationSession): Dialect {
+  const { name, types, compiler, variesByServer, schema, driver } = migrationSession.dialect;
   return {
     name,
     types,
@@ -19,14 +19,14 @@ export function borrowedDialect(target: TargetDatabase): Dialect {
     driver: {
       pool: { ...driver.pool, max: 1, acquireTimeoutMs: NO_TIMEOUT_MS },
       target: driver.target,
-      connect: async () => borrowedConnection(target),
+      connect: async () => borrowedConnection(migrationSession),
       classify: (error) => driver.classify(error),
     },
   };
 }
 
 /** It hides the migration's transaction, which a pool would roll back, and makes savepoints of its borrower's. */
-function borrowedConnection({ connection, dialect, session: { planner } }: TargetDatabase): Connection {
+function borrowedConnection({ connection, dialect, session: { planner } }: MigrationSession): Connection {
   let begun: 'savepoint' | 'transaction' | undefined;
   let hasFailed = false;
   const admit = async (statement?: Statement) => {

@@ -2,15 +2,15 @@ import { Database, type DataStepContext, MigrationError, sql } from '@rerio/core
 import { tableLabel } from '@rerio/core/tooling';
 import type { PlannedStep } from '../plan/plan.js';
 import { borrowedDialect } from './borrowed-dialect.js';
+import type { MigrationSession } from './migration-session.js';
 import { querySetOf } from './table-model.js';
-import type { TargetDatabase } from './target-database.js';
 
-/** Calls a data step's function, inside the transaction that is open on the target's connection. */
+/** Calls a data step's function, inside the transaction that is open on the session's connection. */
 export async function runDataStep(
-  target: TargetDatabase,
+  migrationSession: MigrationSession,
   { run, schema }: NonNullable<PlannedStep['data']>,
 ): Promise<void> {
-  const db = new Database({ dialect: borrowedDialect(target), models: [] });
+  const db = new Database({ dialect: borrowedDialect(migrationSession), models: [] });
   const tables = new Map([...schema.values()].map((table) => [tableLabel(table), table]));
   const querySets = new Map<string, ReturnType<DataStepContext['table']>>();
   const table = (name: string) => {
@@ -22,11 +22,11 @@ export async function runDataStep(
     return querySets.get(name)!;
   };
   try {
-    await run({ table, db, sql, dialect: target.dialect.name });
+    await run({ table, db, sql, dialect: migrationSession.dialect.name });
   } finally {
     await db.close();
   }
-  if ((await target.connection.transactionState()) === 'failed') {
+  if ((await migrationSession.connection.transactionState()) === 'failed') {
     throw new MigrationError(
       'It caught the error of a statement, after which the server refuses the rest of the transaction. ' +
         'Put a statement that may fail in db.transaction().',

@@ -4,10 +4,10 @@ import { digest } from '../format/checksum.js';
 import type { LoadedMigration } from '../migration.js';
 import { type MigrationPlan, planDown, planUp } from '../plan/plan.js';
 import type { Progress } from './ledger.js';
-import type { TargetDatabase } from './target-database.js';
+import type { MigrationSession } from './migration-session.js';
 
 /** A plan, with how many of its steps have run where the ledger has a row for it already. */
-export interface Job {
+export interface ResumablePlan {
   readonly plan: MigrationPlan;
   readonly done?: number;
 }
@@ -20,12 +20,17 @@ export function progressOf(plan: MigrationPlan, done: number, doubtful: boolean)
 
 /** The plan that a half-run migration was following. */
 export function interruptedPlan(
-  target: TargetDatabase,
+  migrationSession: MigrationSession,
   migration: LoadedMigration,
   schema: Schema,
   progress: Progress,
 ): MigrationPlan {
-  const plan = (progress.direction === 'up' ? planUp : planDown)(target.engine, migration, schema, progress.start);
+  const plan = (progress.direction === 'up' ? planUp : planDown)(
+    migrationSession.engine,
+    migration,
+    schema,
+    progress.start,
+  );
   if (progressOf(plan, progress.done, progress.doubtful).digest === progress.digest) return plan;
   throw new MigrationError(
     `${migration.label} is half-run, and the steps that have run are no longer its first steps.\n` +
@@ -35,13 +40,13 @@ export function interruptedPlan(
 
 /** What takes a half-run migration on in `direction`: the rest of its plan, or a new plan from where that stopped. */
 export async function continueHalfRun(
-  target: TargetDatabase,
+  migrationSession: MigrationSession,
   { migration, progress }: { migration: LoadedMigration; progress: Progress },
   schema: Schema,
   direction: MigrationPlan['direction'],
-): Promise<Job> {
-  const plan = interruptedPlan(target, migration, schema, progress);
-  const done = await stepsDone(target, plan, progress);
+): Promise<ResumablePlan> {
+  const plan = interruptedPlan(migrationSession, migration, schema, progress);
+  const done = await stepsDone(migrationSession, plan, progress);
   if (direction === plan.direction) return { plan, done };
 
   const inForce = operationsInForce(plan, done);
@@ -52,7 +57,10 @@ export async function continueHalfRun(
         `Remove the cause and finish with \`rerio ${command}\` first. ${settleByHand(migration)}`,
     );
   }
-  return { plan: (direction === 'up' ? planUp : planDown)(target.engine, migration, schema, inForce), done: 0 };
+  return {
+    plan: (direction === 'up' ? planUp : planDown)(migrationSession.engine, migration, schema, inForce),
+    done: 0,
+  };
 }
 
 /** After so many steps. In the middle of an operation there is no such number, and no turning back. */
@@ -64,7 +72,7 @@ export function operationsInForce({ steps, start, direction }: MigrationPlan, do
 }
 
 async function stepsDone(
-  { session }: TargetDatabase,
+  { session }: MigrationSession,
   plan: MigrationPlan,
   { done, doubtful }: Progress,
 ): Promise<number> {

@@ -3,7 +3,7 @@ import { History } from '../history/history.js';
 import { idsIn, isCovered, partsOf } from '../history/squashes.js';
 import type { LoadedMigration } from '../migration.js';
 import type { Ledger, LedgerRow, Progress } from './ledger.js';
-import type { TargetDatabase } from './target-database.js';
+import type { MigrationSession } from './migration-session.js';
 
 /** A way in which the ledger contradicts the migration files. Each one stops `migrate`. */
 export interface LedgerProblem {
@@ -27,7 +27,7 @@ export class MigrationState {
   /** @param apart An id that must stay apart from any squash that replaces it. */
   constructor(
     files: readonly LoadedMigration[],
-    { rows, ledger }: Pick<TargetDatabase, 'rows' | 'ledger'>,
+    { rows, ledger }: Pick<MigrationSession, 'rows' | 'ledger'>,
     apart?: string,
   ) {
     this.rows = rows;
@@ -81,7 +81,7 @@ export class MigrationState {
       const message = `${file.label} was edited after it was applied: its checksum has changed.\n${remedy}`;
       return [{ code: 'EDITED', id, message }];
     }
-    if (this.history.standingFor(id).length > 0) return [];
+    if (this.history.representativesOf(id).length > 0) return [];
     const forget = `If its changes have been undone by hand, run \`rerio resolve ${id} --rolled-back\`.`;
     if (files.every((each) => each.id < id)) {
       const message =

@@ -5,10 +5,10 @@ import { messageOf } from '../../errors.js';
 import { counted } from '../../wording.js';
 import type { MigrationPlan, PlannedStep } from '../plan/plan.js';
 import { runDataStep } from './data-step.js';
-import { type Job, operationsInForce, progressOf } from './half-run.js';
+import { operationsInForce, progressOf, type ResumablePlan } from './half-run.js';
 import type { LedgerRow } from './ledger.js';
+import type { MigrationSession } from './migration-session.js';
 import type { RunSettings } from './options.js';
-import type { TargetDatabase } from './target-database.js';
 
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 5000;
@@ -19,13 +19,17 @@ export interface MigrationRun {
   readonly durationMs: number;
 }
 
-/** Runs a job under the migration lock, so that the ledger tells the truth wherever the process may die. */
-export async function runJob(target: TargetDatabase, job: Job, settings: RunSettings): Promise<MigrationRun> {
-  const { migration, direction } = job.plan;
+/** Runs a plan under the migration lock, so that the ledger tells the truth wherever the process may die. */
+export async function runPlan(
+  migrationSession: MigrationSession,
+  resumable: ResumablePlan,
+  settings: RunSettings,
+): Promise<MigrationRun> {
+  const { migration, direction } = resumable.plan;
   const { id } = migration;
   const started = performance.now();
-  settings.onProgress({ type: 'migrationStart', id, direction, resumed: job.done !== undefined });
-  await new Runner(target, job.plan, job.done ?? 0, settings).run();
+  settings.onProgress({ type: 'migrationStart', id, direction, resumed: resumable.done !== undefined });
+  await new Runner(migrationSession, resumable.plan, resumable.done ?? 0, settings).run();
   const durationMs = Math.round(performance.now() - started);
   settings.onProgress({ type: 'migrationEnd', id, direction, durationMs });
   return { id, durationMs };
@@ -41,12 +45,12 @@ class Runner {
   #mayHaveCommitted = false;
 
   constructor(
-    private readonly target: TargetDatabase,
+    private readonly migrationSession: MigrationSession,
     private readonly plan: MigrationPlan,
     private done: number,
     private readonly settings: RunSettings,
   ) {
-    this.#original = target.rows.find(({ id }) => id === plan.migration.id);
+    this.#original = migrationSession.rows.find(({ id }) => id === plan.migration.id);
     this.#hasRow = this.#original !== undefined;
   }
 
@@ -66,13 +70,13 @@ class Runner {
   /** The steps that take effect together. */
   #nextBatch(): PlannedStep[] {
     const rest = this.plan.steps.slice(this.done);
-    if (!this.target.dialect.schema.transactional) return rest.slice(0, 1);
+    if (!this.migrationSession.dialect.schema.transactional) return rest.slice(0, 1);
     const outside = rest.findIndex((step) => step.outsideTransaction);
     return outside < 0 ? rest : rest.slice(0, Math.max(outside, 1));
   }
 
   async #runBatch(batch: readonly PlannedStep[]): Promise<void> {
-    const { session, dialect } = this.target;
+    const { session, dialect } = this.migrationSession;
     const first = batch[0]!;
     const inTransaction = dialect.schema.transactional && !first.outsideTransaction;
     const work = async () => {
@@ -100,17 +104,17 @@ class Runner {
     const started = performance.now();
     this.#current = position;
     this.settings.onProgress({ type: 'stepStart', ...where });
-    await (step.handWritten ? this.#runHandWritten(step) : this.target.session.run(step));
+    await (step.handWritten ? this.#runHandWritten(step) : this.migrationSession.session.run(step));
     this.#current = undefined;
     this.settings.onProgress({ type: 'stepEnd', ...where, durationMs: Math.round(performance.now() - started) });
   }
 
   async #runHandWritten(step: PlannedStep): Promise<void> {
-    const { session, connection, dialect } = this.target;
+    const { session, connection, dialect } = this.migrationSession;
     const isAtomic = dialect.schema.transactional && !step.outsideTransaction;
     const hasEnded = async () => isAtomic && connection.usable && (await connection.transactionState()) === 'ended';
     try {
-      await (step.data ? runDataStep(this.target, step.data) : session.run(step));
+      await (step.data ? runDataStep(this.migrationSession, step.data) : session.run(step));
       if (await hasEnded()) throw new MigrationError("The migration's transaction ended during this step.");
     } catch (error) {
       this.#mayHaveCommitted = !step.data && !isLockFailure(error) && (await hasEnded());
@@ -119,7 +123,7 @@ class Runner {
   }
 
   async #record(done: number, doubtful = false): Promise<void> {
-    const { ledger, session } = this.target;
+    const { ledger, session } = this.migrationSession;
     const { migration, steps } = this.plan;
     const progress = progressOf(this.plan, done, doubtful);
     if (done === steps.length) await session.query(ledger.completion(this.plan, this.#hasRow));
@@ -142,7 +146,7 @@ class Runner {
 
   /** A statement that the server refused has done nothing, but a data step may have committed DDL before it failed. */
   async #leftNoTrace(error: unknown): Promise<boolean> {
-    const { ledger, session, connection, dialect } = this.target;
+    const { ledger, session, connection, dialect } = this.migrationSession;
     if (error instanceof ConnectionError || !connection.usable) return false;
     if (dialect.schema.transactional && !this.plan.steps[this.done]?.outsideTransaction) return true;
     if (this.#current === undefined) return false;
@@ -153,7 +157,7 @@ class Runner {
 
   /** Takes back the doubt about a step that failed cleanly. Gives whether there was none to keep. */
   async #tidyLedger(cause: unknown): Promise<boolean> {
-    const { ledger, session } = this.target;
+    const { ledger, session } = this.migrationSession;
     try {
       if (!(await this.#leftNoTrace(cause))) return false;
       if (this.done > 0) await this.#record(this.done);

@@ -38,7 +38,7 @@ export async function sampleValues(
   }
 }
 
-/** Takes out of `fields` the columns that no model can name. Planning meets them again, and lists them. */
+/** Takes out of `fields` the columns that no model can name. Modelling meets them again, and lists them. */
 function sampleModel({ name: table, schema }: LiveTable, fields: Map<string, LiveColumn>) {
   while (fields.size > 0) {
     const entries = [...fields].map(([name, column]) => {

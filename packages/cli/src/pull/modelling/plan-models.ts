@@ -24,27 +24,27 @@ export async function planModels(
   session: SchemaSession,
 ): Promise<ModelPlan> {
   const names = new Map([...modelNames(tables)].map(([table, name]) => [tableKey(table), name]));
-  const concessions = new UnsupportedFeatures(tables);
+  const unsupported = new UnsupportedFeatures(tables);
 
   // Each round but the last gives something up, so the rounds end.
   for (;;) {
-    const drafts = concessions.tables.map((table) => new ModelDraft(names.get(tableKey(table))!, table));
+    const drafts = unsupported.tables.map((table) => new ModelDraft(names.get(tableKey(table))!, table));
     const unrelated = addRelations(drafts);
     addReverseSides(drafts);
-    const models = drafts.map((draft) => new ModelWriter(draft, concessions.isManaged(draft.table), dialect).write());
+    const models = drafts.map((draft) => new ModelWriter(draft, unsupported.isManaged(draft.table), dialect).write());
 
-    const described = describe(models, drafts, concessions);
+    const described = describe(models, drafts, unsupported);
     if (!described) continue;
     const differences = await session.compare(described.filter(({ managed }) => managed).map(({ table }) => table));
-    const faults = differences.filter(({ problem }) => problem !== 'unknown');
-    for (const fault of faults) concessions.differs(fault);
-    if (faults.length > 0) continue;
+    const mismatches = differences.filter(({ problem }) => problem !== 'unknown');
+    for (const mismatch of mismatches) unsupported.differs(mismatch);
+    if (mismatches.length > 0) continue;
 
     const inexpressible = tables.flatMap((table) =>
       table.inexpressible.map((thing) => ({ table: tableLabel(table), ...thing })),
     );
-    const omissions = [...inexpressible, ...unrelated, ...concessions.omissions];
-    return { models, omissions, warnings: concessions.warnings };
+    const omissions = [...inexpressible, ...unrelated, ...unsupported.omissions];
+    return { models, omissions, warnings: unsupported.warnings };
   }
 }
 
@@ -52,7 +52,7 @@ export async function planModels(
 function describe(
   models: readonly ModelCode[],
   drafts: readonly ModelDraft[],
-  concessions: UnsupportedFeatures,
+  unsupported: UnsupportedFeatures,
 ): ModelDescription[] | undefined {
   try {
     return describeModels(buildModels(models));
@@ -62,7 +62,7 @@ function describe(
     const draft = drafts.find(({ name }) => name === model);
     if (!draft) throw error;
     // What follows the first sentence is advice for someone who is writing the model.
-    concessions.refused(draft, member, reason.replace(/\.( [A-Z].*)?$/s, ''));
+    unsupported.refused(draft, member, reason.replace(/\.( [A-Z].*)?$/s, ''));
     return undefined;
   }
 }

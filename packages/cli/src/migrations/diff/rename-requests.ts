@@ -5,7 +5,7 @@ import type { Rename } from './order-renames.js';
 import { badRename, type RenameFlag } from './rename-flags.js';
 
 /** A rename that a flag or `renamedFrom` states, or that follows from one. */
-export interface Claim<Name> {
+export interface RenameRequest<Name> {
   readonly rename: Rename<Name>;
   readonly flag?: RenameFlag;
   /** It follows from another rename in this migration, so it cannot be a leftover. */
@@ -18,7 +18,7 @@ export interface Claim<Name> {
     readonly asFlag: string;
     /** That of the table or column which has the new name in the history. */
     readonly past: Past;
-    /** The model's column has the type of the one with the old name, and not that of its namesake. */
+    /** The model's column has the type of the one with the old name, and not that of the one with its own name. */
     readonly typeFollows?: boolean;
   };
 }
@@ -32,26 +32,29 @@ export interface Names<Name> {
 }
 
 /** The renames to make. `renamedFrom` may stay in a model long after its migration, and is passed over then. */
-export function settleClaims<Name>(
-  claims: readonly Claim<Name>[],
+export function settleRequests<Name>(
+  requests: readonly RenameRequest<Name>[],
   names: Names<Name>,
   warn: (message: string) => void,
 ): Rename<Name>[] {
-  const accepted = possible(claims, names);
-  const doubtful = claims.filter((claim) => isDoubtful(claim, claims, accepted, names));
-  if (!doubtful.every((claim) => changesNothing(claim, claims, accepted, names)))
-    throw refusal(doubtful, claims, names);
-  for (const claim of doubtful) warn(warning(claim, claims, names));
-  return accepted.map((claim) => claim.rename);
+  const accepted = possible(requests, names);
+  const doubtful = requests.filter((request) => isDoubtful(request, requests, accepted, names));
+  if (!doubtful.every((request) => changesNothing(request, requests, accepted, names)))
+    throw refusal(doubtful, requests, names);
+  for (const request of doubtful) warn(warning(request, requests, names));
+  return accepted.map((request) => request.rename);
 }
 
-/** The claims whose new name is free, or is freed by another. A flag that does not fit is an error. */
-function possible<Name>(claims: readonly Claim<Name>[], { keyOf, inHistory }: Names<Name>): Claim<Name>[] {
-  const frees = (claim: Claim<Name>, name: Name) => keyOf(claim.rename[0]) === keyOf(name);
-  const flagged = claims.filter((claim) => claim.flag);
+/** The requests whose new name is free, or is freed by another. A flag that does not fit is an error. */
+function possible<Name>(
+  requests: readonly RenameRequest<Name>[],
+  { keyOf, inHistory }: Names<Name>,
+): RenameRequest<Name>[] {
+  const frees = (request: RenameRequest<Name>, name: Name) => keyOf(request.rename[0]) === keyOf(name);
+  const flagged = requests.filter((request) => request.flag);
   const isFree = (name: Name): boolean => !inHistory(name) || accepted.some((other) => frees(other, name));
   // These may form a circle, so they start as accepted, and those whose new name stays taken drop out.
-  let accepted = claims.filter(
+  let accepted = requests.filter(
     ({ flag, follows, rename: [from] }) => flag || (follows && !flagged.some((other) => frees(other, from))),
   );
   for (let size = -1; size !== accepted.length; ) {
@@ -60,19 +63,19 @@ function possible<Name>(claims: readonly Claim<Name>[], { keyOf, inHistory }: Na
   }
   for (let size = -1; size !== accepted.length; ) {
     size = accepted.length;
-    for (const claim of claims) {
-      const [from, to] = claim.rename;
-      if (isFree(to) && !accepted.some((other) => frees(other, from))) accepted.push(claim);
+    for (const request of requests) {
+      const [from, to] = request.rename;
+      if (isFree(to) && !accepted.some((other) => frees(other, from))) accepted.push(request);
     }
   }
-  for (const claim of accepted) {
-    const [from, to] = claim.rename;
-    if (!claim.flag) continue;
-    if (accepted.some((other) => other !== claim && frees(other, from))) {
-      throw badRename(claim.flag.text, 'another --rename has the same old name');
+  for (const request of accepted) {
+    const [from, to] = request.rename;
+    if (!request.flag) continue;
+    if (accepted.some((other) => other !== request && frees(other, from))) {
+      throw badRename(request.flag.text, 'another --rename has the same old name');
     }
     if (!isFree(to)) {
-      throw badRename(claim.flag.text, 'the new name is taken. Drop what has it in a migration of its own first');
+      throw badRename(request.flag.text, 'the new name is taken. Drop what has it in a migration of its own first');
     }
   }
   return accepted;
@@ -80,18 +83,18 @@ function possible<Name>(claims: readonly Claim<Name>[], { keyOf, inHistory }: Na
 
 /** Whether `renamedFrom` would be passed over although it is new, or would take effect although it is left over. */
 function isDoubtful<Name>(
-  claim: Claim<Name>,
-  all: readonly Claim<Name>[],
-  accepted: readonly Claim<Name>[],
+  request: RenameRequest<Name>,
+  all: readonly RenameRequest<Name>[],
+  accepted: readonly RenameRequest<Name>[],
   names: Names<Name>,
 ): boolean {
   const {
     rename: [from, to],
     option,
-  } = claim;
+  } = request;
   if (!option) return false;
   const isMade = names.inHistory(to) && option.past.names.includes(names.keyOf(from));
-  if (accepted.includes(claim)) return isMade && names.inModels(from);
+  if (accepted.includes(request)) return isMade && names.inModels(from);
   const inCircle = all.some(
     ({ rename }) => names.keyOf(rename[0]) === names.keyOf(to) && names.keyOf(rename[1]) === names.keyOf(from),
   );
@@ -104,24 +107,24 @@ function isDoubtful<Name>(
 
 /** The history and the models both have both names, so to pass it over loses nothing. A circle is never an accident. */
 function changesNothing<Name>(
-  claim: Claim<Name>,
-  all: readonly Claim<Name>[],
-  accepted: readonly Claim<Name>[],
+  request: RenameRequest<Name>,
+  all: readonly RenameRequest<Name>[],
+  accepted: readonly RenameRequest<Name>[],
   names: Names<Name>,
 ): boolean {
   const { keyOf } = names;
-  const [from] = claim.rename;
-  if (!names.inModels(from) || claim.option?.typeFollows) return false;
+  const [from] = request.rename;
+  if (!names.inModels(from) || request.option?.typeFollows) return false;
   if (accepted.some(({ rename }) => keyOf(rename[0]) === keyOf(from))) return false;
-  return !chainsFrom([claim], all, names).some(({ rename }) => keyOf(rename[1]) === keyOf(from));
+  return !chainsFrom([request], all, names).some(({ rename }) => keyOf(rename[1]) === keyOf(from));
 }
 
 /** These, and all that would move a column or table out of their way: whole chains and circles. */
 function chainsFrom<Name>(
-  first: readonly Claim<Name>[],
-  all: readonly Claim<Name>[],
+  first: readonly RenameRequest<Name>[],
+  all: readonly RenameRequest<Name>[],
   { keyOf }: Names<Name>,
-): Claim<Name>[] {
+): RenameRequest<Name>[] {
   // A set's loop also visits what is added on the way.
   const involved = new Set(first);
   for (const { rename } of involved) {
@@ -130,23 +133,27 @@ function chainsFrom<Name>(
   return [...involved];
 }
 
-function warning<Name>(claim: Claim<Name>, all: readonly Claim<Name>[], names: Names<Name>): string {
-  const [from, to] = claim.rename.map(names.labelOf);
-  const last = names.labelOf(chainsFrom([claim], all, names).at(-1)!.rename[1]);
+function warning<Name>(request: RenameRequest<Name>, all: readonly RenameRequest<Name>[], names: Names<Name>): string {
+  const [from, to] = request.rename.map(names.labelOf);
+  const last = names.labelOf(chainsFrom([request], all, names).at(-1)!.rename[1]);
   return [
-    `${claim.option!.owner} has \`renamedFrom\`, but nothing is renamed: the migrations have both ${from} and ${to} already.`,
+    `${request.option!.owner} has \`renamedFrom\`, but nothing is renamed: the migrations have both ${from} and ${to} already.`,
     `To move the data, first drop or rename the present ${last}, in a migration of its own.`,
     'If the data is where it belongs already, remove `renamedFrom` there.',
   ].join('\n');
 }
 
-function refusal<Name>(doubtful: readonly Claim<Name>[], all: readonly Claim<Name>[], names: Names<Name>) {
+function refusal<Name>(
+  doubtful: readonly RenameRequest<Name>[],
+  all: readonly RenameRequest<Name>[],
+  names: Names<Name>,
+) {
   const { keyOf, labelOf } = names;
   const taking = (name: Name) => all.filter(({ rename: [from] }) => keyOf(from) === keyOf(name));
   const involved = chainsFrom(doubtful, all, names);
 
   const stated = involved.filter(({ option }) => option);
-  const rivals = doubtful.map(({ rename: [from] }) => taking(from)).find((claims) => claims.length > 1);
+  const rivals = doubtful.map(({ rename: [from] }) => taking(from)).find((requests) => requests.length > 1);
   const taken = stated.map(({ rename: [, to] }) => to).find((to) => names.inHistory(to) && taking(to).length === 0);
   const flags = involved.flatMap(({ flag, option }) => flag?.text ?? option?.asFlag ?? []);
   const ifNew = rivals

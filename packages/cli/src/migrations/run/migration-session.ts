@@ -6,7 +6,7 @@ import { Ledger, type LedgerRow } from './ledger.js';
 import type { RunSettings } from './options.js';
 
 /** The database that a command works on, over one connection. */
-export interface TargetDatabase {
+export interface MigrationSession {
   readonly dialect: Dialect;
   readonly engine: Engine;
   readonly connection: Connection;
@@ -18,10 +18,10 @@ export interface TargetDatabase {
 }
 
 /** @param lock With these settings it holds the migration lock; without, it must only read. */
-export function withTarget<T>(
+export function withMigrationSession<T>(
   database: Database,
   lock: RunSettings | undefined,
-  work: (target: TargetDatabase) => Promise<T>,
+  work: (migrationSession: MigrationSession) => Promise<T>,
 ): Promise<T> {
   const { dialect } = database;
   return pinConnection(database, async (_, connection) => {
@@ -46,7 +46,7 @@ export function withTarget<T>(
   });
 }
 
-export async function ensureLedger({ dialect, session, ledger, hasLedger }: TargetDatabase): Promise<void> {
+export async function ensureLedger({ dialect, session, ledger, hasLedger }: MigrationSession): Promise<void> {
   if (hasLedger) return;
   const steps = ledger.creation(session.planner);
   const create = async () => {
