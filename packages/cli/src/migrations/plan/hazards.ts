@@ -183,7 +183,18 @@ function holdsAll(to: ColumnType, from: ColumnType): boolean {
       return from.kind === 'float' || (digits !== undefined && from.kind !== 'bigInt');
     case 'array':
       return from.kind === 'array' && holdsAll(to.of, from.of);
-    default:
-      return to.kind === from.kind || (digits !== undefined && digits <= (INTEGER_DIGITS[to.kind] ?? 0));
+    case 'tinyInt':
+    case 'smallInt':
+    case 'int':
+    case 'bigInt':
+      return digits !== undefined && digits <= INTEGER_DIGITS[to.kind]!;
+    case 'boolean':
+    case 'uuid':
+    case 'date':
+    case 'time':
+    case 'dateTime':
+    case 'json':
+    case 'custom':
+      return to.kind === from.kind;
   }
 }
