@@ -5,16 +5,20 @@ import {
   type ColumnNode,
   type CompareNode,
   declaredType,
+  type InListNode,
   isIntegerType,
   isStoredAsJson,
   type SelectNode,
   type SqlNode,
+  type StatementNode,
   someNode,
   type ValueType,
 } from '@rerio/core/dialect';
 import { adjustment, declaredScale, stepMs } from './adjustments.js';
 import { MysqlCompiler } from './compiler.js';
 import { bitWidth, isSingle } from './types.js';
+import { noteCursorColumns } from './undeclared-members.js';
+import { HexList } from './value-list.js';
 
 const GEOMETRY = /^(?:geom|(?:multi)?(?:point|linestring|polygon))/;
 
@@ -25,6 +29,17 @@ function isFlag(type: ValueType | undefined): boolean {
 
 const isGeometry = ({ type }: SqlNode) => type?.kind === 'binary' && GEOMETRY.test(declaredType(type, 'mysql'));
 const asNode = (text: string, type?: ValueType): SqlNode => ({ kind: 'template', parts: [text], type });
+
+/** A column of bytes by its field, which does not say that it is no bit field. */
+const mayBeBits = ({ kind, type }: SqlNode) =>
+  kind === 'column' && type?.kind === 'binary' && declaredType(type, 'mysql') === '';
+
+/** Whether bytes, or some in a list, could be a bit field's. */
+function fitsBits(value: unknown): boolean {
+  return value instanceof Uint8Array
+    ? value.length > 0 && value.length <= 8
+    : Array.isArray(value) && value.some(fitsBits);
+}
 
 /** A node whose flags are taken as they are stored. */
 function asStored(node: SqlNode): SqlNode {
@@ -37,6 +52,12 @@ export class AdoptedCompiler extends MysqlCompiler {
   #query: SelectNode | undefined;
   /** Inside HAVING and outside an aggregate, the columns that are grouped. */
   #grouped: readonly SqlNode[] = [];
+
+  override compile(node: StatementNode, values?: readonly unknown[]) {
+    const plan = super.compile(node, values);
+    if (node.kind === 'select') noteCursorColumns(plan.statement, node);
+    return plan;
+  }
 
   override adjustment(type: ValueType): Codec | 'unknown' | undefined {
     return adjustment(type, this.server.mariadb);
@@ -109,8 +130,29 @@ export class AdoptedCompiler extends MysqlCompiler {
     return isGeometry(node) ? asNode(`CAST(${this.value(node)} AS BINARY)`) : node;
   }
 
+  #bindHex(slot: number): string {
+    return this.bindDerived(
+      slot,
+      'hex',
+      { kind: 'text' },
+      (bytes: Uint8Array | Uint8Array[]) => new HexList([bytes].flat()),
+    );
+  }
+
+  protected override inList(node: InListNode): string {
+    if (!mayBeBits(node.item) || !this.isRare(node.slot, fitsBits)) return super.inList(node);
+    return `${this.value(node.item)} IN (${this.#bindHex(node.slot)})`;
+  }
+
   protected override compare(node: CompareNode): string {
     const { left, right } = node;
+    if (
+      mayBeBits(left) &&
+      right.kind === 'parameter' &&
+      right.type?.kind === 'binary' &&
+      this.isRare(right.slot, fitsBits)
+    )
+      return super.compare({ ...node, right: asNode(this.#bindHex(right.slot), left.type) });
     // A single equals only the nearest single, also where a CASE has chosen it.
     if (left.type?.kind === 'float' && isSingle(left.type) && right.kind === 'parameter' && right.type !== left.type) {
       const single = this.bindDerived(right.slot, 'single', left.type, Number);

@@ -28,6 +28,18 @@ const CHOSEN = 'chosen rows';
 /** Nodes that are, or may hide, what GROUP BY does not take. */
 const UNGROUPABLE = new Set(['aggregate', 'rowNumber', 'template', 'perDialect']);
 
+function readsOuterText(query: SelectNode): boolean {
+  const own = new Set<string>();
+  someNode(query, (node) => {
+    if (node.kind === 'select') for (const { alias } of [node, ...(node.joins ?? [])]) own.add(alias);
+    return false;
+  });
+  return someNode(
+    query,
+    (node) => node.kind === 'column' && isCollated(node.type) && node.table !== undefined && !own.has(node.table),
+  );
+}
+
 export class MysqlCompiler extends MysqlExpressionCompiler {
   readonly name = 'mysql';
   readonly capabilities: Capabilities;
@@ -37,6 +49,8 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   /** How many SELECTs are being written, each inside the one before. */
   #depth = 0;
   #sortsLongValues = false;
+  /** A subquery may compare text from the row outside it. */
+  #correlatesText = false;
 
   /** Until a server has answered, it writes for MySQL 8. */
   constructor(types: TypeMapping, server: MysqlServer = { mariadb: false, version: 80036 }) {
@@ -60,14 +74,18 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
 
   protected override statement(node: StatementNode): string {
     this.#sortsLongValues = false;
+    this.#correlatesText = false;
     const text = super.statement(node);
-    if (!this.#sortsLongValues || node.kind === 'raw' || !this.since(80003, 100102)) return text;
-    const setting = `max_sort_length = ${SORT_LENGTH}`;
-    if (this.server.mariadb) return `SET STATEMENT ${setting} FOR ${text}`;
-    return text.replace(/\b(?:SELECT|INSERT|UPDATE|DELETE)\b/, `$& /*+ SET_VAR(${setting}) */`);
+    const settings = this.#sortsLongValues ? [`max_sort_length = ${SORT_LENGTH}`] : [];
+    // MariaDB keeps a subquery's results by the outer row's values, and takes one for another as their collation does.
+    if (this.#correlatesText) settings.push("optimizer_switch = 'subquery_cache=off'");
+    if (settings.length === 0 || node.kind === 'raw' || !this.since(80003, 100102)) return text;
+    if (this.server.mariadb) return `SET STATEMENT ${settings.join(', ')} FOR ${text}`;
+    return text.replace(/\b(?:SELECT|INSERT|UPDATE|DELETE)\b/, `$& /*+ SET_VAR(${settings[0]}) */`);
   }
 
   protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {
+    if (this.server.mariadb && use !== 'result' && readsOuterText(node)) this.#correlatesText = true;
     this.#depth++;
     try {
       return this.#select(node, use);

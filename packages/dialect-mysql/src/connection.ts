@@ -23,6 +23,7 @@ import {
   TOO_MANY_STATEMENTS,
   UNKNOWN_STATEMENT,
 } from './prepared.js';
+import { checkCursorColumns } from './undeclared-members.js';
 import { type Answer, type CommandQueue, commandQueueOf, Exchange } from './wire/exchange.js';
 import { ExecuteRequest } from './wire/execute-request.js';
 
@@ -198,7 +199,10 @@ export class MysqlConnection implements Connection {
       return { rows: [], count: answer.affectedRows, insertId: answer.insertId };
     }
     if (statement.operation !== 'raw') {
-      if (fields) convertUntyped(statement, fields, answer);
+      if (fields) {
+        checkCursorColumns(statement, fields);
+        convertUntyped(statement, fields, answer);
+      }
       return { rows: answer, count: answer.length };
     }
     // Some statements that give rows also commit, such as ANALYZE TABLE.

@@ -41,3 +41,15 @@ export class ValueList {
     return this.toSqlString();
   }
 }
+
+/** Bytes as `0x05`, the one spelling that is bytes beside bytes, and their number beside a bit field. */
+export class HexList extends ValueList {
+  constructor(values: readonly Uint8Array[]) {
+    super(values, []);
+  }
+
+  override toSqlString(): string {
+    const hex = (bytes: Uint8Array) => (bytes.length === 0 ? "X''" : `0x${Buffer.from(bytes).toString('hex')}`);
+    return (this.values as Uint8Array[]).map(hex).join(', ');
+  }
+}

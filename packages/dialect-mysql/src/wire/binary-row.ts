@@ -9,6 +9,7 @@ const FIXED_PART = 12;
 /** How one column of a result is read. */
 export interface WireColumn {
   readonly type: number;
+  readonly flags: number;
   readonly unsigned: boolean;
   readonly decimals: number;
   /** `undefined` for bytes. */
@@ -30,6 +31,7 @@ export function readColumn(
   const isText = type === WireType.JSON || type === WireType.NEWDECIMAL || type === WireType.DECIMAL;
   return {
     type,
+    flags: buffer[at + 7]! | (buffer[at + 8]! << 8),
     unsigned: (buffer[at + 7]! & UNSIGNED_FLAG) !== 0,
     decimals: buffer[at + 9]!,
     encoding: isText ? 'utf8' : charset === BINARY_CHARSET ? undefined : (encodings[charset] ?? 'utf8'),

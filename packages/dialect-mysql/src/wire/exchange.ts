@@ -1,6 +1,7 @@
 import type { Row, Statement } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
 import { refuseNumbersAsInstants } from '../natural-values.js';
+import { checkCursorColumns } from '../undeclared-members.js';
 import { readColumn, readRow, type WireColumn } from './binary-row.js';
 import type { ExecuteRequest } from './execute-request.js';
 import type { Packet } from './protocol.js';
@@ -84,7 +85,13 @@ export class Exchange {
     for (let index = 0; index < columns.length; index++) {
       if (columns[index]!.isInstant) refuseNumbersAsInstants(columns[index]!.type, index, this.#rows);
     }
-    this.onResult(null, this.#rows);
+    let refusal: Error | null = null;
+    try {
+      checkCursorColumns(this.statement, columns);
+    } catch (error) {
+      refusal = error as Error;
+    }
+    this.onResult(refusal, this.#rows);
     return true;
   }
 }
