@@ -19,7 +19,12 @@ export type ColumnNode = Node<
     nullable?: boolean;
     collated?: boolean;
     /** On a column that is written: the key that it refers to, where that has a type of its own. */
-    refersTo?: { readonly table: TableNode; readonly name: string };
+    refersTo?: {
+      readonly table: TableNode;
+      readonly name: string;
+      /** The other parts of a composite key: each one's name in the written table, and there. */
+      readonly partners?: readonly (readonly [own: string, referred: string])[];
+    };
   }
 >;
 export type ParameterNode = Node<'parameter', { slot: number }>;

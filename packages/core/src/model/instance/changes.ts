@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ValidationError, type ValidationIssue } from '../../errors.js';
-import { finerDigits } from '../../field/exact-instant.js';
+import { finerDigits, sourceOf } from '../../field/exact-instant.js';
 import { toStored } from '../../field/kinds/kind.js';
 import { identityOf, sameStored } from '../../field/stored-value.js';
 import { ValidationFailure } from '../../field/validation-failure.js';
@@ -49,9 +49,21 @@ export function changedFields(state: InstanceState): ValueField[] {
   for (const field of stored) {
     const value = values[field.index];
     if (field.generated || (value === undefined && !(field.name in target))) continue;
-    if (!isUnchanged(field, storedForm(field, value), baseline?.[field.index])) changed.push(field);
+    if (
+      !isUnchanged(field, storedForm(field, value), baseline?.[field.index]) ||
+      (value instanceof Date && isRespelled(state, field, value))
+    )
+      changed.push(field);
   }
   return changed;
+}
+
+/** The row that a foreign key was pointed at may hold the same instant in another spelling, which the key must take. */
+function isRespelled({ notes, baseline }: InstanceState, field: ValueField, value: Date): boolean {
+  if (!notes?.assigned.size) return false;
+  const held = baseline?.[field.index];
+  if (!(held instanceof Date) || sourceOf(value)?.exact === sourceOf(held)?.exact) return false;
+  return [...notes.assigned.keys()].some(({ ownerFields }) => ownerFields.includes(field));
 }
 
 export function changesOf(state: InstanceState): Record<string, { from: unknown; to: unknown }> {

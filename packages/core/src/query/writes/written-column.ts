@@ -3,15 +3,18 @@ import type { ModelMeta } from '../../model/model-meta.js';
 import { isJoinable } from '../../model/relations/key-equality.js';
 import type { ColumnNode } from '../../sql/nodes.js';
 
-/** The most values that a compiler binds to write a column that has `refersTo`. */
+/** The most values that a compiler binds to write a column that has `refersTo`, for each part of its key. */
 export const BINDINGS_OF_REFERENCE = 4;
 
-/** A field's column as a write names it. An instant carries its own spelling, and any other key has to be looked up. */
+/** A field's column as a write names it. A foreign key with a type of its own is spelled as the key that it refers to. */
 export function writtenColumn(meta: ModelMeta, field: ValueField): ColumnNode {
-  if (field.type.sqlType === undefined || field.type.kind === 'dateTime') return field.node;
+  if (field.type.sqlType === undefined) return field.node;
   const relation = meta.structure.foreignKeys.find(
-    ({ ownerFields }) => ownerFields.length === 1 && ownerFields[0] === field,
+    ({ ownerFields }) => ownerFields.includes(field) && (ownerFields.length === 1 || field.type.kind === 'dateTime'),
   );
   if (relation === undefined || !isJoinable(relation)) return field.node;
-  return { ...field.node, refersTo: { table: relation.target.tableNode, name: relation.targetFields[0]!.node.name } };
+  const { ownerFields, targetFields, target } = relation;
+  const pairs = ownerFields.map(({ node }, index) => [node.name, targetFields[index]!.node.name] as const);
+  const [, name] = pairs.splice(ownerFields.indexOf(field), 1)[0]!;
+  return { ...field.node, refersTo: { table: target.tableNode, name, partners: pairs } };
 }

@@ -146,21 +146,34 @@ export abstract class SqlCompiler extends ExpressionCompiler {
   }
 
   protected insertedRows({ columns, rows, firstSlot }: InsertNode): string {
-    let slot = firstSlot;
-    const row = () => `(${columns.map((column) => this.#written(column, slot++)).join(', ')})`;
+    const row = (_: unknown, index: number) => {
+      const first = firstSlot + index * columns.length;
+      const valueFor = (name: string): SqlNode | undefined => {
+        const place = columns.findIndex((column) => column.name === name);
+        return place < 0 ? undefined : { kind: 'parameter', slot: first + place, type: columns[place]!.type };
+      };
+      return `(${columns.map((column, place) => this.#written(column, first + place, valueFor)).join(', ')})`;
+    };
     return `VALUES ${Array.from({ length: rows as number }, row).join(', ')}`;
   }
 
   /** A foreign key holds only if it is spelled as the key that it refers to. */
-  #written({ type, refersTo }: ColumnNode, slot: number): string {
+  #written({ type, refersTo }: ColumnNode, slot: number, valueFor: (column: string) => SqlNode | undefined): string {
     const given = this.bind(slot, type);
     if (refersTo === undefined || !this.hasSpellings(type!)) return given;
     const alias = 'referred';
+    let partners = '';
+    for (const [own, name] of refersTo.partners ?? []) {
+      const right = valueFor(own);
+      if (right?.kind !== 'parameter') return given;
+      const left: SqlNode = { kind: 'column', table: alias, name, type: right.type };
+      partners += ` AND ${this.compare({ kind: 'compare', operator: '=', left, right })}`;
+    }
     const key = `${this.quote(alias)}.${this.quote(refersTo.name)}`;
     const left: SqlNode = { kind: 'column', table: alias, name: refersTo.name, type };
     const equal = this.compare({ kind: 'compare', operator: '=', left, right: { kind: 'parameter', slot, type } });
     const found = (where: string) =>
-      `(SELECT ${key} FROM ${this.aliased(refersTo.table, alias)} WHERE ${where} LIMIT 1)`;
+      `(SELECT ${key} FROM ${this.aliased(refersTo.table, alias)} WHERE ${where}${partners} LIMIT 1)`;
     return `coalesce(${found(`${key} = ${given}`)}, ${found(equal)}, ${given})`;
   }
 
@@ -194,9 +207,10 @@ export abstract class SqlCompiler extends ExpressionCompiler {
   protected assignments(set: readonly Assignment[]): string {
     const assigned = (node: SqlNode) =>
       node.kind === 'parameter' ? this.bind(node.slot, node.type) : this.value(node);
+    const valueFor = (name: string) => set.find(({ column }) => column.name === name)?.value;
     const rendered = set.map(({ column, value, perRow }) => {
       if (value.kind === 'parameter' && column.refersTo)
-        return `${this.quote(column.name)} = ${this.#written(column, value.slot)}`;
+        return `${this.quote(column.name)} = ${this.#written(column, value.slot, valueFor)}`;
       const text = perRow && value.kind === 'case' ? this.caseOf(value, assigned) : assigned(value);
       return `${this.quote(column.name)} = ${text}`;
     });

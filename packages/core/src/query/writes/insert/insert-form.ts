@@ -70,7 +70,9 @@ export class InsertForm {
     if (rows.length === 1) return [rows];
     const { maxParameters, maxInsertRows } = compiler.capabilities;
     const { given } = this;
-    const lookups = this.#columns.filter(({ refersTo }) => refersTo).length * BINDINGS_OF_REFERENCE;
+    const lookups =
+      this.#columns.reduce((sum, { refersTo }) => sum + (refersTo ? 1 + (refersTo.partners?.length ?? 0) : 0), 0) *
+      BINDINGS_OF_REFERENCE;
     const bound = compiler.insertsByColumn(this.#columns)
       ? maxInsertRows
       : Math.floor(
