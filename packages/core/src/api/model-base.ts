@@ -2,6 +2,7 @@ import { ModelDefinitionError, QueryDefinitionError } from '../errors.js';
 import { HOOKS } from '../model/definition/names.js';
 import { checkModelName, deriveClass, layoutOf } from '../model/derive-class.js';
 import { assignAll } from '../model/instance/assign.js';
+import { DELETES, RELINKS, RELOADS, REVIVES, WRITES } from '../model/instance/call-effects.js';
 import { noteAssigned } from '../model/instance/calls.js';
 import { changesOf, isSaved } from '../model/instance/changes.js';
 import { construct } from '../model/instance/construct.js';
@@ -180,36 +181,42 @@ export class ModelBase {
     const state = own(this);
     await callOn(
       state,
-      () => withGivenRelations(queryBehind(state), [state], () => upsertInstance(state, options)),
+      () => withGivenRelations(queryBehind(state), [state], (late) => upsertInstance(state, options, late)),
       hasHooks(state, HOOKS),
+      WRITES | REVIVES,
     );
     return this;
   }
   async saveRelated() {
     const state = own(this);
-    await callOn(state, () => saveRelated([state]), true);
+    await callOn(state, () => saveRelated([state]), true, WRITES | RELINKS);
     return this;
   }
   async delete(options?: unknown) {
     const state = own(this);
-    await callOn(state, () => deleteInstance(state, options));
+    await callOn(state, () => deleteInstance(state, options), false, DELETES);
   }
   async restore() {
     const state = own(this);
     await callOn(
       state,
-      () => withGivenRelations(queryBehind(state), [state], () => restoreInstance(state)),
+      () => withGivenRelations(queryBehind(state), [state], (late) => restoreInstance(state, late)),
       hasHooks(state, HOOKS),
+      WRITES | REVIVES,
     );
     return this;
   }
   async reload() {
     const state = own(this);
-    await callOn(state, () => reload(state), state.meta.structure.eager.length > 0 || hasHooks(state, ['afterLoad']));
+    const reenters = state.meta.structure.eager.length > 0 || hasHooks(state, ['afterLoad']);
+    await callOn(state, () => reload(state), reenters, RELOADS);
     return this;
   }
   async load(...relations: unknown[]) {
-    await loadRelations(own(this), relations, refine);
+    const state = own(this);
+    const loading = () => loadRelations(state, relations, refine);
+    // It waits for earlier calls, and otherwise takes no turn, so that several loads run together.
+    await (state.calls ? callOn(state, loading, true, 0) : loading());
     return this;
   }
   related(name: unknown) {

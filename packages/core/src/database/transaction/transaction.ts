@@ -192,7 +192,7 @@ export class Transaction extends HeldConnection {
   }
 
   private async abandon(): Promise<void> {
-    await this.undoOnServer();
+    // Instances go first: once the locks are free, a write that waited for them may finish before the server answers.
     this.undone = true;
     for (const undo of this.undos.splice(0).reverse()) {
       try {
@@ -201,6 +201,7 @@ export class Transaction extends HeldConnection {
         warnOf('Restoring an instance after a rollback', cause);
       }
     }
+    await this.undoOnServer();
     this.handBack();
   }
 

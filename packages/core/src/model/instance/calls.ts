@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { currentFrame, inCurrentFrame } from '../../database/transaction/async-frame.js';
-import { hasCode } from '../../errors.js';
+import { hasCode, TransactionError } from '../../errors.js';
+import { mustFollow, RELINKS, WRITES } from './call-effects.js';
 import type { InstanceState, PendingCall } from './state.js';
 
 /** How long a call that holds locks waits for earlier ones that make no progress, and so may be waiting for it. */
@@ -27,14 +28,20 @@ export class Call implements PendingCall {
   /** It has no async context, and yet awaits the user's code, whose calls it cannot tell from others. */
   blind = false;
   reenters = false;
-  /** A later call that could not wait for this one, and a way to run work in its transaction. */
-  overtaken: { readonly by: Call; readonly save: () => Promise<void> } | undefined;
+  /** The later calls that could not wait for this one. */
+  passedBy: Call[] | undefined;
+  /** The transaction of those that wrote, and a way to save the instance again in it. */
+  redo: { readonly scope: unknown; readonly save: () => Promise<void> } | undefined;
   /** The names that have been assigned since it was made. Those values are the later ones, and it leaves them. */
   #assigned: Map<InstanceState, Set<string>> | undefined;
   #wakers: (() => void)[] | undefined;
 
-  constructor(readonly states: readonly InstanceState[]) {
+  constructor(
+    readonly states: readonly InstanceState[],
+    public effects: number,
+  ) {
     for (const state of states) {
+      if (state.notes?.hasGiven && effects & WRITES) this.effects |= RELINKS;
       if (state.calls === undefined) state.calls = [this];
       else state.calls.push(this);
     }
@@ -90,8 +97,14 @@ function callsAhead(call: Call, state: InstanceState): Call[] {
     (other, index) =>
       (index < place || other.started) &&
       (host === undefined || other.isWithin(host)) &&
-      !other.overtaken?.by.isBeside(call),
+      !other.passedBy?.some((by) => by === call || (by.isBeside(call) && mayPass(call, other))),
   );
+}
+
+/** Only one transaction's values can be put back afterwards, since another's may have been rolled back. */
+function mayPass(call: Call, earlier: Call): boolean {
+  if (mustFollow(call.effects, earlier.effects)) return false;
+  return !(call.effects & WRITES) || earlier.redo === undefined || earlier.redo.scope === call.scope;
 }
 
 /** Whether others may be waiting for the caller: for its transaction's locks, or for the call whose hook it is. */
@@ -106,8 +119,21 @@ async function awaitTurn(call: Call, state: InstanceState): Promise<void> {
     const mayDeadlock = (mayBeAwaited(call) && !last.isBeside(call)) || ahead.some(({ blind }) => blind);
     const patience = mayDeadlock ? PATIENCE_MS : undefined;
     if ((await last.ending(patience)) || ahead.some(({ ended }) => ended)) continue;
-    for (const other of ahead) other.overtaken = { by: call, save: inCurrentFrame(() => saveAgain(state)) };
+    if (!ahead.some(({ blind }) => blind) && !ahead.every((other) => mayPass(call, other))) refuse(state);
+    for (const other of ahead) other.passedBy = [...(other.passedBy ?? []), call];
   }
+  if (!(call.effects & WRITES)) return;
+  for (const other of state.calls as Call[]) {
+    if (other.passedBy?.some((by) => by.isBeside(call)))
+      other.redo = { scope: call.scope, save: inCurrentFrame(() => saveAgain(state)) };
+  }
+}
+
+function refuse({ meta }: InstanceState): never {
+  throw new TransactionError(
+    `An earlier call on this ${meta.name} has not finished, and may be waiting for this transaction or hook. This ` +
+      'call cannot go ahead of it, and did nothing. Await the earlier call first, or read the row into another instance.',
+  );
 }
 
 /** Puts the values of a call that went ahead back over those of the earlier one, unless its transaction was undone. */
@@ -128,8 +154,9 @@ export async function inTurn<T>(
   states: readonly InstanceState[],
   reenters: boolean,
   work: (call: Call) => Promise<T>,
+  effects = WRITES,
 ): Promise<T> {
-  const call = new Call(states);
+  const call = new Call(states, effects);
   let result: T;
   call.reenters = reenters;
   if (reenters) contexts++;
@@ -141,7 +168,7 @@ export async function inTurn<T>(
     call.end();
     if (reenters && --contexts === 0) context.disable();
   }
-  if (call.overtaken) await call.overtaken.save();
+  if (call.redo) await call.redo.save();
   return result;
 }
 

@@ -8,6 +8,7 @@ import type { Relation } from '../../model/relations/relation.js';
 import { keyIn } from '../clauses/key-conditions.js';
 import { checkOrigin } from '../origins.js';
 import { NONE, type QueryData } from '../query-data.js';
+import type { LateWork } from '../writes/instance/save.js';
 import { writing } from '../writes/write.js';
 import { distinctKeys, keysOfRows, type Side } from './links.js';
 import { addMembers, changing, leftOut, memberFields, noteLoaded, releaseLoaded, setMembers } from './membership.js';
@@ -25,12 +26,12 @@ export function hasGiven({ notes }: InstanceState): boolean {
 export function withGivenRelations(
   data: QueryData,
   states: readonly InstanceState[],
-  work: () => Promise<unknown>,
+  work: (late?: LateWork) => Promise<unknown>,
 ): Promise<unknown> {
   if (!states.some(hasGiven)) {
     if (data.meta.relations.heldElsewhere().length === 0 || !someHasHooks(states, BEFORE_WRITE)) return work();
-    // A hook may give one.
-    return work().then(() => storeGiven(data, states));
+    // A hook may give one, and only then does the write need a transaction.
+    return work(() => storeGiven(data, states));
   }
   return writing(data, states[0]!.status === 'new' ? Operation.CREATE : Operation.UPDATE, (write) => {
     for (const state of states) {

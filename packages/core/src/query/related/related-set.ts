@@ -1,4 +1,6 @@
 import { QueryDefinitionError } from '../../errors.js';
+import { LINKS, RELINKS, UNLINKS } from '../../model/instance/call-effects.js';
+import { inTurn } from '../../model/instance/calls.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import { isPlainObject } from '../../util/objects.js';
 import { assertNoExtraArguments, listOf } from '../clauses/arguments.js';
@@ -26,6 +28,11 @@ function itemsOf({ relation }: Side, args: readonly unknown[]): readonly unknown
     : undefined;
 }
 
+/** A change of a relation is a call on its owner. The rows that it writes may have hooks. */
+function inOwnersTurn({ owner }: Side, effects: number, work: () => Promise<unknown>): Promise<unknown> {
+  return inTurn([owner], true, work, effects);
+}
+
 function refuseArguments(call: 'add' | 'remove'): never {
   const values = call === 'add' ? ' Values for a link model follow a list: add([item], values).' : '';
   throw new QueryDefinitionError(`${call}() takes instances or keys, or one list of them.${values}`);
@@ -40,19 +47,27 @@ function relatedClassOf(base: typeof QuerySetBase): typeof QuerySetBase {
       const list = itemsOf(side, args);
       if (list ? args.length > 2 : args.length > 1 && isPlainObject(args.at(-1))) refuseArguments('add');
       const values = checkLinkValues(side, list && args[1]);
-      await changingWithGiven(side, instancesAmong(side, list ?? args), () => addMembers(side, list ?? args, values));
+      const items = [...(list ?? args)];
+      await inOwnersTurn(side, LINKS, () =>
+        changingWithGiven(side, instancesAmong(side, items), () => addMembers(side, items, values)),
+      );
     }
     async remove(...args: unknown[]) {
       const side = sideOf(this);
       const list = itemsOf(side, args);
       if (list && args.length > 1) refuseArguments('remove');
-      await changing(side, instancesAmong(side, list ?? args), () => removeMembers(side, list ?? args));
+      const items = [...(list ?? args)];
+      await inOwnersTurn(side, UNLINKS, () =>
+        changing(side, instancesAmong(side, items), () => removeMembers(side, items)),
+      );
     }
     async set(items: unknown, linkValues?: unknown, surplus?: unknown) {
       assertNoExtraArguments(surplus, 'set() takes one list, and maybe the values for a link model');
       const side = sideOf(this);
-      const [list, values] = [listOf(items, 'set()'), checkLinkValues(side, linkValues)];
-      await changingWithGiven(side, instancesAmong(side, list), () => setMembers(side, list, values));
+      const [list, values] = [[...listOf(items, 'set()')], checkLinkValues(side, linkValues)];
+      await inOwnersTurn(side, RELINKS, () =>
+        changingWithGiven(side, instancesAmong(side, list), () => setMembers(side, list, values)),
+      );
     }
     async clear(surplus?: unknown) {
       assertNoExtraArguments(surplus, 'clear() takes no argument. To drop some rows, use remove()');

@@ -4,6 +4,7 @@ import { sameDatabase } from '../../database/routing/same-database.js';
 import { QueryDefinitionError, ValidationError, type ValidationIssue } from '../../errors.js';
 import { ValidationFailure } from '../../field/validation-failure.js';
 import { assignAll, checkIsObject } from '../../model/instance/assign.js';
+import { REVIVES, WRITES } from '../../model/instance/call-effects.js';
 import { inTurn } from '../../model/instance/calls.js';
 import { givenFields } from '../../model/instance/defaults.js';
 import { sameRow } from '../../model/instance/keys.js';
@@ -90,7 +91,7 @@ function insertNew(data: QueryData, states: readonly InstanceState[]): Promise<u
   // Rows that were given under a relation's name would otherwise be dropped without a word.
   const nested = elsewhere.length > 0 && states.some(({ target }) => elsewhere.some(({ name }) => target[name]));
   return adopting(data, states, () =>
-    nested ? saveRelated(states, data) : withGivenRelations(data, states, () => createAll(data, states)),
+    nested ? saveRelated(states, data) : withGivenRelations(data, states, (late) => createAll(data, states, late)),
   );
 }
 
@@ -101,7 +102,7 @@ function afterOtherCalls(
   work: () => Promise<unknown>,
 ): Promise<unknown> {
   const held = states.filter(({ proxy }, index) => proxy === inputs[index]);
-  return held.length === 0 ? work() : inTurn([...new Set(held)], true, work);
+  return held.length === 0 ? work() : inTurn([...new Set(held)], true, work, WRITES | REVIVES);
 }
 
 export async function createOne(data: QueryData, values: unknown = {}): Promise<InstanceState> {
@@ -136,7 +137,7 @@ async function updateStored(data: QueryData, states: readonly InstanceState[]): 
   if (!data.using && origins.some((origin) => !sameDatabase(origin, origins[0]!)))
     throw new QueryDefinitionError('bulkUpdate() was given instances from several databases. Call it once for each.');
   const [query, distinct] = [{ ...data, origin: origins[0] ?? data.origin }, [...new Set(states)]];
-  await withGivenRelations(query, distinct, () => updateAll(query, distinct));
+  await withGivenRelations(query, distinct, (late) => updateAll(query, distinct, late));
 }
 
 export async function upsertMany(data: QueryData, rows: unknown, options: unknown): Promise<InstanceState[]> {

@@ -110,7 +110,7 @@ export async function updateOrCreate(data: QueryData, filter: unknown, values: u
       versioned && (await find({ ...matching, where: ownRow(found, 'updateOrCreate()'), lock: { mode: 'update' } }));
     const current = again || found;
     const behind = { ...write.data, origin: current.origin };
-    await updateWith(current, values, behind, () => save(current, behind));
+    await updateWith(current, values, behind, (late) => save(current, behind, late));
     return [current, false];
   });
 }

@@ -1,3 +1,4 @@
+import type { Result } from '../../../dialect/driver.js';
 import { UnsupportedError } from '../../../errors.js';
 import type { ValueField } from '../../../model/definition/value-field.js';
 import type { Snapshot } from '../../../model/instance/state.js';
@@ -12,7 +13,17 @@ import type { Write } from '../write.js';
 // Where an insert gives no rows back, the driver tells one key. These find those of the other rows.
 
 /** The keys of a statement's rows did not all come from the counter. */
-class KeysUnknown extends Error {}
+class KeysUnknown extends Error {
+  constructor(
+    readonly field: ValueField,
+    /** The key of one of them. */ readonly told: bigint,
+  ) {
+    super();
+  }
+}
+
+/** The rows that were stored under another key than they gave, as a trigger may do. */
+export const rekeyed = new WeakSet<Snapshot>();
 
 /** The models whose keys something else, such as a trigger, has been seen to set. */
 const irregular = new WeakMap<SqlCompiler, WeakSet<ModelMeta>>();
@@ -37,6 +48,14 @@ export async function withKnownKeys(
     // Only the call that began the batch can undo it.
     if (!(error instanceof KeysUnknown) || write.isBatch) throw error;
     irregular.set(compiler, (irregular.get(compiler) ?? new WeakSet()).add(write.data.meta));
+    const probe: Snapshot = [];
+    setKey(probe, error.field, error.told);
+    if ((await countStored(write, error.field, [probe])) > 0) {
+      throw new UnsupportedError(
+        `A trigger set the keys of new ${write.data.meta.name} rows, and the server does not tell them. Their table ` +
+          'cannot roll back, so the rows that were sent have been stored. Later calls insert one row at a time, and learn each key.',
+      );
+    }
     for (const [index, row] of rows.entries()) row.splice(0, row.length, ...given[index]!);
     await write.batch(true, work);
   }
@@ -58,9 +77,13 @@ export async function countKeys(
   // In a cluster, each node counts in steps of the number of nodes.
   const [step, generated = first] = (await write.send(requestFor(compiler, 'keyStep', [], () => ({ kind: 'keyStep' }))))
     .rows[0] as (number | bigint | string)[];
-  if (BigInt(generated) !== first) throw new KeysUnknown();
+  if (BigInt(generated) !== first) throw new KeysUnknown(field, first);
   for (const [index, row] of rows.entries()) setKey(row, field, first + BigInt(step!) * BigInt(index));
   // The statement reserved these keys, so no other row has one. A gap means that a row got its key elsewhere.
+  if ((await countStored(write, field, rows)) !== rows.length) throw new KeysUnknown(field, first);
+}
+
+async function countStored(write: Write, field: ValueField, rows: readonly Snapshot[]): Promise<number> {
   const where = [
     amongKeys(
       [field],
@@ -68,8 +91,31 @@ export async function countKeys(
     ),
   ];
   const data = { ...everyRow(write.data.meta), where, withDeleted: true };
-  const found = await write.send(selectRequest(compiler, { data, columns: NONE, order: NONE }));
-  if (found.rows.length !== rows.length) throw new KeysUnknown();
+  const found = await write.send(selectRequest(write.runtime.compiler, { data, columns: NONE, order: NONE }));
+  return found.rows.length;
+}
+
+/** Where the rows gave their incrementing key, the server tells that of one of them, which shows whether it kept it. */
+export function checkGivenKeys(
+  write: Write,
+  field: ValueField,
+  rows: readonly Snapshot[],
+  told: Result['insertId'],
+): void {
+  if (!Number(told) || (typeof told === 'number' && !Number.isSafeInteger(told))) return;
+  // A negative key is told as its unsigned twin.
+  const bits = (key: unknown) => BigInt.asUintN(64, BigInt(key as bigint));
+  if (rows.findLast((row) => bits(row[field.index]) === bits(told))) return;
+  if (rows.length === 1) {
+    rekeyed.add(rows[0]!);
+    setKey(rows[0]!, field, told!);
+    return;
+  }
+  const stored = write.isBatch || write.runtime.inTransaction() ? '' : ' The rows have been stored.';
+  throw new UnsupportedError(
+    `A trigger replaced the keys that were given to ${field.modelName}.${field.name}, and the server does not tell ` +
+      `the new ones.${stored} Leave the keys out, or create such rows one at a time.`,
+  );
 }
 
 export function untoldKey({ modelName, name }: ValueField, stored: boolean): UnsupportedError {

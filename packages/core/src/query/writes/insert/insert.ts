@@ -1,12 +1,23 @@
+import type { Row } from '../../../dialect/driver.js';
 import { type RerioError, UnsupportedError } from '../../../errors.js';
 import type { ValueField } from '../../../model/definition/value-field.js';
 import type { Snapshot } from '../../../model/instance/state.js';
+import { isIntegerType, isTextType } from '../../../schema/column-type.js';
 import { isBigInt } from '../../../sql/terms/result-types.js';
 import { requestFor } from '../../plan/select-spec.js';
+import { NONE } from '../../query-data.js';
 import { adjustmentsOf } from '../adjustments.js';
 import { ReadBack } from '../read-back.js';
 import type { Write } from '../write.js';
-import { countKeys, insertsSingly, setKey, untoldKey, withKnownKeys } from './generated-keys.js';
+import {
+  checkGivenKeys,
+  countKeys,
+  insertsSingly,
+  rekeyed,
+  setKey,
+  untoldKey,
+  withKnownKeys,
+} from './generated-keys.js';
 import { formOf, type InsertForm, runsOf } from './insert-form.js';
 
 /** Inserts all of the rows or none, and fills in the values that the database gives them. */
@@ -53,6 +64,41 @@ function takesSeveral(write: Write, form: InsertForm, rows: number): boolean {
   return readBackOf(write, form).fields.length > 0 && !returning.insert && !byInsertId(write, form, rows);
 }
 
+/** The given keys, which a trigger may replace. They are read back only where that costs next to nothing. */
+function keysToConfirm(
+  { runtime }: Write,
+  { meta, given, explicitKey }: InsertForm,
+  left: ReadBack,
+  rows: number,
+): readonly ValueField[] {
+  const { counterFollowsKeys, zeroInsertIdIsNone } = runtime.compiler.capabilities;
+  if (left.fields.length === 0 && !(explicitKey && (!counterFollowsKeys || (zeroInsertIdIsNone && rows > 1))))
+    return NONE;
+  const { key } = meta.structure;
+  if (!explicitKey && key[0]!.auto) return NONE;
+  return key.filter(
+    (field) =>
+      given.includes(field) &&
+      !left.fields.includes(field) &&
+      (isIntegerType(field.type) || isTextType(field.type) || field.type.kind === 'uuid'),
+  );
+}
+
+function takeWithKeys(
+  write: Write,
+  back: ReadBack,
+  keys: readonly ValueField[],
+  answers: readonly Row[],
+  rows: readonly Snapshot[],
+): void {
+  // A trigger that sends rows to another table gives none back.
+  if (answers.length !== rows.length && back.fields.length === keys.length) return;
+  const before = rows.map((row) => keys.map(({ index }) => row[index]));
+  back.take(write.runtime.compiler.types, answers, rows);
+  for (const [place, row] of rows.entries())
+    if (keys.some(({ index }, part) => row[index] !== before[place]![part])) rekeyed.add(row);
+}
+
 async function insertPart(write: Write, form: InsertForm, rows: readonly Snapshot[]): Promise<void> {
   const { compiler } = write.runtime;
   const { meta, explicitKey } = form;
@@ -60,17 +106,22 @@ async function insertPart(write: Write, form: InsertForm, rows: readonly Snapsho
   const told = byInsertId(write, form, rows.length);
   const returns = compiler.capabilities.returning.insert && !told;
   if (!returns && !told) checkKeyIsKnown(form);
-  const back = returns ? left : undefined;
+  const keys = returns ? keysToConfirm(write, form, left, rows.length) : NONE;
+  const back = keys.length > 0 ? new ReadBack(meta, [...left.fields, ...keys]) : returns ? left : undefined;
   let result = write.data.racing
     ? insertRacing(write, form, rows, back)
     : write.send(form.request(compiler, rows, back));
   if ('then' in result) result = await result;
+  if (keys.length > 0) takeWithKeys(write, back!, keys, result.rows, rows);
+  else if (explicitKey && compiler.capabilities.zeroInsertIdIsNone)
+    checkGivenKeys(write, explicitKey, rows, result.insertId);
   if (explicitKey)
     await advanceCounter(
       write,
       explicitKey,
       rows.map((row) => row[explicitKey.index]),
     );
+  if (keys.length > 0) return;
   if (returns || (told && result.rows.length > 0)) return left.take(compiler.types, result.rows, rows);
 
   const auto = told ? left.fields[0] : left.fields.find((field) => field.auto);

@@ -1,4 +1,5 @@
 import { checkIsObject } from '../../../model/instance/assign.js';
+import { RELINKS, WRITES } from '../../../model/instance/call-effects.js';
 import { type Call, inTurn, noteAssigned } from '../../../model/instance/calls.js';
 import { awaitsHooks } from '../../../model/instance/hooks.js';
 import type { InstanceState } from '../../../model/instance/state.js';
@@ -13,13 +14,18 @@ function mayReenter(state: InstanceState): boolean {
 }
 
 /** Runs one of an instance's methods, after the earlier calls on it. */
-export function callOn<T>(state: InstanceState, work: (call: Call) => Promise<T>, reenters = false): Promise<T> {
-  return inTurn([state], reenters || mayReenter(state), work);
+export function callOn<T>(
+  state: InstanceState,
+  work: (call: Call) => Promise<T>,
+  reenters = false,
+  effects = WRITES,
+): Promise<T> {
+  return inTurn([state], reenters || mayReenter(state), work, effects);
 }
 
 export function saveWithGiven(state: InstanceState): Promise<unknown> {
   const data = queryBehind(state);
-  return withGivenRelations(data, [state], () => save(state, data));
+  return withGivenRelations(data, [state], (late) => save(state, data, late));
 }
 
 /** @param ownSave The class's own `save()`, where it overrides the model's. */
@@ -40,5 +46,5 @@ export function updateInstance(
     if (current) for (const [name] of current) noteAssigned(state, name, call);
     return saved;
   };
-  return callOn(state, work, relates || ownSave !== undefined);
+  return callOn(state, work, relates || ownSave !== undefined, relates ? WRITES | RELINKS : WRITES);
 }

@@ -12,7 +12,7 @@ import { softDeleteField } from '../update/set-writes.js';
 import { deleteRequest } from '../update/statements.js';
 import { startWrite, type Write } from '../write.js';
 import { RowUpdate, stale, unchangedRow } from './row-update.js';
-import { save } from './save.js';
+import { type LateWork, save } from './save.js';
 
 function checkStillThere({ meta, status }: InstanceState): void {
   if (status === 'deleted') throw new StaleModelError(`The row of this ${meta.name} has been deleted for good.`);
@@ -28,7 +28,7 @@ async function mark(
   const update = new RowUpdate(state, [], [change], action, write.runtime.compiler);
   await update.run(write);
   const assigned = state.notes?.assigned;
-  markWritten(state, write.runtime, update.row, update.taken, action === 'delete()' ? 'softDeleted' : 'stored');
+  markWritten(state, write.runtime, update.written, update.taken, action === 'delete()' ? 'softDeleted' : 'stored');
   if (assigned) state.noted().assigned = assigned;
 }
 
@@ -59,13 +59,13 @@ export async function deleteInstance(state: InstanceState, options: unknown): Pr
 }
 
 /** Unsaved changes are saved with it, so that the instance ends up as its row. */
-export async function restoreInstance(state: InstanceState): Promise<void> {
+export async function restoreInstance(state: InstanceState, late?: LateWork): Promise<void> {
   const field = softDeleteField(state.meta);
   checkStillThere(state);
   const write = await startWrite(queryBehind(state), Operation.UPDATE);
   const changed = Boolean(state.notes?.assigned.size) || changedFields(state).some((other) => other !== field);
   await write.atomic(changed, async () => {
     await mark(write, state, deletionMark(field, false), 'restore()');
-    if (changed) await save(state);
+    if (changed) await save(state, undefined, late);
   });
 }

@@ -77,6 +77,7 @@ export class RowUpdate {
   readonly #adjustments: Adjustments | null;
   readonly #back: ReadBack | undefined;
   readonly #byKeyAlone: boolean;
+  readonly #before: Snapshot;
   #data: QueryData | undefined;
 
   /** @param own What the instance holds. @param chosen What the call sets by itself. */
@@ -105,7 +106,8 @@ export class RowUpdate {
 
     const taken: ValueField[] = [];
     let computed = generated;
-    this.row = state.baseline!.slice();
+    this.#before = state.baseline!;
+    this.row = this.#before.slice();
     for (let index = 0; index < changes.length; index++) {
       const { field, value } = changes[index]!;
       if (value.op !== 'value' || adjustments?.unknown.includes(field)) computed = [...computed, field];
@@ -124,6 +126,24 @@ export class RowUpdate {
     const given: Snapshot = [];
     for (const { field, value } of this.changes) if (value.op === 'value') given[field.index] = value.detail;
     return [...this.#taken, ...this.#adjustments.toTake(this.state, given)];
+  }
+
+  /**
+   * The row once the update has run. It may have waited for a transaction that had saved the instance and then rolled
+   * back, whose values the row does not hold.
+   */
+  get written(): Snapshot {
+    const { baseline, meta } = this.state;
+    if (baseline === this.#before || baseline === undefined) return this.row;
+    const { stored } = meta.structure;
+    const set = [...this.changes.map(({ field }) => field), ...(this.#back?.fields ?? NONE)];
+    const row = this.row.slice();
+    for (const field of stored) {
+      if (set.includes(field)) continue;
+      row[field.index] = baseline[field.index];
+      if (field.needsExact) row[stored.length + field.index] = baseline[stored.length + field.index];
+    }
+    return row;
   }
 
   /** The query for the row. */

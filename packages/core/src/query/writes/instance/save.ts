@@ -10,6 +10,7 @@ import { markWritten } from '../../../model/instance/written.js';
 import { checkAssigned } from '../../origins.js';
 import { NONE, type QueryData, queryBehind } from '../../query-data.js';
 import { adjustmentsOf } from '../adjustments.js';
+import { rekeyed } from '../insert/generated-keys.js';
 import { insertRows } from '../insert/insert.js';
 import { formOf } from '../insert/insert-form.js';
 import { blameCounter } from '../insert/lagging-counter.js';
@@ -34,8 +35,25 @@ export function checkNotDeleted({ meta, status }: InstanceState): void {
     throw new StaleModelError(`This ${meta.name} has been deleted. Call restore() before saving it.`);
 }
 
-export function save(state: InstanceState, data = queryBehind(state)): Promise<unknown> {
-  return state.status === 'new' ? createAll(data, [state]) : updateAll(data, [state]);
+/** Stores the relations that hooks have given. */
+export type LateWork = () => Promise<void>;
+
+/** For after the before-hooks. Where they gave relations, those and the rows are stored all or none. */
+function withLate(
+  write: Write,
+  states: readonly InstanceState[],
+  late: LateWork | undefined,
+  work: () => Promise<void>,
+): Promise<void> {
+  if (late === undefined) return work();
+  return write.atomic(
+    states.some(({ notes }) => notes?.hasGiven),
+    () => work().then(late),
+  );
+}
+
+export function save(state: InstanceState, data = queryBehind(state), late?: LateWork): Promise<unknown> {
+  return state.status === 'new' ? createAll(data, [state], late) : updateAll(data, [state], late);
 }
 
 /** For an instance that a call on another one reaches. */
@@ -56,13 +74,15 @@ function checkNotInserting({ meta, status, inserting }: InstanceState): void {
 }
 
 /** Inserts new instances. A hook that fails after the write undoes it. */
-export function createAll(data: QueryData, states: readonly InstanceState[]): Promise<void> {
+export function createAll(data: QueryData, states: readonly InstanceState[], late?: LateWork): Promise<void> {
   return writing(data, Operation.CREATE, (write) => {
     if (!someHasHooks(states, CREATE_HOOKS)) return insertInstances(write, states);
     return write.atomic(someHasHooks(states, AFTER_CREATE), async () => {
       for (const state of states) await runChecked(state, BEFORE_CREATE);
-      await insertInstances(write, states);
-      for (const state of states) await runHooks(state, AFTER_CREATE);
+      await withLate(write, states, late, async () => {
+        await insertInstances(write, states);
+        for (const state of states) await runHooks(state, AFTER_CREATE);
+      });
     });
   });
 }
@@ -91,7 +111,8 @@ async function insertInstances(write: Write, states: readonly InstanceState[]): 
   }
   for (let index = 0; index < states.length; index++) {
     const state = states[index]!;
-    const taken = given ? [...left[index]!, ...adjustments.toTake(state, given[index]!)] : left[index]!;
+    let taken = given ? [...left[index]!, ...adjustments.toTake(state, given[index]!)] : left[index]!;
+    if (rekeyed.has(rows[index]!)) taken = [...taken, ...state.meta.structure.key];
     markWritten(state, write.runtime, rows[index]!, taken);
   }
 }
@@ -118,7 +139,7 @@ function hasOwnChanges(state: InstanceState): boolean {
 }
 
 /** Writes the changed columns of stored instances. The update hooks run only for those that have changed. */
-export function updateAll(data: QueryData, states: readonly InstanceState[]): Promise<unknown> {
+export function updateAll(data: QueryData, states: readonly InstanceState[], late?: LateWork): Promise<unknown> {
   for (const state of states) {
     checkNotDeleted(state);
     if (state.status === 'new')
@@ -133,8 +154,10 @@ export function updateAll(data: QueryData, states: readonly InstanceState[]): Pr
         await runChecked(state, BEFORE_SAVE);
         if (hasOwnChanges(state)) await runHooks(state, ['beforeUpdate']);
       }
-      const updated = new Set((await updateInstances(write, states)).map(({ state }) => state));
-      for (const state of states) await runHooks(state, updated.has(state) ? AFTER_UPDATE : ['afterSave']);
+      await withLate(write, states, late, async () => {
+        const updated = new Set((await updateInstances(write, states)).map(({ state }) => state));
+        for (const state of states) await runHooks(state, updated.has(state) ? AFTER_UPDATE : ['afterSave']);
+      });
     });
   });
 }
@@ -149,12 +172,12 @@ async function updateInstances(write: Write, states: readonly InstanceState[]): 
   if (updates.length === 1) await updates[0]!.run(write);
   else if (updates.length > 1)
     await write.batch(true, (batched) => runTogether(batched, updates, () => stale(updates[0]!.state)));
-  for (const { state, row, taken } of updates) markWritten(state, write.runtime, row, taken);
+  for (const { state, written, taken } of updates) markWritten(state, write.runtime, written, taken);
   return updates;
 }
 
 /** Only the database knows whether it inserts or updates, so only the save hooks run. */
-export async function upsertInstance(state: InstanceState, options: unknown): Promise<void> {
+export async function upsertInstance(state: InstanceState, options: unknown, late?: LateWork): Promise<void> {
   const data = queryBehind(state);
   const plan = new UpsertPlan(data, options);
   const write = await startWrite(data, Operation.CREATE);
@@ -164,7 +187,9 @@ export async function upsertInstance(state: InstanceState, options: unknown): Pr
     if (versioned) await checkNotOvertaken(write, state);
     takeAssignedKeys(state);
     const given = givenFields(state).filter((field) => !(versioned && field.role.isVersion));
-    await upsertAll(write, plan, [{ state, given }]);
-    await runHooks(state, ['afterSave']);
+    await withLate(write, [state], late, async () => {
+      await upsertAll(write, plan, [{ state, given }]);
+      await runHooks(state, ['afterSave']);
+    });
   });
 }

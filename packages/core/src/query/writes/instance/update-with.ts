@@ -2,13 +2,14 @@ import { assignAll } from '../../../model/instance/assign.js';
 import type { InstanceState } from '../../../model/instance/state.js';
 import { NONE, type QueryData } from '../../query-data.js';
 import { withGivenRelations } from '../../related/given-relations.js';
+import type { LateWork } from './save.js';
 
 /** Assigns the values and stores them, those of relations included. `saving` writes the row itself. */
 export function updateWith(
   state: InstanceState,
   values: unknown,
   data: QueryData,
-  saving: () => Promise<unknown>,
+  saving: (late?: LateWork) => Promise<unknown>,
 ): Promise<unknown> {
   assignAll(state, values);
   const given = state.notes?.hasGiven ? state.notes.given : undefined;
