@@ -104,6 +104,44 @@ describe.each(engines)('$name', (engine) => {
     expect(await stored(post)).toMatchObject({ n: 1, m: 1 });
   });
 
+  const setN = (post) => post.update({ n: 1 });
+  const remove = (post) => post.delete();
+  describe.each([true, false])('beside a transaction with rollback: %s', (rollback) => {
+    test.each([
+      ['update()', setN, setN, { n: 1 }],
+      ['update() of more', setN, (post) => post.update({ n: 1, m: 1 }), { n: 1, m: 1 }],
+      ['save()', setN, (post) => Object.assign(post, { n: 1 }).save(), { n: 1 }],
+      ['bulkUpdate()', setN, (post) => Post.bulkUpdate([Object.assign(post, { n: 1 })]), { n: 1 }],
+      ['a second transaction', setN, (post) => store.db.transaction(() => setN(post)), { n: 1 }],
+      ['update() after a savepoint', (post) => store.db.transaction(() => setN(post)), setN, { n: 1 }],
+      ['delete()', remove, remove, { gone: true }],
+    ])('%s stores what the transaction has written too', async (_, inside, later, row) => {
+      const post = await Post.create();
+      const outside = AsyncResource.bind(() => later(post));
+      let waiting;
+      const work = async () => {
+        await inside(post);
+        waiting = outside();
+        await Post.query().count();
+      };
+      await store.db.transaction(work, { rollback });
+      await waiting;
+      expect(await stored(post)).toMatchObject(row);
+      expect(post.changes).toEqual({});
+    });
+  });
+
+  test.skipIf(engine.kind === 'sqlite')('a write from a second transaction cannot go ahead as well', async () => {
+    const post = await Post.create();
+    const second = AsyncResource.bind(() => store.db.transaction(() => post.update({ m: 3 })).catch((error) => error));
+    const later = async () => {
+      await post.update({ n: 2 });
+      throw await second();
+    };
+    expect(await whileBlocking(post, () => setN(post), later)).toBeInstanceOf(TransactionError);
+    expect(await stored(post)).toMatchObject({ n: 2, m: 0 });
+  });
+
   test('a list that a before-hook gives is stored with the row, all or none', async () => {
     await Tag.create({ name: 'taken' });
     const writes = [

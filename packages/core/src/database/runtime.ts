@@ -44,6 +44,8 @@ export interface Runtime {
     execution?: ExecutionOptions,
   ): AsyncIterable<Row[]>;
   inTransaction(): boolean;
+  /** The caller's innermost transaction or savepoint. */
+  readonly transaction: TransactionLevel | undefined;
   /**
    * A transaction, or a savepoint within the caller's, that everything inside `work` joins, hooks included.
    * `execution` limit the wait for its connection.
@@ -53,4 +55,11 @@ export interface Runtime {
   batch<T>(work: (session: Session) => Promise<T>, execution?: ExecutionOptions): Promise<T>;
   /** Runs `undo` if the caller's transaction or savepoint is rolled back, the latest first. Else does nothing. */
   onRollback(undo: () => void): void;
+}
+
+/** A transaction or a savepoint, as far as instances know it. */
+export interface TransactionLevel {
+  readonly committed: boolean;
+  /** The one that decides whether its work is kept. */
+  readonly enclosing: TransactionLevel | undefined;
 }

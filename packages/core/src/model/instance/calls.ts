@@ -28,6 +28,8 @@ export class Call implements PendingCall {
   /** It has no async context, and yet awaits the user's code, whose calls it cannot tell from others. */
   blind = false;
   reenters = false;
+  /** What an `update()` was given. */
+  values: Record<string, unknown> | undefined;
   /** The later calls that could not wait for this one. */
   passedBy: Call[] | undefined;
   /** The transaction of those that wrote, and a way to save the instance again in it. */
@@ -215,6 +217,13 @@ export function noteAssigned(state: InstanceState, name: string, by = enclosingC
     if (call === by || by?.isWithin(call)) return;
     call.outdate(state, names);
   }
+}
+
+/** The values of the `update()` that is saving the instance, if one is. */
+export function valuesOfUpdate(state: InstanceState): Record<string, unknown> | undefined {
+  let call = (state.calls as Call[] | undefined)?.findLast(({ started }) => started);
+  while (call && !(call.values && call.states[0] === state)) call = call.parent;
+  return call?.values;
 }
 
 /** Whether a field was assigned after the running call was made, which then must not put the row's value there. */

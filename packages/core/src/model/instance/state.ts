@@ -1,4 +1,4 @@
-import type { Runtime } from '../../database/runtime.js';
+import type { Runtime, TransactionLevel } from '../../database/runtime.js';
 import type { Row } from '../../dialect/driver.js';
 import type { ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
@@ -82,6 +82,14 @@ export interface PendingCall {
   isOutdated(state: InstanceState, name: string): boolean;
 }
 
+/** A write of an instance in a transaction, which may still be open. */
+export interface Uncommitted {
+  readonly transaction: TransactionLevel;
+  /** The row that a rollback brings back. */
+  readonly before: Snapshot | undefined;
+  readonly earlier: Uncommitted | undefined;
+}
+
 /** What the library knows of one instance. It is also the handler of the instance's proxy. */
 export abstract class InstanceState {
   // One is made for each row. Class fields would cost each a further call, and a second store.
@@ -103,6 +111,7 @@ export abstract class InstanceState {
   declare reader: { snapshot(row: Row): Snapshot } | undefined;
   declare snapshot: Snapshot | undefined;
   declare notes: RareState | undefined;
+  declare uncommitted: Uncommitted | undefined;
 
   constructor(meta: ModelMeta, target: InstanceData) {
     this.meta = meta;
@@ -111,6 +120,7 @@ export abstract class InstanceState {
     this.status = 'new';
     this.inserting = false;
     this.origin = this.row = this.reader = this.snapshot = this.notes = this.calls = this.defaults = undefined;
+    this.uncommitted = undefined;
   }
 
   /** The row as it was last read or written; `undefined` before that. */

@@ -42,7 +42,9 @@ export function updateInstance(
   const work = (call: Call) => {
     const current = entries?.filter(([name, value]) => value !== undefined && !call.isOutdated(state, name));
     const saving = ownSave ?? (() => saveWithGiven(state));
-    const saved = updateWith(state, current ? Object.fromEntries(current) : values, queryBehind(state), saving);
+    const given = current ? Object.fromEntries(current) : values;
+    if (state.uncommitted) call.values = { ...given };
+    const saved = updateWith(state, given, queryBehind(state), saving);
     if (current) for (const [name] of current) noteAssigned(state, name, call);
     return saved;
   };

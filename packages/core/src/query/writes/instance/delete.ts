@@ -3,6 +3,7 @@ import { StaleModelError } from '../../../errors.js';
 import { changedFields } from '../../../model/instance/changes.js';
 import { hasHooks, runHooks } from '../../../model/instance/hooks.js';
 import type { InstanceState } from '../../../model/instance/state.js';
+import { isInDoubt } from '../../../model/instance/uncommitted.js';
 import { markWritten } from '../../../model/instance/written.js';
 import { optionsOf } from '../../clauses/arguments.js';
 import { ownRow } from '../../clauses/key-conditions.js';
@@ -38,7 +39,7 @@ export async function deleteInstance(state: InstanceState, options: unknown): Pr
   checkStillThere(state);
   ownRow(state, 'delete()');
   // A row that is deleted already keeps the time of that.
-  if (softDelete && state.baseline![softDelete.index]) {
+  if (softDelete && state.baseline![softDelete.index] && !isInDoubt(state, softDelete)) {
     state.status = 'softDeleted';
     return;
   }

@@ -3,6 +3,7 @@ import { ValidationError } from '../../../errors.js';
 import { heldBy, pointAt } from '../../../model/instance/assign-relation.js';
 import { changedFields, isSaved } from '../../../model/instance/changes.js';
 import type { InstanceState } from '../../../model/instance/state.js';
+import { isReliable } from '../../../model/instance/uncommitted.js';
 import type { Relation } from '../../../model/relations/relation.js';
 import { keyIn } from '../../clauses/key-conditions.js';
 import { checkAssigned, checkOrigin } from '../../origins.js';
@@ -76,7 +77,7 @@ export async function saveRelated(
     }
     const named = new Set(roots);
     await saveInOrder(
-      [...graph].filter((state) => named.has(state) || !isSaved(state)),
+      [...graph].filter((state) => named.has(state) || !isSaved(state) || !isReliable(state)),
       queryFor,
     );
 

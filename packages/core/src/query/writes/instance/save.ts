@@ -6,6 +6,7 @@ import { changedFields, checkValues, rowToInsert, takeAssignedKeys } from '../..
 import { givenFields } from '../../../model/instance/defaults.js';
 import { type Hook, hasHooks, runHooks, someHasHooks } from '../../../model/instance/hooks.js';
 import type { InstanceState, Snapshot } from '../../../model/instance/state.js';
+import { fieldsInDoubt, isReliable } from '../../../model/instance/uncommitted.js';
 import { markWritten } from '../../../model/instance/written.js';
 import { checkAssigned } from '../../origins.js';
 import { NONE, type QueryData, queryBehind } from '../../query-data.js';
@@ -117,11 +118,16 @@ async function insertInstances(write: Write, states: readonly InstanceState[]): 
   }
 }
 
+function fieldsToWrite(state: InstanceState): ValueField[] {
+  const changed = changedFields(state);
+  return isReliable(state) ? changed : [...new Set([...changed, ...fieldsInDoubt(state)])];
+}
+
 /** The update that an instance needs, if any. */
 function updateOf({ runtime }: Write, state: InstanceState): RowUpdate | undefined {
   checkValues(state);
   takeAssignedKeys(state);
-  const fields = changedFields(state);
+  const fields = fieldsToWrite(state);
   if (fields.length === 0) return undefined;
   // The version is the library's to write. Where it alone was assigned, only the row can tell whether it is its own.
   const changes: ColumnChange[] = [];
@@ -135,7 +141,7 @@ function updateOf({ runtime }: Write, state: InstanceState): RowUpdate | undefin
 function hasOwnChanges(state: InstanceState): boolean {
   checkValues(state);
   takeAssignedKeys(state);
-  return changedFields(state).some((field) => !field.role.isVersion);
+  return fieldsToWrite(state).some((field) => !field.role.isVersion);
 }
 
 /** Writes the changed columns of stored instances. The update hooks run only for those that have changed. */
