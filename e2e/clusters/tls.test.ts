@@ -34,6 +34,14 @@ const kinds = [
   },
 ].filter(({ kind, Server }) => available(kind, Server));
 
+/** MySQL 8 makes a certificate for itself. It is turned off after the start, since the first sign-in needs TLS. */
+async function turnOffOwnTls(db: Database) {
+  const [{ version }] = await db.query(sql`select version() as version`);
+  if (/MariaDB|^5\./.test(version)) return;
+  await db.execute(sql`set global tls_version = ''`);
+  await db.execute(sql`alter instance reload tls no rollback on error`);
+}
+
 let authority: Authority;
 let stranger: Authority;
 beforeAll(async () => {
@@ -81,6 +89,7 @@ describe.each(kinds)('$kind', ({ Server, dialect, flags, verified, anyName, unve
   }
 
   test('a server without TLS is refused where TLS was asked for', async () => {
+    if (Server === MysqlServer) await turnOffOwnTls(open(''));
     expect(await isEncrypted('')).toBe(false);
     await expectRefused('', { ssl: true });
     await expectRefused(unverified);

@@ -138,8 +138,8 @@ class MysqlConverter extends ValueConverter {
     // Here `$` also matches before a last line end.
     const differs = (text: string, pattern: string) => `${text} NOT REGEXP '${pattern}' OR ${text} REGEXP '[^ -~]'`;
     const isNot = (form: keyof typeof TEXT_FORMS) => differs(value, TEXT_FORMS[form]);
-    // Adding nothing gives NULL for 30 February and for a zero date.
-    const isNoDay = `DATE_ADD(LEFT(${value}, 10), INTERVAL 0 DAY) IS NULL`;
+    // Adding nothing gives NULL for 30 February and for a zero date, but not always for the year 0.
+    const isNoDay = `DATE_ADD(LEFT(${value}, 10), INTERVAL 0 DAY) IS NULL OR LEFT(${value}, 4) = '0000'`;
     switch (to.kind) {
       case 'boolean': {
         const word = `LOWER(CAST(${value} AS CHAR))`;

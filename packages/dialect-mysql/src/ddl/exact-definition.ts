@@ -6,6 +6,7 @@ import {
   type Table,
   type TableDefinition,
   type TableName,
+  UnsupportedError,
 } from '@rerio/core/dialect';
 import { type MysqlWriter, TEMPORARY_KEY } from './writer.js';
 
@@ -100,9 +101,26 @@ class ExactReader {
     const printed = clause.text.match(/'([^']|'')*'/g)!;
     const numbers = printed.map((_, at) => String(kind === 'enum' ? at + 1 : 1n << BigInt(at)));
     const rows = await this.#stored(column, numbers, utf8Hex('v'));
-    if (!rows) return clause;
+    if (!rows) {
+      await this.#refuseWideMembers(column);
+      return clause;
+    }
     const members = printed.map((member, at) => (member.includes('?') ? this.#quoted(String(rows[at]![0])) : member));
     return { ...clause, text: `${kind}(${members.join()})` };
+  }
+
+  /** A printed `?` is certainly one only in a character set that has no characters of four bytes. */
+  async #refuseWideMembers({ name }: ColumnDefinition): Promise<void> {
+    const { writer } = this;
+    const [row] = await this.query(
+      `${writer.catalog('columns', this.table, 'character_set_name')} AND column_name = ${writer.text(name)}`,
+    );
+    if (!/^(utf8mb4|utf16|utf32|gb18030)/.test(String(row?.[0]))) return;
+    throw new UnsupportedError(
+      `The server prints a member of ${writer.table(this.table)}.${writer.name(name)} with a "?", which may stand for another character. ` +
+        'Reading it exactly takes a temporary table, which this user cannot create here. ' +
+        'Grant CREATE TEMPORARY TABLES, on a server that is not read-only.',
+    );
   }
 
   /** Puts values in a copy of the column, and reads them. A user who cannot create one gets nothing. */

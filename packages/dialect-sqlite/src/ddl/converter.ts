@@ -220,7 +220,7 @@ function fromDigits(digits: string, to: ColumnType): string {
 
 /** Adding nothing turns 30 February into a day of March. */
 function isNotDate(text: string): string {
-  return `date(${text}, '+0 days') IS NOT ${text}`;
+  return `(date(${text}, '+0 days') IS NOT ${text} OR ${text} GLOB '0000*')`;
 }
 
 function isNotFraction(text: string, digits: number): string {

@@ -1,5 +1,6 @@
 import { type Column, type Judge, type LiveColumn, sameTokens } from '@rerio/core/dialect';
 import { readDefault, type SqliteColumn } from './introspect-column.js';
+import { withPlainStrings } from './quoted-strings.js';
 import type { SqliteWriter } from './writer.js';
 
 /** SQLite keeps definitions as they were written, so there is no server to ask how it would print them. */
@@ -26,7 +27,8 @@ export function sqliteJudge(writer: SqliteWriter): Judge {
         written === writer.defaultOf({ ...expected, default: value })
       );
     },
-    sameExpression: async () => false,
+    sameExpression: async ({ columns }, expected, found) =>
+      sameTokens(withPlainStrings(writer, expected, columns), found, writer.syntax),
     // Any key declared `integer` is the row id, which fills itself even where nobody asked for that.
     sameAutoIncrement: (expected, found: LiveColumn & SqliteColumn) => !expected.autoIncrement && !found.hasCounter,
   };

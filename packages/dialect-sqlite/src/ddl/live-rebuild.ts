@@ -5,6 +5,7 @@ import {
   findClause,
   findColumn,
   MigrationError,
+  outline,
   parseTableDefinition,
   type Query,
   sameData,
@@ -14,6 +15,7 @@ import {
   words,
 } from '@rerio/core/dialect';
 import { constraintsOf, type DeclaredConstraint, sameName } from './constraints.js';
+import { withPlainStrings } from './quoted-strings.js';
 import type { Rebuild, RebuildTarget } from './rebuild.js';
 import { isStrictTable } from './strict-types.js';
 import { countingKey, type SqliteWriter } from './writer.js';
@@ -35,23 +37,55 @@ export async function targetFromDatabase(query: Query, usual: SqliteWriter, rebu
 
   const { removed, added } = changedConstraints(writer, live, rebuild);
   const keeps = (clause: Clause) => !removed.has(clause);
+  const plain = (text: string) => withPlainExpressions(writer, text, live);
+  const restated = (clause: Clause) => (hasExpression(clause) ? { ...clause, text: plain(clause.text) } : clause);
   const columns = [
     ...live.columns.map((column) =>
-      rewriteColumn(writer, { ...column, clauses: column.clauses.filter(keeps) }, rebuild),
+      rewriteColumn(writer, { ...column, clauses: column.clauses.filter(keeps).map(restated) }, rebuild),
     ),
     ...after.columns.filter(({ name }) => !findColumn(before, name)).map((column) => writer.column(after, column)),
   ];
-  const constraints = [...live.constraints.filter(keeps), ...added]
+  const constraints = [...live.constraints.filter(keeps).map(restated), ...added]
     .sort((a, b) => CONSTRAINT_ORDER.indexOf(a.kind) - CONSTRAINT_ORDER.indexOf(b.kind))
     .map(({ text }) => text);
   const body = [...columns, ...constraints].join(',\n  ');
   const definition = words(`CREATE TABLE ${writer.table(after)} (\n  ${body}\n)`, live.options);
   return {
     definition,
+    cannotRename: await hasQuotedStrings(query, writer),
     source: [sql, ...objects.filter(([type]) => type === 'index').map(([, text]) => text as string)],
     copied: copiedColumns(live, parseTableDefinition(definition, writer.syntax)),
-    attachments: objects.filter(([type]) => type !== 'table').map(([, text]) => text as string),
+    attachments: objects
+      .filter(([type]) => type !== 'table')
+      .map(([type, text]) => (type === 'index' ? plain(text as string) : (text as string))),
   };
+}
+
+/** A rename parses each definition again, which fails on a string in double quotes in a build that takes none. */
+async function hasQuotedStrings(query: Query, writer: SqliteWriter): Promise<boolean> {
+  const rows = (await query(
+    `SELECT type, tbl_name, sql FROM sqlite_master WHERE sql LIKE 'CREATE TABLE%' OR type = 'index' AND sql IS NOT NULL`,
+  )) as [type: string, table: string, sql: string][];
+  return rows.some(([type, name, sql]) => {
+    if (type !== 'table') return false;
+    const table = parseTableDefinition(sql, writer.syntax);
+    const clauses = [...table.constraints, ...table.columns.flatMap((column) => column.clauses)].filter(hasExpression);
+    const indexes = rows.filter((row) => row[0] === 'index' && sameName(row[1], name)).map((row) => row[2]);
+    return [...clauses.map(({ text }) => text), ...indexes].some(
+      (text) => withPlainExpressions(writer, text, table) !== text,
+    );
+  });
+}
+
+function hasExpression({ kind }: Clause): boolean {
+  return kind === 'CHECK' || kind === 'GENERATED';
+}
+
+/** For a check, a generated column or an index, in which the names before the first bracket are no expression. */
+function withPlainExpressions(writer: SqliteWriter, sql: string, { columns }: TableDefinition): string {
+  const group = outline(sql, writer.syntax).find(({ kind }) => kind === 'group');
+  const start = group ? sql.indexOf(group.text) : sql.length;
+  return sql.slice(0, start) + withPlainStrings(writer, sql.slice(start), columns);
 }
 
 function rewriteColumn(writer: SqliteWriter, live: ColumnDefinition, { before, after }: Rebuild): string {
@@ -90,8 +124,9 @@ function changedConstraints(writer: SqliteWriter, live: TableDefinition, { befor
     const target = splitTableName(references.table).name;
     remove('FOREIGN', name, (found) => sameData(found.columns, columns) && sameName(found.references!.table, target));
   }
+  const plain = (sql: string) => withPlainStrings(writer, sql, live.columns);
   for (const { name, sql } of without(before.checks, after.checks)) {
-    remove('CHECK', name, (found) => sameTokens(found.sql!, writer.expression(sql), writer.syntax));
+    remove('CHECK', name, (found) => sameTokens(plain(found.sql!), plain(writer.expression(sql)), writer.syntax));
   }
   const added = [
     ...without(after.foreignKeys, before.foreignKeys).map((each) => ({

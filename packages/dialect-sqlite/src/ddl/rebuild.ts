@@ -19,6 +19,8 @@ export interface RebuildTarget {
   readonly copied: readonly string[];
   /** The statements that create its indexes and triggers. */
   readonly attachments: readonly string[];
+  /** ALTER TABLE may refuse to rename any table of this database. */
+  readonly cannotRename?: boolean;
 }
 
 const OLD_TABLE = 'rerio_rebuilding';
@@ -36,17 +38,18 @@ export function rebuildStatements(writer: SqliteWriter, { after, values }: Rebui
   const hiddenId = sources.has('_rowid_') ? '_rowid_ AS _rowid_, ' : '';
   // The legacy rename leaves views, other tables' triggers and foreign keys on the name, which the new table takes.
   // It fails where a check or an index says `table.column`, so such a table is copied twice.
-  const setAside = target.source.some((sql) => namesTable(writer, sql, after))
-    ? [
-        `CREATE TABLE ${OLD_TABLE} AS SELECT ${hiddenId}* FROM ${table}`,
-        ...moveCounter(name, oldName),
-        `DROP TABLE ${table}`,
-      ]
-    : [
-        'PRAGMA legacy_alter_table = ON',
-        `ALTER TABLE ${table} RENAME TO ${OLD_TABLE}`,
-        'PRAGMA legacy_alter_table = OFF',
-      ];
+  const setAside =
+    target.cannotRename || target.source.some((sql) => namesTable(writer, sql, after))
+      ? [
+          `CREATE TABLE ${OLD_TABLE} AS SELECT ${hiddenId}* FROM ${table}`,
+          ...moveCounter(name, oldName),
+          `DROP TABLE ${table}`,
+        ]
+      : [
+          'PRAGMA legacy_alter_table = ON',
+          `ALTER TABLE ${table} RENAME TO ${OLD_TABLE}`,
+          'PRAGMA legacy_alter_table = OFF',
+        ];
   return [
     ...setAside,
     target.definition,

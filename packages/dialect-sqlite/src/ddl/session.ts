@@ -16,6 +16,7 @@ import { targetFromDatabase } from './live-rebuild.js';
 import { SqliteLock } from './lock.js';
 import { countOrphans, refuseNewOrphans } from './orphans.js';
 import type { SqlitePlanner } from './planner.js';
+import { tableWithPlainStrings } from './quoted-strings.js';
 import { type Rebuild, rebuildStatements } from './rebuild.js';
 
 export class SqliteSession extends DdlSession<SqlitePlanner> {
@@ -41,8 +42,9 @@ export class SqliteSession extends DdlSession<SqlitePlanner> {
     }
   }
 
-  protected readTables(filter: TableFilter): Promise<LiveTable[]> {
-    return readTables(this.query, this.planner.writer, filter);
+  protected async readTables(filter: TableFilter): Promise<LiveTable[]> {
+    const { writer } = this.planner;
+    return (await readTables(this.query, writer, filter)).map((table) => tableWithPlainStrings(writer, table));
   }
 
   protected async currentSchema(): Promise<string> {
