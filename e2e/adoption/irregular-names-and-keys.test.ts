@@ -9,9 +9,9 @@ import {
 } from './support/adoption.js';
 
 const UNMANAGED = {
-  sqlite: ['PlantSearch', 'PlantsByFamily', 'WateringLog'],
-  postgres: ['PlantName', 'PlantsByFamily', 'PowerTool', 'WateringLog'],
-  mysql: ['PlantsByFamily', 'WateringLog'],
+  sqlite: ['PlantSearch', 'PlantsByFamily'],
+  postgres: ['PlantName', 'PlantsByFamily'],
+  mysql: ['PlantsByFamily'],
 };
 
 const OMITTED = {
@@ -89,10 +89,10 @@ describe.each(scriptedEngines)('$name', (engine) => {
 
   test('loads every row of every table and view', () => expectEveryRowToLoad(store, adopted.db));
 
-  test('leaves only views and keyless tables unmanaged, and makes them read-only', async () => {
+  test('leaves only views unmanaged, and makes them read-only', async () => {
     const unmanaged = adopted.result.models.filter(({ managed }) => !managed).map(({ name }) => name);
     expect(unmanaged.sort()).toEqual(UNMANAGED[engine.kind]);
-    await expect(async () => models.WateringLog.create({ litres: 1 })).rejects.toThrow(/read-only|readOnly/);
+    await expect(async () => models.PlantsByFamily.query().delete({ all: true })).rejects.toThrow(/read-only|readOnly/);
   });
 
   test('lists what models cannot express, and gives up nothing else', () => {

@@ -9,8 +9,8 @@ import { adopt, expectCleanBaseline, expectEveryRowToLoad, schemaScript, scripte
 const UNMANAGED = {
   // No field can name the column "" of Result.
   sqlite: ['HiresQry', 'NothingYet', 'Result', 'SalesFor1997'],
-  postgres: ['BikeList', 'Fee', 'FeesByBike', 'FineP200701', 'PeP', 'TrP', 'TrS', 'Vhiretotal'],
-  mysql: ['BikeList', 'Visit'],
+  postgres: ['BikeList', 'FeesByBike', 'PeP', 'TrP', 'TrS', 'Vhiretotal'],
+  mysql: ['BikeList'],
 };
 
 /** What `pull` lists as left out of the history. */
@@ -18,6 +18,7 @@ const TYPES_AND_SEQUENCES = `
   ${schemaScript('cycle-hire', { kind: 'postgres' })
     .match(/^CREATE (EXTENSION|DOMAIN|TYPE) .*/gm)
     .join('\n')}
+  CREATE SEQUENCE fee_fee_id_seq;
   CREATE SCHEMA trade;
   CREATE SEQUENCE trade.hiredetail_hiredetailid_seq;`;
 
@@ -38,7 +39,7 @@ describe.each(scriptedEngines)('$name', (engine) => {
     await store?.drop();
   });
 
-  test('manages every table that has a key', () => {
+  test('manages every table', () => {
     const unmanaged = adopted.result.models.filter(({ managed }) => !managed).map(({ name }) => name);
     expect(unmanaged.sort()).toEqual(UNMANAGED[engine.kind]);
     expect(adopted.result.omitted.filter(({ reason }) => reason.includes('would declare'))).toEqual([]);
@@ -109,6 +110,6 @@ describe.each(scriptedEngines)('$name', (engine) => {
   });
 
   on('sqlite')('takes a numeric key of an empty table for a whole number', () => {
-    expect(models.Spare.SPARE_ID.kind).toBe('int');
+    expect(models.Spare.SPARE_ID.kind).toBe('bigInt');
   });
 });

@@ -154,7 +154,7 @@ describe.each(enginesOf('sqlite').slice(0, 1))('the files', (engine) => {
   test('cover the chosen tables, and a key to any other is a plain field', async () => {
     const { models, result } = await adopted(engine, SHOP, { tables: ['*s'], exclude: ['CATEGORIES'] });
     expect(Object.keys(models)).toEqual(['OrderItem']);
-    expect(models.OrderItem.fields.categoryId.kind).toBe('int');
+    expect(models.OrderItem.fields.categoryId.kind).toBe('bigInt');
     expect(result.omitted).toMatchObject([{ table: 'order_items', kind: 'foreign key' }]);
   });
 

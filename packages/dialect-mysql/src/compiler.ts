@@ -224,6 +224,12 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   /** Where columns swap their values, or other rows are read, a derived table holds each key with its new values. */
   #updateFromCopy(node: UpdateNode): string {
     const { table, key, where, among } = node;
+    if (key.length === 0) {
+      throw new UnsupportedError(
+        `MySQL needs a key to swap columns of ${table.name}, or to set them from its other rows. ` +
+          'Give the model a unique constraint on fields that are not nullable.',
+      );
+    }
     const rows: SelectNode = among?.query ?? {
       kind: 'select',
       columns: key,

@@ -15,6 +15,7 @@ import { withSchemaSession } from '../schema-session.js';
 import { bulleted } from '../wording.js';
 import { type FittedTable, fitColumns } from './inferring/fit-columns.js';
 import { withKeysAsNumbers } from './inferring/key-numbers.js';
+import { withKindsOfTargets } from './inferring/referring-columns.js';
 import { selectTables } from './inferring/select-tables.js';
 import { fileNameOf } from './modelling/model-names.js';
 import { type ModelPlan, planModels } from './modelling/plan-models.js';
@@ -90,8 +91,14 @@ async function readModels(database: Database, options: PullOptions): Promise<Mod
   const catalog = await withSchemaSession(database, (session) => session.introspect({ schemas }));
   const warnings: string[] = [];
   const hasColumns = (table: LiveTable) => {
-    if (table.columns.length === 0) warnings.push(`${tableLabel(table)} has no columns, and so no model.`);
-    return table.columns.length > 0;
+    if (table.columns.length > 0) return true;
+    const unreadable = table.inexpressible.find(({ kind }) => kind === 'view');
+    warnings.push(
+      unreadable
+        ? `${tableLabel(table)} cannot be read, and so has no model: ${unreadable.reason}`
+        : `${tableLabel(table)} has no columns, and so no model.`,
+    );
+    return false;
   };
 
   const fitted: FittedTable[] = [];
@@ -99,7 +106,7 @@ async function readModels(database: Database, options: PullOptions): Promise<Mod
     fitted.push(await fitColumns(database, table, options.sample, (message) => warnings.push(message)));
   }
   const plan = await withSchemaSession(database, (session) =>
-    planModels(withKeysAsNumbers(fitted), database.dialect, session),
+    planModels(withKeysAsNumbers(withKindsOfTargets(fitted, database.dialect)), database.dialect, session),
   );
   return { ...plan, warnings: [...warnings, ...plan.warnings] };
 }

@@ -26,6 +26,7 @@ export {
 } from './parsing/tokens.js';
 export { type ChangeContext, type ChangeOf, DdlPlanner, type StepDraft } from './planning/ddl-planner.js';
 export { dependentsOf, foreignKeysTo } from './planning/dependents.js';
+export type { SchemaWideNames } from './planning/schema-wide-names.js';
 export {
   type Conversion,
   IMPOSSIBLE,

@@ -61,6 +61,11 @@ export class ModelMeta implements Routed {
     return this.#table;
   }
 
+  /** Its rows can be written, and have no primary key to be found by. */
+  get seeksUniqueKey(): boolean {
+    return this.layout.key.length === 0 && !this.definition.options.readOnly;
+  }
+
   concrete(): this {
     if (this.definition.name !== undefined) return this;
     throw new ModelDefinitionError(
@@ -103,6 +108,7 @@ export class ModelMeta implements Routed {
     const role = {
       column: layout.columns.get(name),
       inKey: layout.key.includes(name),
+      mayBeInUniqueKey: this.seeksUniqueKey,
       isWholeKey: layout.key.length === 1 && layout.key[0] === name,
       isVersion: definition.options.version === name,
       isSoftDelete: definition.options.softDelete === name,

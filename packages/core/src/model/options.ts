@@ -31,7 +31,7 @@ export interface ModelOptions<Name extends string = string, Fields = never, Data
   readonly comment?: string;
   /** The model's former name, for `rerio make`. */
   readonly renamedFrom?: string;
-  /** A key of several fields. */
+  /** A key of several fields, or `[]` for a table with no primary key. */
   readonly primaryKey?: readonly Name[];
   /** The key constraint's name, where it is not to be generated. */
   readonly primaryKeyName?: string;
@@ -52,7 +52,7 @@ export interface ModelOptions<Name extends string = string, Fields = never, Data
   readonly validateAssignment?: boolean;
   /** With `false`, migrations leave the table alone. */
   readonly managed?: boolean;
-  /** For a view or a keyless table: it needs no key, and refuses writes. */
+  /** For a view: it needs no key, and refuses writes. */
   readonly readOnly?: boolean;
 }
 

@@ -4,6 +4,7 @@ import type { ValueField } from './definition/value-field.js';
 import { type Fill, fillOf, type Picker, pickOf } from './instance/by-name.js';
 import type { ModelMeta } from './model-meta.js';
 import type { Relation } from './relations/relation.js';
+import { uniqueKeyOf } from './table/unique-key.js';
 
 /** Moves values between an object and a list in the order of `fields` or of `stored`. */
 interface FieldAccess {
@@ -21,7 +22,6 @@ export class Structure {
   /** The stored fields whose values can change without an assignment. */
   readonly mutable: readonly ValueField[];
   readonly generated: readonly ValueField[];
-  readonly key: readonly ValueField[];
   readonly version: ValueField | undefined;
   readonly softDelete: ValueField | undefined;
   /** The relations whose key this model's rows hold. */
@@ -30,6 +30,8 @@ export class Structure {
   readonly withOnUpdate: readonly ValueField[];
   /** Some class between the model and `Model` has a constructor of its own, which must see each loaded row. */
   readonly hasOwnConstructor: boolean;
+  readonly #meta: ModelMeta;
+  #key: readonly ValueField[] | undefined;
   #access: FieldAccess | undefined;
 
   constructor(meta: ModelMeta) {
@@ -49,7 +51,8 @@ export class Structure {
     }
     this.mutable = this.stored.filter((field) => field.kind.mutable);
     this.generated = this.stored.filter((field) => field.generated);
-    this.key = layout.key.map((name) => meta.field(name));
+    this.#meta = meta;
+    if (!meta.seeksUniqueKey) this.#key = layout.key.map((name) => meta.field(name));
     [this.version, this.softDelete] = (['version', 'softDelete'] as const).map((option) => {
       const name = definition.options[option];
       return name ? meta.field(blaming(meta.name, () => layout.storedNames(name, option))[0]!) : undefined;
@@ -61,6 +64,13 @@ export class Structure {
     this.hasOwnConstructor = hasOwnConstructor(meta);
     checkOrderNames(meta);
     checkMembers(meta, [...this.byName.keys(), ...relations.declaredNames]);
+  }
+
+  /** The fields that find a row: the primary key, or else a unique key. It is empty where there is neither. */
+  get key(): readonly ValueField[] {
+    // Indexes are built from the structure, so the constructor cannot look among them.
+    this.#key ??= uniqueKeyOf(this.#meta);
+    return this.#key;
   }
 
   /** Made when first needed, since a process that only reads or migrates has no use for it. */

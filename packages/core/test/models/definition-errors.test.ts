@@ -79,7 +79,7 @@ describe('a wrong model names the model', () => {
   const key = field.int({ primaryKey: true });
 
   test.each([
-    [{ id: null }, {}, 'it has no key'],
+    [{ id: int }, {}, 'it has no key'],
     [{ a: key, b: key }, {}, "primaryKey: ['a', 'b']"],
     [{ a: int }, { primaryKey: ['a', 'c'] }, 'primaryKey names "c"'],
     [{ a: int }, { primaryKey: ['a', 'a'] }, 'each of its fields once'],

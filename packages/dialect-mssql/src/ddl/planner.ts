@@ -6,6 +6,7 @@ import {
   type PlanOptions,
   type Schema,
   type SchemaChange,
+  type SchemaWideNames,
   type ScriptSection,
   type Step,
   type StepDraft,
@@ -16,7 +17,7 @@ import {
 import { checkCascades, checkTarget } from './cascades.js';
 import { ColumnPlanner } from './column-planner.js';
 import { earlyIdentityDrop } from './identity.js';
-import { checkObjectNames } from './object-names.js';
+import { objectsOf } from './object-names.js';
 import { splitBatches, sqlcmdScript } from './script.js';
 import { controlsTransaction } from './transaction-control.js';
 
@@ -30,10 +31,15 @@ export class MssqlPlanner extends ColumnPlanner {
   override plan(schema: Schema, changes: readonly SchemaChange[], options?: PlanOptions): Step[] {
     this.#changes = changes;
     const steps = super.plan(schema, changes, options);
-    const goal = applyChanges(schema, changes);
-    checkCascades(goal);
-    checkObjectNames(schema, goal, this.writer);
+    checkCascades(applyChanges(schema, changes));
     return steps;
+  }
+
+  protected override schemaWideNames(): SchemaWideNames {
+    return {
+      subject: 'On SQL Server, the tables and constraints',
+      objectsOf: (table) => objectsOf(table, this.writer),
+    };
   }
 
   script(sections: readonly ScriptSection[]): string {

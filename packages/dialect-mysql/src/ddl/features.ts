@@ -20,6 +20,7 @@ export interface Features {
   readonly longUniqueIndexes: boolean;
   /** Two tables may each have a check of one name. */
   readonly checkNamesPerTable: boolean;
+  readonly foreignKeyNamesPerTable: boolean;
   /** ON DELETE CASCADE on a column that a generated column uses. */
   readonly cascadesUnderGenerated: boolean;
 }
@@ -37,6 +38,7 @@ export const CURRENT_SERVER: Features = {
   jsonTable: true,
   longUniqueIndexes: true,
   checkNamesPerTable: true,
+  foreignKeyNamesPerTable: true,
   cascadesUnderGenerated: true,
 };
 
@@ -57,6 +59,7 @@ export async function readFeatures(query: Query): Promise<Features> {
     jsonTable: since(80_004, 100_600),
     longUniqueIndexes: since(Infinity, 100_403),
     checkNamesPerTable: mariadb,
+    foreignKeyNamesPerTable: mariadb && server.version >= 120100,
     cascadesUnderGenerated: mariadb,
   };
 }

@@ -5,11 +5,13 @@ import {
   type PlanOptions,
   type Schema,
   type SchemaChange,
+  type SchemaWideNames,
   type ScriptSection,
   type Step,
   type StepDraft,
   sameData,
   type Table,
+  tableLabel,
 } from '@rerio/core/dialect';
 import { COPIES, ColumnPlanner, followRename, unless } from './column-planner.js';
 import { verifyCombinations } from './combinations.js';
@@ -22,6 +24,17 @@ import { counts } from './writer.js';
 
 /** Each statement commits by itself, so each step has one, and says how to tell after a crash whether it ran. */
 export class MysqlPlanner extends ColumnPlanner {
+  protected override schemaWideNames(): SchemaWideNames {
+    const { foreignKeyNamesPerTable, server } = this.writer.features;
+    return {
+      subject: `On ${server}, the foreign keys`,
+      objectsOf: (table) =>
+        foreignKeyNamesPerTable
+          ? []
+          : table.foreignKeys.map(({ name }) => ({ name, label: `a foreign key of ${tableLabel(table)}` })),
+    };
+  }
+
   script(sections: readonly ScriptSection[]): string {
     return mysqlScript(this.writer, sections);
   }

@@ -7,11 +7,13 @@ import {
   type Index,
   type Schema,
   type SchemaChange,
+  type SchemaWideNames,
   type ScriptSection,
   type StepDraft,
   sameData,
   type Table,
   tableKey,
+  tableLabel,
   writeScript,
 } from '@rerio/core/dialect';
 import { ColumnPlanner } from './column-planner.js';
@@ -22,6 +24,21 @@ const BUILDS = 'PostgreSQL blocks writes to the table while it builds the index'
 const TRAVELLING = 'rerio_moving';
 
 export class PostgresPlanner extends ColumnPlanner {
+  protected override schemaWideNames(): SchemaWideNames {
+    return {
+      subject: 'On PostgreSQL, the tables, indexes and primary keys',
+      caseSensitive: true,
+      objectsOf: (table) => [
+        { name: table.name, label: `the table ${tableLabel(table)}` },
+        ...table.indexes.map(({ name }) => ({ name, label: `an index of ${tableLabel(table)}` })),
+        // The server steers a name of its own choosing clear of the others.
+        ...(table.primaryKeyName
+          ? [{ name: table.primaryKeyName, label: `the primary key of ${tableLabel(table)}` }]
+          : []),
+      ],
+    };
+  }
+
   script(sections: readonly ScriptSection[]): string {
     const { writer } = this;
     return writeScript(sections, {

@@ -68,6 +68,9 @@ export function readDefault(declared: string, type: ColumnType, writer: SqliteWr
   const sql = unwrap(declared, writer.syntax);
   if (/^null$/i.test(sql)) return undefined;
   if (NOW[type.kind]?.test(sql)) return { now: true };
+  // To a number, these two words are 1 and 0, which other engines take too.
+  if (/^(true|false)$/i.test(sql) && /int$|^(float|decimal)$/i.test(type.kind))
+    return readDefault(/^true$/i.test(sql) ? '1' : '0', type, writer);
   const [only, ...rest] = significant(tokenize(sql, writer.syntax));
   const isKeyword = only?.kind === 'word' && /^(true|false|current_\w+)$/i.test(only.text);
   // As a default, even a name is a string.

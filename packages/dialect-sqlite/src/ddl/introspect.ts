@@ -33,8 +33,7 @@ export async function readTables(query: Query, writer: SqliteWriter, filter: Tab
   const tables: LiveTable[] = [];
   for (const [name, sql, isTable] of rows) {
     const reader = new TableReader(query, writer, name as string);
-    const table = Number(isTable) ? await reader.table(sql as string) : await reader.view();
-    if (table) tables.push(table);
+    tables.push(Number(isTable) ? await reader.table(sql as string) : await reader.view());
   }
   return tables;
 }
@@ -48,14 +47,15 @@ class TableReader {
     private readonly name: string,
   ) {}
 
-  /** `undefined` for one that cannot be read: a view on a missing table, or a virtual table without its module. */
-  async view(): Promise<LiveTable | undefined> {
+  /** One that needs a missing table, function or module cannot be read, and has no columns. */
+  async view(): Promise<LiveTable> {
     const rows = await this.#columnRows().catch((error) => {
       if (!(error instanceof DatabaseError)) throw error;
+      this.#inexpressible.push({ kind: 'view', name: this.name, reason: error.message });
+      return [];
     });
-    if (!rows) return undefined;
     const columns = rows.map((row) => this.#column(row));
-    const none = { primaryKey: [], indexes: [], foreignKeys: [], checks: [], inexpressible: [] };
+    const none = { primaryKey: [], indexes: [], foreignKeys: [], checks: [], inexpressible: this.#inexpressible };
     return { kind: 'view', name: this.name, columns, ...none };
   }
 

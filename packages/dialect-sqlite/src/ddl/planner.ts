@@ -7,6 +7,7 @@ import {
   type PlanOptions,
   type Schema,
   type SchemaChange,
+  type SchemaWideNames,
   type ScriptSection,
   type Step,
   type StepDraft,
@@ -27,6 +28,16 @@ const REWRITES = 'SQLite copies the whole table, and nothing else can write to t
 
 export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
   protected override readonly strictForeignKeys = false;
+
+  protected override schemaWideNames(): SchemaWideNames {
+    return {
+      subject: 'On SQLite, the tables and indexes',
+      objectsOf: (table) => [
+        { name: table.name, label: `the table ${table.name}` },
+        ...table.indexes.map(({ name }) => ({ name, label: `an index of ${table.name}` })),
+      ],
+    };
+  }
 
   script(sections: readonly ScriptSection[]): string {
     return sqliteScript(this.writer, sections);

@@ -6,7 +6,10 @@ type Options = Record<string, unknown>;
 /** The rows of a table from the history, through a model whose fields have the names of its columns. */
 export function querySetOf(schema: Schema, table: Table, db: Database): ReturnType<DataStepContext['table']> {
   const fields = Object.fromEntries(
-    table.columns.map((column) => [fieldName(column.name), fieldOf(column, holdsAutoKey(schema, table, column.name))]),
+    table.columns.map((column) => [
+      fieldName(column.name),
+      fieldOf(column, holdsAutoKey(schema, table, column.name), serverDefaultOf(column, table)),
+    ]),
   );
   const key = table.primaryKey.map(fieldName);
   const options = {
@@ -14,7 +17,7 @@ export function querySetOf(schema: Schema, table: Table, db: Database): ReturnTy
     schema: table.schema,
     // A unique index is what `upsert` may name.
     unique: table.indexes.filter(({ unique, where }) => unique && !where).map(({ columns }) => columns.map(fieldName)),
-    ...(key.length > 0 ? { primaryKey: key } : { readOnly: true }),
+    primaryKey: key,
   };
   const model: ModelClass = Model.define(table.name, { id: null, ...fields } as never, options as never);
   return model.query().using(db);
@@ -35,17 +38,21 @@ function holdsAutoKey(schema: Schema, table: Table, name: string, visited = new 
   });
 }
 
+/** The model only has to know that the database supplies a value, unless it may need that to find the row. */
+function serverDefaultOf({ name, default: given }: Column, { primaryKey }: Table): unknown {
+  if (given === undefined) return undefined;
+  if ('now' in given) return now();
+  const mayIdentify = primaryKey.length === 0 || primaryKey.includes(name);
+  return mayIdentify && 'value' in given && given.value !== null ? given.value : sql`NULL`;
+}
+
 function fieldOf(
-  { name, type, sqlType, nullable, autoIncrement, default: given, generated }: Column,
+  { name, type, sqlType, nullable, autoIncrement, generated }: Column,
   asNumber: boolean,
+  serverDefault: unknown,
 ): unknown {
   const isInteger = /int$/i.test(type.kind);
-  // The model only has to know that the database supplies a value.
-  const supplied = generated
-    ? { generated: sql`NULL` }
-    : given
-      ? { serverDefault: 'now' in given ? now() : sql`NULL` }
-      : {};
+  const supplied = generated ? { generated: sql`NULL` } : { serverDefault };
   return fieldOfType(type, {
     column: name,
     type: sqlType,

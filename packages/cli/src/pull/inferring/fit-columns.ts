@@ -2,7 +2,7 @@ import type { Database } from '@rerio/core';
 import type { TypeMapping, ValueType } from '@rerio/core/dialect';
 import { forDialect, type LiveColumn, type LiveTable, sameData, tableLabel } from '@rerio/core/tooling';
 import { sampleValues } from './sample-values.js';
-import { candidatesOf, declaredCandidate, type TypeCandidate } from './type-candidates.js';
+import { candidatesOf, isTypeless, type TypeCandidate, unseenCandidate } from './type-candidates.js';
 
 /** A column with the kind of field that loads its rows. */
 export interface FittedColumn extends LiveColumn {
@@ -12,12 +12,16 @@ export interface FittedColumn extends LiveColumn {
   /** The column's SQL type, where the field has to say it. */
   readonly sqlType?: string;
   readonly nullItems?: boolean;
+  /** Neither its declaration nor any value has settled its kind. */
+  readonly isGuess?: boolean;
 }
 
 export interface FittedTable extends LiveTable {
   readonly columns: readonly FittedColumn[];
   /** The engine does not hold values to their column's type, and all its integers have 64 bits. */
   readonly loose: boolean;
+  /** It is a view, or a column of its key has no field. */
+  readonly readOnly: boolean;
 }
 
 const SAMPLE_ROWS = { strict: 100_000, loose: 1_000_000 };
@@ -63,16 +67,25 @@ export async function fitColumns(
 
   const migrationState = new Map<LiveColumn, TypeCandidate[]>();
   const limit = rows ?? SAMPLE_ROWS[loose ? 'loose' : 'strict'];
-  const shortfall = await sampleValues(database, table, doubtful, limit, (column, value) => {
+  const see = (column: LiveColumn, value: unknown) => {
     const readings = migrationState.get(column) ?? candidatesOf(column, contextOf(column));
     const fitting = readings.filter((reading) => reading.fits(value));
     migrationState.set(column, fitting);
-  });
+  };
+  const shortfall = await sampleValues(database, table, doubtful, limit, see);
   if (shortfall) warn(shortfall);
+  // The next row may hold the default, though none does yet.
+  for (const column of doubtful) {
+    const value = irregularDefault(column);
+    if (value !== undefined) see(column, value);
+  }
 
   const columns = table.columns.map((column) => {
     const reading = migrationState.get(column)?.[0];
-    const fitted = fit(column, reading ?? { type: declaredCandidate(column, contextOf(column)) }, types, dialect);
+    const fitted = {
+      ...fit(column, reading ?? { type: unseenCandidate(column, contextOf(column)) }, types, dialect),
+      isGuess: loose && !reading && (isTypeless(column) || column.type.kind === 'int'),
+    };
     if (isSurprising(fitted)) {
       const kind = fitted.type.kind === 'custom' ? 'they are' : fitted.type.kind;
       const name = `${tableLabel(table)}.${column.name}`;
@@ -81,10 +94,16 @@ export async function fitColumns(
     if (table.kind === 'view' && column.declaredType === '') return { ...fitted, sqlType: undefined };
     return loose ? withPlainInteger(fitted, table) : fitted;
   });
-  return { ...table, columns, loose };
+  return { ...table, columns, loose, readOnly: table.kind === 'view' };
 }
 
-function fit(
+/** A constant default that introspection could not read as the column's kind, such as a zero date or `infinity`. */
+function irregularDefault({ type, default: given }: LiveColumn): string | undefined {
+  if (!given || !('sql' in given) || !['date', 'time', 'dateTime', 'decimal'].includes(type.kind)) return undefined;
+  return /^'([^']*)'(::[\w (),]+)?$/.exec(given.sql.join(''))?.[1];
+}
+
+export function fit(
   column: LiveColumn,
   reading: Omit<TypeCandidate, 'fits'>,
   types: TypeMapping,
@@ -109,6 +128,7 @@ function withPlainInteger(column: FittedColumn, { primaryKey }: LiveTable): Fitt
 /** A wider number, or a kind for a column that had none, is no news. */
 function isSurprising({ type, liveType }: FittedColumn): boolean {
   if (liveType.kind === 'custom') return type.kind === 'custom';
+  if (type.kind === 'boolean') return false;
   const isNumber = ({ kind }: ValueType) => /int|float/i.test(kind);
   return type.kind !== liveType.kind && !(isNumber(type) && isNumber(liveType));
 }

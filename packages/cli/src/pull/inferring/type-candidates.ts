@@ -1,5 +1,5 @@
 import type { TypeMapping, ValueType } from '@rerio/core/dialect';
-import type { LiveColumn } from '@rerio/core/tooling';
+import { isIntegerType, type LiveColumn } from '@rerio/core/tooling';
 
 /** One way to read a column. It stands as long as it fits every value that is seen. */
 export interface TypeCandidate {
@@ -22,6 +22,7 @@ const UNSIZED_NUMBER = /^(numeric|number|decimal)$/i;
 const PRECISION = 38;
 const MAX_SCALE = 30;
 const NUMBER: ValueType = { kind: 'bigInt', as: 'number' };
+const BOOLEAN: ValueType = { kind: 'boolean' };
 
 export interface CandidateContext {
   readonly types: TypeMapping;
@@ -33,7 +34,7 @@ export interface CandidateContext {
 }
 
 /** The kind that the column's declaration alone suggests. */
-export function declaredCandidate(column: LiveColumn, { isKey, isView }: CandidateContext): ValueType {
+function declaredCandidate(column: LiveColumn, { isKey, isView }: CandidateContext): ValueType {
   const { type, autoIncrement, unsigned, declaredType } = column;
   if (UNSIZED_NUMBER.test(declaredType)) {
     // Where it is a float, the engine has no exact numbers but whole ones.
@@ -43,6 +44,22 @@ export function declaredCandidate(column: LiveColumn, { isKey, isView }: Candida
   if (type.kind === 'custom') return { kind: 'text' };
   // A counter stays far below 2^53, and so does an unsigned integer of 32 bits.
   return type.kind === 'bigInt' && (autoIncrement || (unsigned && !/big/i.test(declaredType))) ? NUMBER : type;
+}
+
+/** The kind for a column in which no value was seen. */
+export function unseenCandidate(column: LiveColumn, context: CandidateContext): ValueType {
+  if (isFlagByDefault(column)) return BOOLEAN;
+  const declared = declaredCandidate(column, context);
+  return context.loose && declared.kind === 'int' ? NUMBER : declared;
+}
+
+export function isTypeless({ declaredType }: LiveColumn): boolean {
+  return /^(any)?$/i.test(declaredType);
+}
+
+/** `integer DEFAULT false` is how some tools declare a boolean where the engine has none. */
+function isFlagByDefault({ type, declaredDefault = '' }: LiveColumn): boolean {
+  return isIntegerType(type) && /^[(\s]*(true|false)[\s)]*$/i.test(declaredDefault);
 }
 
 /** The ways to read a column, the best first. The last fits anything. */
@@ -89,8 +106,7 @@ export function candidatesOf(column: LiveColumn, context: CandidateContext): Typ
 
   if (column.type.kind === 'custom') {
     if (declared.kind === 'decimal') return [...decimalsFrom(declared.scale), ...fallbacks];
-    const typeless = /^(any)?$/i.test(column.declaredType);
-    if (typeless) return [...integers, float, where({ kind: 'text' }, isText), bytes, anything];
+    if (isTypeless(column)) return [...integers, float, where({ kind: 'text' }, isText), bytes, anything];
     return [where(declared, (value) => !(value instanceof Uint8Array)), bytes, anything];
   }
   switch (declared.kind) {
@@ -99,7 +115,8 @@ export function candidatesOf(column: LiveColumn, context: CandidateContext): Typ
     case 'int':
     case 'bigInt': {
       const wider = declared.kind === 'bigInt' ? integers.slice(declared.as ? 1 : 2) : [sized(declared), ...integers];
-      return [...wider, float, ...fallbacks];
+      const flags = isFlagByDefault(column) ? [where(BOOLEAN, (value) => value === 0 || value === 1)] : [];
+      return [...flags, ...wider, float, ...fallbacks];
     }
     case 'boolean': {
       // A 2 or a 'Y' would load as true, and then no filter for true would find it.

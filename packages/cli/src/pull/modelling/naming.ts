@@ -1,17 +1,15 @@
+import { singularize } from 'inflection';
+
 /** Words that end in s and are not plurals, or whose singular would name something else. */
-const NOT_PLURAL = /(ss|us|is|ics|news|series|species|alias|atlas|bias|canvas|lens|gas|goods|^.{0,2}s)$/;
-const SINGULARS: readonly (readonly [RegExp, string])[] = [
-  [/people$/, 'person'],
-  [/children$/, 'child'],
-  [/^(wo)?men$/, '$1man'],
-  [/^(ind|vert)ices$/, '$1ex'],
-  [/analyses$/, 'analysis'],
-  [/quizzes$/, 'quiz'],
-  [/^(id|menu|sku|uri|wiki|emoji|taxi|demographic|metric|topic)s$/, '$1'],
-  [/(movie|cookie|calorie|zombie|rookie|^tie|^pie|cache|niche)s$/, '$1'],
-  [/(shel|hal|cal|wol)ves$/, '$1f'],
-  [/(status|bus|bonus|campus|virus|alias|hero|potato|tomato|ss|x|ch|sh)es$/, '$1'],
-  [/([^aeiou])ies$/, '$1y'],
+const NOT_PLURAL = /(ss|us|is|ics|atlas|bias|lens|gas|goods|^.{0,2}s)$/;
+/** The library would also make `metadatum` of `metadata`, so it sees no other word without an s. */
+const PLURAL_WITHOUT_S = /(people|children|^(wo)?men|^mice|^feet|^teeth|^geese|^criteria)$/;
+/** Plurals that `NOT_PLURAL` would keep, or that the library gets wrong. */
+const CORRECTIONS: readonly (readonly [RegExp, string])[] = [
+  [/^(id|menu|sku|uri|wiki|emoji|taxi|demographic|metric|topic|tie|pie|base)s$/, '$1'],
+  [/(cookie|calorie|zombie|rookie|cache|niche|shoe|valve)s$/, '$1'],
+  [/(analys)es$/, '$1is'],
+  [/(status|bonus|campus|virus)es$/, '$1'],
 ];
 
 /** The lower-case words of a name in any style. What an identifier cannot hold only parts them. */
@@ -40,10 +38,14 @@ export function startingWell(words: readonly string[], lead: string): readonly s
 /** The words with the last in the singular, where it is plainly an English plural. */
 export function singular(words: readonly string[]): readonly string[] {
   const last = words.at(-1);
-  if (last === undefined) return words;
-  const rule = SINGULARS.find(([pattern]) => pattern.test(last));
-  const word = rule ? last.replace(...rule) : NOT_PLURAL.test(last) ? last : last.replace(/s$/, '');
-  return [...words.slice(0, -1), word];
+  return last === undefined ? words : [...words.slice(0, -1), singularOf(last)];
+}
+
+function singularOf(word: string): string {
+  const correction = CORRECTIONS.find(([pattern]) => pattern.test(word));
+  if (correction) return word.replace(...correction);
+  const isPlural = word.endsWith('s') ? !NOT_PLURAL.test(word) : PLURAL_WITHOUT_S.test(word);
+  return isPlural ? singularize(word) : word;
 }
 
 /** Hands out names, none of them twice. */

@@ -21,7 +21,7 @@ export class UnsupportedFeatures {
   }
 
   isManaged(table: FittedTable): boolean {
-    return table.kind === 'table' && table.primaryKey.length > 0 && !this.#unmanaged.has(tableKey(table));
+    return table.kind === 'table' && !table.readOnly && !this.#unmanaged.has(tableKey(table));
   }
 
   /** The model's table is not what the database has. */
@@ -71,6 +71,7 @@ export class UnsupportedFeatures {
       ...table,
       columns: table.columns.filter((column) => column.name !== name),
       primaryKey: table.primaryKey.includes(name) ? [] : table.primaryKey,
+      readOnly: table.readOnly || table.primaryKey.includes(name),
       indexes: table.indexes.filter(isApart),
       foreignKeys: table.foreignKeys.filter(isApart),
     });

@@ -97,6 +97,7 @@ function defaultCode(column: FittedColumn, { types }: Dialect): Code | undefined
   if (value === null) return undefined;
   if (isIntegerType(type) && isIntegerType(liveType))
     return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+  if (type.kind === 'boolean' && isIntegerType(liveType)) return Number(value) !== 0;
   if (isValueOf(column, value)) return value;
   // `value` is what the declared kind made of it, as false of 'f'.
   if (column.declaredDefault !== undefined) return declaredDefaultCode(column.declaredDefault, type);

@@ -67,9 +67,9 @@ export class ModelWriter {
 
   /** Beside a key that a field declares, `autoIncrement` would declare a second one. The option has no such rule. */
   #keyIsOption(): boolean {
-    const { columns, primaryKey } = this.draft.table;
+    const { columns, primaryKey, readOnly } = this.draft.table;
     const countsElsewhere = columns.some(({ name, autoIncrement }) => autoIncrement && !primaryKey.includes(name));
-    return primaryKey.length > 1 || (primaryKey.length === 1 && countsElsewhere);
+    return primaryKey.length === 0 ? !readOnly : primaryKey.length > 1 || countsElsewhere;
   }
 
   #role({ name, type, autoIncrement, default: given }: FittedColumn): CodeObject {
@@ -162,7 +162,7 @@ export class ModelWriter {
       table: table.name === snakeCase(draft.name) ? undefined : table.name,
       schema: table.schema,
       comment: table.comment,
-      readOnly: table.primaryKey.length === 0 || table.kind === 'view' || undefined,
+      readOnly: table.readOnly || undefined,
       managed: managed ? undefined : false,
       primaryKey: this.#keyIsOption() ? draft.fieldsOf(table.primaryKey) : undefined,
       primaryKeyName: managed ? table.primaryKeyName : undefined,

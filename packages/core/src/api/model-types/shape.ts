@@ -151,7 +151,10 @@ export interface FieldDefinitions {
 type KeyParts<M, Side, Names = FactOf<M, 'key'>> = Names extends readonly [infer Only]
   ? NonNullable<Get<Get<FieldsOf<M>, Only>, Side>>
   : Names extends readonly []
-    ? never
+    ? // Which unique key stands in for a primary key is known only at run time.
+      true extends SettingOf<M, 'readOnly'>
+      ? never
+      : unknown
     : string[] extends Names
       ? unknown
       : { [Index in keyof Names]: NonNullable<Get<Get<FieldsOf<M>, Names[Index]>, Side>> };

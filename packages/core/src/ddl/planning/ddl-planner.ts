@@ -1,5 +1,6 @@
 import type { Guard, PlanOptions, SchemaPlanner, ScriptSection, Step } from '../../dialect/schema-tools.js';
 import { UnsupportedError } from '../../errors.js';
+import { applyChanges } from '../../schema/apply-change.js';
 import type { SchemaChange } from '../../schema/change.js';
 import { effectOf } from '../../schema/change-effect.js';
 import { describeChange } from '../../schema/describe-change.js';
@@ -9,6 +10,7 @@ import { splitStatements } from '../parsing/split-statements.js';
 import type { DdlWriter } from '../writing/ddl-writer.js';
 import { type Move, scheduleChanges } from './change-scheduler.js';
 import { followRenames } from './follow-renames.js';
+import { checkSchemaWideNames, type SchemaWideNames } from './schema-wide-names.js';
 import { type Conversion, describeType } from './value-converter.js';
 
 export type ChangeOf<Op extends SchemaChange['op']> = Having<SchemaChange, Op>;
@@ -59,6 +61,9 @@ export abstract class DdlPlanner<Writer extends DdlWriter = DdlWriter> implement
   protected abstract dropCheck(change: ChangeOf<'dropCheck'>, context: ChangeContext): StepDraft[];
   protected abstract renameCheck(change: ChangeOf<'renameCheck'>, context: ChangeContext): StepDraft[];
 
+  /** With this, a clash of names fails at planning. */
+  protected schemaWideNames?(): SchemaWideNames;
+
   /** See `writeScript`. */
   abstract script(sections: readonly ScriptSection[]): string;
 
@@ -68,6 +73,7 @@ export abstract class DdlPlanner<Writer extends DdlWriter = DdlWriter> implement
       strictForeignKeys: this.strictForeignKeys,
       obstacles: (change, current) => explained(change, () => this.obstacles(change, current)),
     });
+    if (this.schemaWideNames) checkSchemaWideNames(schema, applyChanges(schema, changes), this.schemaWideNames());
     const created = new Set<string>();
     return moves.flatMap((move) => {
       const { change } = move;

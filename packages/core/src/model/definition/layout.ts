@@ -10,7 +10,7 @@ export const holdsKey = (spec: FieldSpec | undefined) => spec?.role === 'foreign
 /** The names in a model: of its fields, its key, its table and its columns. It calls no thunk. */
 export class Layout {
   readonly specs: Map<string, FieldSpec>;
-  /** The names of the key's fields. */
+  /** The names of the primary key's fields. */
   readonly key: readonly string[];
   readonly tableName: string;
   /** Each stored field's column, in the order of the fields. */
@@ -81,7 +81,7 @@ export class Layout {
       const key = primaryKey.flatMap((name) => this.storedNames(name, 'primaryKey'));
       const stray = declared.find((name) => !this.storedNames(name, 'primaryKey').every((part) => key.includes(part)));
       if (stray) badOption(`${stray} has primaryKey: true, but is not in the primaryKey option`);
-      if (key.length === 0 || new Set(key).size < key.length) badOption('primaryKey must name each of its fields once');
+      if (new Set(key).size < key.length) badOption('primaryKey must name each of its fields once');
       return key;
     }
     if (declared.length > 1) {
@@ -91,7 +91,11 @@ export class Layout {
     }
     if (declared.length === 1) return this.storedNames(declared[0], 'primaryKey');
     if (this.specs.get('id') === IMPLICIT_ID) return ['id'];
-    return readOnly ? [] : badOption('it has no key. Give a field primaryKey: true, or the model readOnly: true');
+    if (readOnly || !this.specs.has('id')) return [];
+    // An `id` that is not the key is more often a slip than a wish.
+    return badOption(
+      'it has no key. Give a field primaryKey: true, or for a table without one, the model primaryKey: []',
+    );
   }
 }
 

@@ -16,6 +16,7 @@ export interface FieldRole {
   /** `undefined` for a virtual field. */
   readonly column?: string;
   readonly inKey?: boolean;
+  readonly mayBeInUniqueKey?: boolean;
   readonly isWholeKey?: boolean;
   readonly isVersion?: boolean;
   readonly isSoftDelete?: boolean;
@@ -66,7 +67,8 @@ export class ValueField implements SourceField {
       this.auto ||
       this.generated ||
       Boolean(options.readOnly || role.holdsReadOnlyKey || role.isVersion || role.isSoftDelete);
-    this.needsExact = kind.name === 'dateTime' && Boolean(role.inKey || role.isVersion || role.holderOf);
+    this.needsExact =
+      kind.name === 'dateTime' && Boolean(role.inKey || role.mayBeInUniqueKey || role.isVersion || role.holderOf);
     this.#checkOptions();
 
     const initial = this.#initial();

@@ -5,10 +5,13 @@ import type { ModelMeta } from '../model-meta.js';
 import { sameValue } from './assign-relation.js';
 import type { InstanceState } from './state.js';
 
-export function keyFieldsOf(meta: ModelMeta): readonly ValueField[] {
+/** @param action What needs the key, for the error. */
+export function keyFieldsOf(meta: ModelMeta, action?: string): readonly ValueField[] {
   const { key } = meta.structure;
-  if (key.length === 0) throw new QueryDefinitionError(`${meta.name} has no key. Find its rows with where().`);
-  return key;
+  if (key.length > 0) return key;
+  const need = action ? `, which ${action} needs` : '';
+  const other = meta.seeksUniqueKey ? ', or give it a unique constraint on fields that are not nullable' : '';
+  throw new QueryDefinitionError(`${meta.name} has no key${need}. Find its rows with where()${other}.`);
 }
 
 /** One value, or a list for a composite key. */

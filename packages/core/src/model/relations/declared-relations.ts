@@ -112,6 +112,8 @@ function ownLink(owner: ModelMeta, name: string, spec: FieldSpec, target: ModelM
     const prefix = snakeCase(linkSideName(meta.name, side, toItself));
     const common = { onDelete: 'cascade', onKeyUpdate: 'cascade', reverse: false } as const;
     const key = meta.layout.key.map((part) => meta.field(part));
+    if (key.length === 0)
+      badOption(`${meta.name} has no primary key. Give through a link model whose foreign key has references`);
     const parts =
       key.length > 1
         ? key.map((part) => [`${side}_${part.name}`, part.copyAs(`${prefix}_${part.node.name}`)] as const)

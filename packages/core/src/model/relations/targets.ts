@@ -30,7 +30,7 @@ export function referencedFields(spec: FieldSpec, target: ModelMeta): ValueField
     references === undefined
       ? layout.key
       : [references].flat().flatMap((name) => layout.storedNames(name, 'references'));
-  if (names.length === 0) badOption(`${target.name} has no key. Name a unique field of it with references`);
+  if (names.length === 0) badOption(`${target.name} has no primary key. Name a unique field of it with references`);
   if (fields === undefined && names.length > 1) {
     badOption(`the key of ${target.name} has ${names.length} fields. Name this model's own with fields: […]`);
   }

@@ -24,18 +24,19 @@ import { tableOwnName } from './own-name.js';
 import { columnTypeOf, literalOf, schemaSqlOf } from './schema-sql-of.js';
 
 const columnsOf = (fields: readonly ValueField[]) => fields.map((field) => field.node.name);
+const primaryKeyOf = ({ layout }: ModelMeta) => layout.key.map((name) => layout.columns.get(name)!);
 
 /** A model's table as plain data. */
 export function buildTable(meta: ModelMeta): Table {
   const { schema, comment, primaryKeyName } = meta.definition.options;
-  const { stored, key, foreignKeys } = meta.structure;
-  const primaryKey = columnsOf(key);
+  const { stored, foreignKeys } = meta.structure;
+  const primaryKey = primaryKeyOf(meta);
   return blaming(meta.name, () => ({
     name: meta.tableName,
     ...withoutUndefined({ schema, comment: comment || undefined }),
     columns: stored.map((field) => blaming(`${meta.name}.${field.name}`, () => buildColumn(meta, field))),
     primaryKey,
-    ...withoutUndefined({ primaryKeyName }),
+    ...withoutUndefined({ primaryKeyName: meta.seeksUniqueKey ? undefined : primaryKeyName }),
     indexes: buildIndexes(meta, primaryKey),
     foreignKeys: foreignKeys.map((relation) =>
       blaming(`${meta.name}.${relation.name}`, () => buildForeignKey(relation)),
@@ -75,7 +76,7 @@ function buildDefault(meta: ModelMeta, field: ValueField): ColumnDefault | undef
 
 function buildForeignKey({ name, owner, target, ownerFields, targetFields, options }: Relation): ForeignKeyConstraint {
   const [columns, referenced] = [columnsOf(ownerFields), columnsOf(targetFields)];
-  const key = columnsOf(target.structure.key);
+  const key = primaryKeyOf(target);
   const isUnique = (index: Index) => index.unique && !index.where && sameColumns(index.columns, referenced);
   if (
     !sameColumns(key, referenced) &&

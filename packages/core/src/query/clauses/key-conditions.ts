@@ -1,7 +1,7 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { identityOf } from '../../field/stored-value.js';
 import { exactly, type ValueField } from '../../model/definition/value-field.js';
-import { keyParts } from '../../model/instance/keys.js';
+import { keyFieldsOf, keyParts } from '../../model/instance/keys.js';
 import { type InstanceState, type Snapshot, stateOf } from '../../model/instance/state.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import { inList, junction, NEVER } from '../../sql/terms/conditions.js';
@@ -31,8 +31,8 @@ export function equalsAsRead(meta: ModelMeta, field: ValueField, row: Snapshot):
 
 /** Finds the row that an instance was read from or written to. */
 export function ownRow({ meta, baseline }: InstanceState, action: string): Term[] {
-  const { key } = meta.structure;
-  if (key.length === 0 || key.some((field) => baseline?.[field.index] === undefined)) {
+  const key = keyFieldsOf(meta, action);
+  if (key.some((field) => baseline?.[field.index] === undefined)) {
     const reason = baseline ? 'was loaded without a key' : 'has not been saved';
     throw new QueryDefinitionError(`${action} needs a stored row, and this ${meta.name} ${reason}.`);
   }

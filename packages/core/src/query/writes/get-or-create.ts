@@ -2,7 +2,7 @@ import { Operation } from '../../database/routing/operation.js';
 import { hasCode, QueryDefinitionError } from '../../errors.js';
 import { ValidationFailure } from '../../field/validation-failure.js';
 import { checkIsObject } from '../../model/instance/assign.js';
-import { keyParts } from '../../model/instance/keys.js';
+import { keyFieldsOf, keyParts } from '../../model/instance/keys.js';
 import { type InstanceState, stateOf } from '../../model/instance/state.js';
 import { asTerm } from '../../sql/terms/term.js';
 import { isPlainObject } from '../../util/objects.js';
@@ -88,6 +88,7 @@ async function findOrInsert(write: Write, matching: QueryData, values: object): 
  */
 async function findPastSnapshot(matching: QueryData): Promise<InstanceState | undefined> {
   const { key } = matching.meta.structure;
+  if (key.length === 0) return find({ ...matching, lock: { mode: 'share' } });
   const entries = { ...matching, order: NONE, withDeleted: true, lock: { mode: 'share' } as const };
   const keys = await keysOfRows(entries, key);
   return find({ ...matching, where: [amongKeys(key, keys)], lock: { mode: 'update' } });
@@ -99,6 +100,7 @@ export async function getOrCreate(data: QueryData, filter: unknown, defaults: un
 }
 
 export async function updateOrCreate(data: QueryData, filter: unknown, values: unknown): Promise<FoundOrCreated> {
+  if (data.meta.seeksUniqueKey) keyFieldsOf(data.meta, 'updateOrCreate()');
   const { write, matching, sought, rest } = await prepare(data, filter, values, 'updateOrCreate()');
   const given = Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== undefined));
   const [found, created] = await findOrInsert(write, matching, { ...sought, ...given });

@@ -9,6 +9,7 @@ import { NONE } from '../../query-data.js';
 import { adjustmentsOf } from '../adjustments.js';
 import { ReadBack } from '../read-back.js';
 import type { Write } from '../write.js';
+import { fillConstantDefaults } from './constant-defaults.js';
 import {
   checkGivenKeys,
   countKeys,
@@ -24,6 +25,11 @@ import { formOf, type InsertForm, runsOf } from './insert-form.js';
 export function insertRows(write: Write, rows: readonly Snapshot[]): Promise<void> {
   const { meta } = write.data;
   const { compiler } = write.runtime;
+  if (!compiler.capabilities.returning.insert) {
+    // The row is found again by its key. One with no key cannot be found at all.
+    const { key, stored } = meta.structure;
+    fillConstantDefaults(key.length > 0 ? key : stored, rows);
+  }
   if (rows.length === 1) {
     const form = formOf(meta, rows[0]!);
     return write.batch(takesSeveral(write, form, 1), (batched) => insertPart(batched, form, rows));
@@ -75,7 +81,7 @@ function keysToConfirm(
   if (left.fields.length === 0 && !(explicitKey && (!counterFollowsKeys || (zeroInsertIdIsNone && rows > 1))))
     return NONE;
   const { key } = meta.structure;
-  if (!explicitKey && key[0]!.auto) return NONE;
+  if (!explicitKey && key[0]?.auto) return NONE;
   return key.filter(
     (field) =>
       given.includes(field) &&
@@ -130,14 +136,17 @@ async function insertPart(write: Write, form: InsertForm, rows: readonly Snapsho
   if (told) return setKey(rows[0]!, auto!, result.insertId!);
   if (auto) await countKeys(write, auto, rows, BigInt(result.insertId!));
   const rest = left.fields.filter((field) => field !== auto);
-  if (rest.length > 0) await new ReadBack(meta, rest).fetch(write, rows, meta.structure.key);
+  const { key } = meta.structure;
+  // With no key to find the rows by, those fields stay unloaded.
+  if (rest.length > 0 && key.length > 0) await new ReadBack(meta, rest).fetch(write, rows, key);
 }
 
 /** Losers of a race that each kept a shared lock on the winner's row would deadlock when they came to change it. */
 async function insertRacing(write: Write, form: InsertForm, rows: readonly Snapshot[], back: ReadBack | undefined) {
   const { compiler } = write.runtime;
   // A generated key meets no row, and a duplicate in another index locks only its entry there.
-  if (form.meta.structure.key.every((field) => form.given.includes(field))) {
+  const { key } = form.meta.structure;
+  if (key.length > 0 && key.every((field) => form.given.includes(field))) {
     try {
       return await write.send(form.request(compiler, rows, back, undefined, true));
     } catch (error) {

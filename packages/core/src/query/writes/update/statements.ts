@@ -37,6 +37,12 @@ function affectedRows(selection: SelectSpec, keyBuilder: PlanKeyBuilder): Pick<D
   const readsItself = readsTable(query.where, meta.tableNode);
   if (!isSliced(data) && !data.lock && !readsItself && scope.joins.length === 0) return { where: query.where };
   const key = keyColumns(data);
+  if (key.length === 0) {
+    throw new QueryDefinitionError(
+      `${meta.name} has no key, which a write needs if it has a limit, an offset, a lock, a join or a subquery of ` +
+        'its own table. Filter by its own fields alone, or give it a unique constraint on fields that are not nullable.',
+    );
+  }
   // The lock makes the choice wait for other writers, as a plain WHERE would.
   return { among: { key, query: { ...query, columns: key, lock: data.lock ?? { mode: 'update' } } } };
 }

@@ -9,6 +9,7 @@ import { checkAssigned, checkSources } from '../../origins.js';
 import { selectRequest } from '../../plan/select-spec.js';
 import { everyRow, NONE } from '../../query-data.js';
 import { adjustmentsOf } from '../adjustments.js';
+import { fillConstantDefaults } from '../insert/constant-defaults.js';
 import { withKnownKeys } from '../insert/generated-keys.js';
 import { advanceCounter, insertRows } from '../insert/insert.js';
 import { formOf, type InsertForm, runsOf } from '../insert/insert-form.js';
@@ -39,6 +40,7 @@ export async function upsertAll(write: Write, plan: UpsertPlan, candidates: read
     checkValues(state);
     takeAssignedKeys(state);
     const row = rowToInsert(state);
+    fillConstantDefaults(plan.on, [row]);
     adjustmentsOf(compiler, meta)?.applyTo(row);
     const unchanged = state.origin === write.runtime ? keepAsRead(state, row) : NONE;
     // An identity may refuse even the value that it has.
