@@ -41,10 +41,32 @@ export {
 } from './errors.js';
 export { exactInstantOf, finerInstant } from './field/exact-instant.js';
 export { applyChange, applyChanges } from './schema/apply-change.js';
-export type { SchemaChange } from './schema/change.js';
+export {
+  type DatabaseChange,
+  isObjectChange,
+  isSchemaChange,
+  type ObjectChange,
+  type SchemaChange,
+  type TableOptionsChange,
+} from './schema/change.js';
 export type * from './schema/column-type.js';
 export { forDialect, isIntegerType, isTextType } from './schema/column-type.js';
+export { applyDatabaseChanges, EMPTY_DATABASE } from './schema/database-draft.js';
+export { columnsInIndex, isFor, keysOf } from './schema/index-columns.js';
 export { constraintName } from './schema/names.js';
+export {
+  type DatabaseSchema,
+  type Dependency,
+  enumKey,
+  enumObject,
+  holdsData,
+  nameOfObject,
+  type ObjectName,
+  objectKey,
+  objectLabel,
+  objectsOf,
+  type SchemaObject,
+} from './schema/object.js';
 export { sameData } from './schema/same-data.js';
 export {
   findColumn,

@@ -7,21 +7,49 @@ export type * from './dialect/schema-tools.js';
 export { constantName, implicitReverseName, RESERVED_NAMES } from './model/definition/names.js';
 export { linkTableName } from './model/relations/declared-relations.js';
 export { applyChange, applyChanges } from './schema/apply-change.js';
-export type { SchemaChange } from './schema/change.js';
+export {
+  type DatabaseChange,
+  isObjectChange,
+  isSchemaChange,
+  type ObjectChange,
+  type SchemaChange,
+  type TableOptionsChange,
+} from './schema/change.js';
 export { type ColumnType, forDialect, isIntegerType, isTextType } from './schema/column-type.js';
+export { applyDatabaseChanges, DatabaseDraft, EMPTY_DATABASE, optionsOf } from './schema/database-draft.js';
 export { describeChange } from './schema/describe-change.js';
+export { extendedPart, extendedPartOfTable } from './schema/extended.js';
+export { columnsInIndex, isFor, keysOf } from './schema/index-columns.js';
 export { constraintName, snakeCase } from './schema/names.js';
+export {
+  type DatabaseSchema,
+  type Dependency,
+  enumKey,
+  enumObject,
+  holdsData,
+  nameOfObject,
+  type ObjectName,
+  objectKey,
+  objectLabel,
+  objectsOf,
+  type SchemaObject,
+} from './schema/object.js';
 export { sameData } from './schema/same-data.js';
 export { referencesTo, type Schema, schemaOf, splitTableName, tableKey, tableLabel } from './schema/schema.js';
 export { columnsInSql } from './schema/schema-sql.js';
 export {
+  type Check,
   type Column,
   type ForeignKeyConstraint,
+  type Index,
+  type IndexKey,
   type Literal,
+  type NativeEnum,
   nameOfTable,
   type SchemaSql,
   type Table,
   type TableName,
+  type TableOptions,
 } from './schema/table.js';
 export { describeModels } from './tooling/describe-models.js';
 export type * from './tooling/model-description.js';

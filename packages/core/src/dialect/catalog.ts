@@ -1,3 +1,4 @@
+import type { ObjectName, SchemaObject } from '../schema/object.js';
 import type { Check, Column, ColumnDefault, ForeignKeyConstraint, Index, Table, TableName } from '../schema/table.js';
 
 /**
@@ -46,6 +47,8 @@ export interface LiveTable extends Table {
 export interface Catalog {
   /** By schema and name, without partitions and the engine's own tables. Those of the current schema have no `schema`. */
   readonly tables: readonly LiveTable[];
+  /** With `whole`: all else, in the engine's own text. What an extension owns is left out. */
+  readonly objects?: readonly SchemaObject[];
 }
 
 /** One way in which a database differs from the tables that it should have. */
@@ -60,5 +63,13 @@ export interface Difference {
    */
   readonly problem: 'missing' | 'different' | 'extra' | 'unknown';
   /** A whole sentence, such as `Column book.title has the type text, and should have varchar(200).` */
+  readonly message: string;
+}
+
+/** One way in which a database differs from the schema objects that it should have. */
+export interface ObjectDifference {
+  readonly object: ObjectName;
+  readonly problem: 'missing' | 'different';
+  /** A whole sentence, such as `The trigger audit on book is missing.` */
   readonly message: string;
 }

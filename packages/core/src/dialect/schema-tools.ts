@@ -1,7 +1,8 @@
-import type { SchemaChange } from '../schema/change.js';
+import type { DatabaseChange, SchemaChange } from '../schema/change.js';
+import type { DatabaseSchema, SchemaObject } from '../schema/object.js';
 import type { Schema } from '../schema/schema.js';
 import type { Column, Table, TableName } from '../schema/table.js';
-import type { Catalog, Difference } from './catalog.js';
+import type { Catalog, Difference, ObjectDifference } from './catalog.js';
 import type { Connection, Row } from './driver.js';
 
 /** Runs one statement that has no placeholders. Values come back in their natural JavaScript form. */
@@ -78,6 +79,13 @@ export interface SchemaPlanner {
    * @throws UnsupportedError where the engine cannot do it; MigrationError where a change does not fit the schema.
    */
   plan(schema: Schema, changes: readonly SchemaChange[], options?: PlanOptions): Step[];
+  /**
+   * `plan` for the whole database: also schema objects, native enums, the options of tables, and the details of
+   * columns and indexes that migration format 2 added. A planner without it is never given any of those.
+   */
+  planDatabase?(schema: DatabaseSchema, changes: readonly DatabaseChange[], options?: PlanOptions): Step[];
+  /** Whether this engine goes without the object. It comes with `planDatabase`. */
+  skips?(object: SchemaObject): boolean;
   /** A script for the engine's own client, with transactions and guards, that stops at the first error. */
   script(sections: readonly ScriptSection[]): string;
   /** Cuts SQL that someone wrote into statements. It knows the engine's quotes, comments and trigger bodies. */
@@ -94,6 +102,12 @@ export interface SchemaPlanner {
 export interface SchemaSessionOptions {
   /** How long DDL waits for a table's lock before it gives up with a `TimeoutError`. */
   readonly lockTimeoutMs?: number;
+}
+
+export interface IntrospectOptions {
+  readonly schemas?: readonly string[];
+  /** Gives tables with all that migration format 2 can say of them, and `Catalog.objects`. */
+  readonly whole?: boolean;
 }
 
 export interface LockOptions {
@@ -128,9 +142,11 @@ export interface SchemaSession {
   inspect(step: Step): Promise<'done' | 'pending' | 'unknown'>;
   hasTable(table: TableName): Promise<boolean>;
   /** Reads the tables and views of `schemas`: by default all of the database's own, or on MySQL the current one. */
-  introspect(options?: { readonly schemas?: readonly string[] }): Promise<Catalog>;
+  introspect(options?: IntrospectOptions): Promise<Catalog>;
   /** How the live database differs from `tables`. It writes to no table of the user's, and reads no rows. */
   compare(tables: readonly Table[]): Promise<Difference[]>;
+  /** How the live database differs from `objects`, none of which the planner skips. `schema` holds them all. */
+  compareObjects?(objects: readonly SchemaObject[], schema: DatabaseSchema): Promise<ObjectDifference[]>;
   /** Frees the lock and restores the connection's settings. It leaves the connection open, and never rejects. */
   close(): Promise<void>;
 }

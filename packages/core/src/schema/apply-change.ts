@@ -20,11 +20,11 @@ export function applyChange(schema: Schema, change: SchemaChange): Schema {
 /** `applyChange` for each in turn, with one copy of the schema for all. */
 export function applyChanges(schema: Schema, changes: Iterable<SchemaChange>): Schema {
   const draft = new Map(schema);
-  for (const change of changes) apply(draft, change);
+  for (const change of changes) applyInPlace(draft, change);
   return draft;
 }
 
-function apply(draft: MutableSchema, change: SchemaChange): void {
+export function applyInPlace(draft: MutableSchema, change: SchemaChange): void {
   const key = tableKey(change.table);
   const table = draft.get(key);
   if (change.op === 'createTable') {

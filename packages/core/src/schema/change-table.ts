@@ -1,14 +1,15 @@
 import { MigrationError } from '../errors.js';
-import type { SchemaChange } from './change.js';
+import type { DatabaseChange, SchemaChange } from './change.js';
 import { mapTableUses } from './column-uses.js';
 import { describeChange } from './describe-change.js';
+import { columnsInIndex, keysOf } from './index-columns.js';
 import { columnsInSql, renameColumnInSql } from './schema-sql.js';
 import type { Table } from './table.js';
 
 /** A change that concerns one table, and leaves its name as it is. */
 export type TableChange = Exclude<SchemaChange, { op: 'createTable' | 'dropTable' | 'renameTable' }>;
 
-export function refuse(change: SchemaChange, reason: string): never {
+export function refuse(change: DatabaseChange, reason: string): never {
   throw new MigrationError(`Cannot ${describeChange(change)}: ${reason}.`);
 }
 
@@ -40,8 +41,8 @@ export function changeTable(table: Table, change: TableChange): Table {
       return { ...rest, primaryKey: change.columns, ...(change.name !== undefined && { primaryKeyName: change.name }) };
     }
     case 'addIndex':
-      if (change.index.columns.length === 0) refuse(change, 'it has no columns');
-      columns.require([...change.index.columns, ...columnsInSql(change.index.where)]);
+      if (keysOf(change.index).length === 0) refuse(change, 'it has no columns');
+      columns.require(columnsInIndex(change.index));
       return { ...table, indexes: indexes.add(change.index) };
     case 'dropIndex':
       return { ...table, indexes: indexes.drop(change.name) };
@@ -114,7 +115,7 @@ class Members<T extends { readonly name: string }> {
 
 function userOfColumn(table: Table, name: string): string | undefined {
   if (table.primaryKey.includes(name)) return 'the primary key';
-  const index = table.indexes.find((each) => [...each.columns, ...columnsInSql(each.where)].includes(name));
+  const index = table.indexes.find((each) => columnsInIndex(each).includes(name));
   if (index) return `the index ${index.name}`;
   const foreignKey = table.foreignKeys.find((each) => each.columns.includes(name));
   if (foreignKey) return `the foreign key ${foreignKey.name}`;

@@ -1,4 +1,6 @@
-import type { SchemaChange } from './change.js';
+import { type DatabaseChange, isObjectChange } from './change.js';
+import { keysOf } from './index-columns.js';
+import { objectLabel } from './object.js';
 import { tableLabel } from './schema.js';
 
 const NOUNS = {
@@ -11,7 +13,9 @@ const NOUNS = {
 };
 
 /** A change in a few lower-case words, such as `add column book.pages`. */
-export function describeChange(change: SchemaChange): string {
+export function describeChange(change: DatabaseChange): string {
+  if (change.op === 'alterEnum') return `alter ${objectLabel({ ...change, kind: 'enum' })}`;
+  if (isObjectChange(change)) return `${change.op.replace('Object', '')} ${objectLabel(change.object)}`;
   const table = tableLabel(change.table);
   switch (change.op) {
     case 'createTable':
@@ -22,6 +26,8 @@ export function describeChange(change: SchemaChange): string {
       return `rename table ${table} to ${tableLabel(change.to)}`;
     case 'setTableComment':
       return `${change.comment === null ? 'remove' : 'set'} the comment of table ${table}`;
+    case 'setTableOptions':
+      return `set the options of table ${table}`;
     case 'addColumn':
       return `add column ${table}.${change.column.name}`;
     case 'dropColumn':
@@ -34,7 +40,8 @@ export function describeChange(change: SchemaChange): string {
       if (change.columns.length === 0) return `drop the primary key of ${table}`;
       return `set the primary key of ${table} to (${change.columns.join(', ')})`;
     case 'addIndex': {
-      const { unique, name, columns } = change.index;
+      const { unique, name } = change.index;
+      const columns = keysOf(change.index).map((key) => ('column' in key ? key.column : 'an expression'));
       return `add ${unique ? 'unique ' : ''}index ${name} on ${table} (${columns.join(', ')})`;
     }
     case 'addForeignKey':

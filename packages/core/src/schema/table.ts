@@ -25,6 +25,28 @@ export type SchemaSql = readonly SchemaSqlPart[];
 
 export type ColumnDefault = { readonly value: Literal } | { readonly now: true } | { readonly sql: SchemaSql };
 
+/** An enum that the engine itself knows: a type on PostgreSQL, an `enum` column on MySQL, and text elsewhere. */
+export interface NativeEnum {
+  readonly name: string;
+  readonly schema?: string;
+  readonly members: readonly string[];
+}
+
+/** An engine's own words, as they are written, by the dialect's name. */
+export type Clauses = { readonly [dialect: string]: string };
+
+/** When a deferrable constraint is checked, unless a transaction says otherwise. */
+export type Deferral = 'immediate' | 'deferred';
+
+/** How an `autoIncrement` column gets its numbers, where that is not the dialect's own way. */
+export interface Identity {
+  readonly kind: 'always' | 'byDefault' | 'serial';
+  /** The name of its sequence, where the engine would choose another. */
+  readonly sequence?: string;
+  /** The sequence's options as SQL, such as `START WITH 100`. */
+  readonly options?: string;
+}
+
 /** An option that is absent is off; it is never spelled `false` or `undefined`, so equal columns are equal data. */
 export interface Column {
   readonly name: string;
@@ -38,7 +60,27 @@ export interface Column {
   /** The database computes and stores the column. */
   readonly generated?: SchemaSql;
   readonly comment?: string;
+  /** Also where the column is an array of it. */
+  readonly enum?: NativeEnum;
+  readonly charset?: PerDialect<string>;
+  /** The database sets the column whenever its row changes. */
+  readonly onUpdate?: { readonly now: true };
+  /** With `generated`: it is computed when it is read. */
+  readonly virtual?: true;
+  readonly identity?: Identity;
+  /** What else follows its type, such as `INVISIBLE`. */
+  readonly clauses?: Clauses;
 }
+
+export type IndexKey = ({ readonly column: string } | { readonly sql: SchemaSql }) & {
+  readonly descending?: true;
+  readonly nulls?: 'first' | 'last';
+  /** The operator class. */
+  readonly ops?: string;
+  /** Only so many characters or bytes are indexed. */
+  readonly length?: number;
+  readonly collation?: string;
+};
 
 /** An index, or with `unique` a unique constraint. */
 export interface Index {
@@ -48,6 +90,21 @@ export interface Index {
   readonly descending?: readonly string[];
   readonly unique?: boolean;
   readonly where?: SchemaSql;
+  /** Only where `columns` and `descending` cannot say it. `columns` then lists the plain columns among them. */
+  readonly keys?: readonly IndexKey[];
+  /** The method, such as `gin`, `hash` or `fulltext`. */
+  readonly using?: string;
+  /** Storage parameters. */
+  readonly with?: { readonly [parameter: string]: string | number | boolean };
+  /** Columns that it holds besides its keys. */
+  readonly include?: readonly string[];
+  /** The dialects that get it. */
+  readonly only?: readonly string[];
+  /** It is a UNIQUE constraint, where the dialect would write an index. */
+  readonly constraint?: true;
+  readonly nullsNotDistinct?: true;
+  readonly deferrable?: Deferral;
+  readonly comment?: string;
 }
 
 export type ReferentialAction = 'restrict' | 'cascade' | 'set null' | 'set default' | 'no action';
@@ -61,15 +118,32 @@ export interface ForeignKeyConstraint {
   readonly references: { readonly table: TableName; readonly columns: readonly string[] };
   readonly onDelete: ReferentialAction;
   readonly onUpdate: ReferentialAction;
+  readonly deferrable?: Deferral;
+  readonly match?: 'full';
+  /** The rows that were there when it was added are not checked. */
+  readonly notValid?: true;
 }
 
 export interface Check {
   readonly name: string;
   readonly sql: SchemaSql;
+  /** The dialects that get it. */
+  readonly only?: readonly string[];
+  /** The rows that were there when it was added are not checked. */
+  readonly notValid?: true;
+}
+
+export interface TableOptions {
+  readonly charset?: PerDialect<string>;
+  readonly collation?: PerDialect<string>;
+  /** Row-level security. With `'force'`, it binds the table's owner too. */
+  readonly rowSecurity?: true | 'force';
+  /** What follows `CREATE TABLE (…)`, such as `ENGINE=MyISAM`, `STRICT` or `PARTITION BY …`. */
+  readonly clauses?: Clauses;
 }
 
 /** A table as plain, serialisable, dialect-neutral data. */
-export interface Table {
+export interface Table extends TableOptions {
   readonly name: string;
   readonly schema?: string;
   readonly comment?: string;

@@ -7,6 +7,7 @@ import {
   type SchemaChange,
   sameData,
   type Table,
+  type TableOptions,
 } from '@rerio/core/tooling';
 import { orderMemberRenames, type Rename } from './order-renames.js';
 
@@ -33,15 +34,47 @@ const COLUMN: Compared<Column> = {
   default: true,
   generated: true,
   comment: true,
+  enum: true,
+  charset: true,
+  onUpdate: true,
+  virtual: true,
+  identity: true,
+  clauses: true,
 };
-const INDEX: Compared<Table['indexes'][number]> = { columns: true, descending: true, unique: true, where: true };
-const FOREIGN_KEY: Compared<ForeignKeyConstraint> = { columns: true, references: true, onDelete: true, onUpdate: true };
-const CHECK: Compared<Table['checks'][number]> = { sql: true };
+const INDEX: Compared<Table['indexes'][number]> = {
+  columns: true,
+  descending: true,
+  unique: true,
+  where: true,
+  keys: true,
+  using: true,
+  with: true,
+  include: true,
+  only: true,
+  constraint: true,
+  nullsNotDistinct: true,
+  deferrable: true,
+  comment: true,
+};
+const FOREIGN_KEY: Compared<ForeignKeyConstraint> = {
+  columns: true,
+  references: true,
+  onDelete: true,
+  onUpdate: true,
+  deferrable: true,
+  match: true,
+  notValid: true,
+};
+const CHECK: Compared<Table['checks'][number]> = { sql: true, only: true, notValid: true };
 
 /** @param fillOf The value for a column's existing rows, where its field has a constant default. */
 export function diffTable(before: Table, after: Table, fillOf: (column: string) => Literal | undefined): TableDiff {
   const table = nameOfTable(after);
-  const { name: _, schema: __, columns, primaryKey, primaryKeyName, comment, ...lists } = after;
+  const { columns, primaryKey, primaryKeyName, comment } = after;
+  const lists: Omit<
+    Table,
+    keyof TableOptions | 'name' | 'schema' | 'columns' | 'primaryKey' | 'primaryKeyName' | 'comment'
+  > = after;
   const { indexes, foreignKeys, checks } = {
     indexes: diffMembers(before.indexes, lists.indexes, INDEX),
     foreignKeys: diffMembers(before.foreignKeys, lists.foreignKeys, FOREIGN_KEY),

@@ -1,10 +1,19 @@
 import { createHash } from 'node:crypto';
-import { type Column, type ForeignKeyConstraint, forDialect, type SchemaSql, type Table } from '@rerio/core/tooling';
+import {
+  type Check,
+  type Column,
+  type ForeignKeyConstraint,
+  forDialect,
+  type Index,
+  isFor,
+  type SchemaSql,
+  type Table,
+  type TableOptions,
+} from '@rerio/core/tooling';
 import type { LoadedOperation } from '../operation.js';
 import { isRecord } from './value-parsers.js';
 
-type Index = Table['indexes'][number];
-type Check = Table['checks'][number];
+type Absent = ReturnType<typeof absent>;
 
 /** Every property of `T`. A new one must be `undefined` where a file lacks it, or old checksums would change. */
 type Listed<T> = Record<keyof T, unknown>;
@@ -43,19 +52,47 @@ function ownParts(operation: LoadedOperation, dialect: string): object {
     default: each.default && 'sql' in each.default ? { sql: expression(each.default.sql) } : each.default,
     generated: each.generated && expression(each.generated),
     comment: each.comment,
+    enum: each.enum,
+    charset: forDialect(each.charset, dialect),
+    onUpdate: each.onUpdate,
+    virtual: each.virtual,
+    identity: each.identity,
+    clauses: forDialect(each.clauses, dialect),
   });
-  const index = ({ name, columns, descending, unique, where }: Index): Listed<Index> => ({
-    name,
-    columns,
-    descending,
-    unique,
-    where: where && expression(where),
-  });
+  // `only` may gain another dialect, so a member counts as all or nothing.
+  const index = (each: Index): Listed<Index> | Absent =>
+    !isFor(each, dialect)
+      ? absent(each)
+      : {
+          name: each.name,
+          columns: each.columns,
+          descending: each.descending,
+          unique: each.unique,
+          where: each.where && expression(each.where),
+          keys: each.keys?.map((key) => ('sql' in key ? { ...key, sql: expression(key.sql) } : key)),
+          using: each.using,
+          with: each.with,
+          include: each.include,
+          only: undefined,
+          constraint: each.constraint,
+          nullsNotDistinct: each.nullsNotDistinct,
+          deferrable: each.deferrable,
+          comment: each.comment,
+        };
   const foreignKey = (each: ForeignKeyConstraint): Listed<ForeignKeyConstraint> => {
-    const { name, columns, references, onDelete, onUpdate } = each;
-    return { name, columns, references, onDelete, onUpdate };
+    const { name, columns, references, onDelete, onUpdate, deferrable, match, notValid } = each;
+    return { name, columns, references, onDelete, onUpdate, deferrable, match, notValid };
   };
-  const check = ({ name, sql }: Check): Listed<Check> => ({ name, sql: expression(sql) });
+  const check = (each: Check): Listed<Check> | Absent =>
+    isFor(each, dialect)
+      ? { name: each.name, sql: expression(each.sql), only: undefined, notValid: each.notValid }
+      : absent(each);
+  const options = (each: TableOptions): Listed<TableOptions> => ({
+    charset: forDialect(each.charset, dialect),
+    collation: forDialect(each.collation, dialect),
+    rowSecurity: each.rowSecurity,
+    clauses: forDialect(each.clauses, dialect),
+  });
   const table = (each: Table): Listed<Table> => ({
     name: each.name,
     schema: each.schema,
@@ -66,6 +103,7 @@ function ownParts(operation: LoadedOperation, dialect: string): object {
     indexes: each.indexes.map(index),
     foreignKeys: each.foreignKeys.map(foreignKey),
     checks: each.checks.map(check),
+    ...options(each),
   });
 
   switch (operation.op) {
@@ -97,6 +135,10 @@ function ownParts(operation: LoadedOperation, dialect: string): object {
     case 'data':
       return {};
   }
+}
+
+function absent({ name }: Index | Check) {
+  return { name, absent: true };
 }
 
 function canonicalJson(value: unknown): string {

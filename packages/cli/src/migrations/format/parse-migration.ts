@@ -1,5 +1,13 @@
 import { type Migration, MigrationError } from '@rerio/core';
-import type { Column, ColumnType, ForeignKeyConstraint, Table } from '@rerio/core/tooling';
+import type {
+  Column,
+  ColumnType,
+  ForeignKeyConstraint,
+  IndexKey,
+  NativeEnum,
+  Table,
+  TableOptions,
+} from '@rerio/core/tooling';
 import type { LoadedMigration } from '../migration.js';
 import type { LoadedOperation } from '../operation.js';
 import {
@@ -69,6 +77,10 @@ const expression: ValueParser = list(
   ),
 );
 
+const clauses = optional(record(text));
+const deferrable = optional(oneOf('immediate', 'deferred'));
+const members = list(text);
+
 const column = object({
   name,
   type,
@@ -79,6 +91,18 @@ const column = object({
   default: optional(keyed({ value: json }, { now: oneOf(true) }, { sql: expression })),
   generated: optional(expression),
   comment: optional(text),
+  enum: optional(object({ schema: optional(name), name, members } satisfies Parsers<NativeEnum>)),
+  charset: optional(perDialect),
+  onUpdate: optional(object({ now: oneOf(true) })),
+  virtual: flag,
+  identity: optional(
+    object({
+      kind: oneOf('always', 'byDefault', 'serial'),
+      sequence: optional(name),
+      options: optional(text),
+    } satisfies Parsers<NonNullable<Column['identity']>>),
+  ),
+  clauses,
 } satisfies Parsers<Column>);
 
 const action = oneOf('restrict', 'cascade', 'set null', 'set default', 'no action');
@@ -89,15 +113,47 @@ const foreignKey = object({
   references,
   onDelete: action,
   onUpdate: action,
+  deferrable,
+  match: optional(oneOf('full')),
+  notValid: flag,
 } satisfies Parsers<ForeignKeyConstraint>);
+const keyDetails = {
+  descending: flag,
+  nulls: optional(oneOf('first', 'last')),
+  ops: optional(name),
+  length: optional(count),
+  collation: optional(name),
+} satisfies Parsers<IndexKey>;
+const parameter = simple(
+  'a string, a number or a boolean',
+  (value) => typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value),
+);
 const index = object({
   name,
   columns: names,
   descending: optional(names),
   unique: flag,
   where: optional(expression),
+  keys: optional(list(keyed({ column: name, ...keyDetails }, { sql: expression, ...keyDetails }))),
+  using: optional(name),
+  with: optional(record(parameter)),
+  include: optional(names),
+  only: optional(names),
+  constraint: flag,
+  nullsNotDistinct: flag,
+  deferrable,
+  comment: optional(text),
 } satisfies Parsers<Table['indexes'][number]>);
-const check = object({ name, sql: expression } satisfies Parsers<Table['checks'][number]>);
+const check = object({ name, sql: expression, only: optional(names), notValid: flag } satisfies Parsers<
+  Table['checks'][number]
+>);
+
+const tableOptions = {
+  charset: optional(perDialect),
+  collation: optional(perDialect),
+  rowSecurity: optional(oneOf(true, 'force')),
+  clauses,
+} satisfies Parsers<TableOptions>;
 
 const definition = object({
   schema: optional(name),
@@ -109,6 +165,7 @@ const definition = object({
   indexes: optional(list(index), []),
   foreignKeys: optional(list(foreignKey), []),
   checks: optional(list(check), []),
+  ...tableOptions,
 } satisfies Parsers<Table>);
 
 const on = <Members extends Record<string, ValueParser>>(members: Members) => ({

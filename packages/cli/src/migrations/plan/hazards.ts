@@ -160,6 +160,12 @@ function alterationCauses(table: string, before: Column, after: Column, filled: 
     autoIncrement: [],
     default: [],
     comment: [],
+    enum: [],
+    charset: [],
+    onUpdate: [],
+    virtual: [],
+    identity: [],
+    clauses: [],
   };
   return Object.values(byProperty).flat();
 }

@@ -23,9 +23,6 @@ export type Finding = Omit<Difference, 'table'>;
 /** A comparison for each property of `T`, in the order of their findings. */
 type Comparisons<T, Skipped extends keyof T> = Record<Exclude<keyof T, Skipped>, () => void | Promise<void>>;
 
-/** What is left of an index or a constraint once every property has been taken out. */
-type NothingElse = Record<string, never>;
-
 /** An index or a constraint, as text that must be equal and an expression that must mean the same. */
 interface Definition {
   readonly text: string;
@@ -53,7 +50,10 @@ export class TableComparer {
   async compare(): Promise<Finding[]> {
     const [expected, live] = [this.#expected, this.#live];
     if (live.kind !== 'table') this.#report('table', undefined, 'different', 'is not a plain table in the database');
-    const comparisons: Comparisons<Table, 'name' | 'schema' | 'primaryKeyName'> = {
+    const comparisons: Comparisons<
+      Table,
+      'name' | 'schema' | 'primaryKeyName' | 'charset' | 'collation' | 'rowSecurity' | 'clauses'
+    > = {
       comment: () => {
         if ((expected.comment ?? '') === (live.comment ?? '')) return;
         this.#differs('table', undefined, 'the comment', quoted(live.comment), quoted(expected.comment));
@@ -89,7 +89,10 @@ export class TableComparer {
     const differs = (what: string, has: string | undefined, needs: string | undefined) =>
       this.#differs('column', expected.name, what, has ?? 'none', needs ?? 'none');
     // The full type has `sqlType` and `collation` in it.
-    const comparisons: Comparisons<Column, 'name' | 'sqlType' | 'collation'> = {
+    const comparisons: Comparisons<
+      Column,
+      'name' | 'sqlType' | 'collation' | 'enum' | 'charset' | 'onUpdate' | 'virtual' | 'identity' | 'clauses'
+    > = {
       type: async () => {
         const [type, liveType] = [writer.fullType(expected), writer.fullType(found)];
         if (type === liveType || (await judge.sameType(this.#live, expected, found))) return;
@@ -199,20 +202,17 @@ function list(names: readonly string[]): string {
   return `(${names.join(', ')})`;
 }
 
-function indexDefinition({ name: _, unique, columns, descending, where, ...rest }: Index): Definition {
-  rest satisfies NothingElse;
+function indexDefinition({ name: _, unique, columns, descending, where }: Index): Definition {
   const ordered = columns.map((name) => words(name, descending?.includes(name) && 'desc'));
   return { text: words(unique && 'unique', list(ordered)), sql: where };
 }
 
 function foreignKeyDefinition(foreignKey: ForeignKeyConstraint): Definition {
-  const { name: _, columns, references, onDelete, onUpdate, ...rest } = foreignKey;
-  rest satisfies NothingElse;
+  const { name: _, columns, references, onDelete, onUpdate } = foreignKey;
   const target = `${tableLabel(references.table)} ${list(references.columns)}`;
   return { text: `${list(columns)} to ${target} on delete ${onDelete} on update ${onUpdate}` };
 }
 
-function checkDefinition({ name: _, sql, ...rest }: Check): Definition {
-  rest satisfies NothingElse;
+function checkDefinition({ name: _, sql }: Check): Definition {
   return { text: '', sql };
 }

@@ -1,6 +1,7 @@
 import { applyChange, applyChanges } from '../../schema/apply-change.js';
 import type { SchemaChange } from '../../schema/change.js';
 import { effectOf } from '../../schema/change-effect.js';
+import { columnsInIndex } from '../../schema/index-columns.js';
 import { findColumn, type Schema, tableKey } from '../../schema/schema.js';
 import { columnsInSql } from '../../schema/schema-sql.js';
 import { type ForeignKeyConstraint, nameOfTable, type Table } from '../../schema/table.js';
@@ -141,7 +142,7 @@ class ChangeScheduler {
       case 'setPrimaryKey':
         return hasColumns(change.columns) && change.columns.length + table.primaryKey.length > 0;
       case 'addIndex':
-        return hasColumns([...change.index.columns, ...columnsInSql(change.index.where)]);
+        return hasColumns(columnsInIndex(change.index));
       case 'addCheck':
         return hasColumns(columnsInSql(change.check.sql));
       case 'addForeignKey':
