@@ -1,12 +1,21 @@
 import type { Catalog, Difference, LiveTable } from '../dialect/catalog.js';
 import type { Connection, Driver } from '../dialect/driver.js';
 import { failureOf, translate } from '../dialect/failures.js';
-import type { Guard, LockOptions, Query, SchemaSession, SchemaSessionOptions, Step } from '../dialect/schema-tools.js';
+import type {
+  Guard,
+  IntrospectOptions,
+  LockOptions,
+  Query,
+  SchemaSession,
+  SchemaSessionOptions,
+  Step,
+} from '../dialect/schema-tools.js';
 import { ConnectionError, MigrationError, RerioError, TimeoutError, UnsupportedError } from '../errors.js';
 import { splitTableName, tableKey, tableLabel } from '../schema/schema.js';
 import { nameOfTable, type Table, type TableName } from '../schema/table.js';
 import { type Judge, TableComparer } from './comparing/table-comparer.js';
 import type { DdlPlanner } from './planning/ddl-planner.js';
+import { forEngine, hasFeatures } from './writing/table-features.js';
 
 const LOCK_POLL_MS = 100;
 const DEFAULT_LOCK_TIMEOUT_MS = 5000;
@@ -32,6 +41,8 @@ export interface MigrationLock {
 export interface TableFilter {
   readonly tables?: readonly (TableName | Table)[];
   readonly schemas?: readonly string[];
+  /** With every feature of each table; see `SchemaSession.introspect`. */
+  readonly whole?: boolean;
 }
 
 /** Runs statements on a connection, and rejects with Rerio's errors. */
@@ -133,16 +144,24 @@ export abstract class DdlSession<Planner extends DdlPlanner = DdlPlanner> implem
     return (await this.query(this.planner.writer.tableExists(table))).length > 0;
   }
 
-  async introspect(options: { readonly schemas?: readonly string[] } = {}): Promise<Catalog> {
-    return { tables: await this.readTables({ schemas: options.schemas }) };
+  async introspect({ schemas, whole }: IntrospectOptions = {}): Promise<Catalog> {
+    return { tables: await this.readTables({ schemas, ...(whole && { whole }) }) };
   }
 
-  async compare(tables: readonly Table[]): Promise<Difference[]> {
-    if (tables.length === 0) return [];
+  async compare(given: readonly Table[]): Promise<Difference[]> {
+    if (given.length === 0) return [];
+    const { writer } = this.planner;
+    const tables = given.map((table) => forEngine(table, writer));
     const current = await this.currentSchema();
     const local = (table: TableName) => (splitTableName(table).schema === current ? splitTableName(table).name : table);
     const names = tables.map((table) => local(nameOfTable(table)));
-    const found = await this.readTables({ tables: names });
+    // A table that states no feature is read as it always was, so an upgrade finds no difference.
+    const isWhole = tables.map((table) => hasFeatures(table, writer));
+    const found: LiveTable[] = [];
+    for (const whole of [false, true]) {
+      const some = names.filter((_, position) => isWhole[position] === whole);
+      if (some.length > 0) found.push(...(await this.readTables({ tables: some, ...(whole && { whole }) })));
+    }
     // Some engines fold the case of table names. The others have read exact matches only.
     const live = new Map(found.flatMap((each) => [[tableKey(each).toLowerCase(), each] as const]));
     for (const each of found) live.set(tableKey(each), each);
@@ -156,7 +175,7 @@ export abstract class DdlSession<Planner extends DdlPlanner = DdlPlanner> implem
         references: { ...each.references, table: local(each.references.table) },
       }));
       const findings = match
-        ? await new TableComparer({ ...table, foreignKeys }, match, this.planner.writer, this.judge).compare()
+        ? await new TableComparer({ ...table, foreignKeys }, match, writer, this.judge).compare()
         : [{ subject: 'table', problem: 'missing', message: `Table ${tableLabel(table)} is missing.` } as const];
       differences.push(...findings.map((finding) => ({ table: nameOfTable(table), ...finding })));
     }

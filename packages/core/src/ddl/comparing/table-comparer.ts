@@ -1,8 +1,10 @@
 import type { Difference, LiveColumn, LiveTable, MaybeUnnamed } from '../../dialect/catalog.js';
+import { forDialect } from '../../schema/column-type.js';
 import { sameData } from '../../schema/same-data.js';
 import { findColumn, tableLabel } from '../../schema/schema.js';
-import type { Check, Column, ForeignKeyConstraint, Index, SchemaSql, Table } from '../../schema/table.js';
+import type { Column, SchemaSql, Table } from '../../schema/table.js';
 import { type DdlWriter, words } from '../writing/ddl-writer.js';
+import { checkDefinition, type Definition, foreignKeyDefinition, indexDefinition, list } from './definitions.js';
 import { sameTokens } from './live-sql.js';
 
 /** An engine's equivalence rules for schema diffing. It is asked only about things that are spelled differently. */
@@ -15,6 +17,10 @@ export interface Judge {
   /** @param column The generated column that the expressions are for; absent for conditions. */
   sameExpression(table: LiveTable, expected: string, found: string, column?: LiveColumn): Promise<boolean>;
   sameAutoIncrement?(expected: Column, found: LiveColumn): boolean;
+  /** Asked where `expected` states an identity. */
+  sameIdentity?(table: LiveTable, expected: Column, found: LiveColumn): boolean;
+  /** Asked where the table, or its column `column`, should have clauses. */
+  sameClauses?(table: LiveTable, expected: string, found: string, column?: LiveColumn): Promise<boolean>;
 }
 
 /** A difference in a table that the caller names. */
@@ -22,12 +28,6 @@ export type Finding = Omit<Difference, 'table'>;
 
 /** A comparison for each property of `T`, in the order of their findings. */
 type Comparisons<T, Skipped extends keyof T> = Record<Exclude<keyof T, Skipped>, () => void | Promise<void>>;
-
-/** An index or a constraint, as text that must be equal and an expression that must mean the same. */
-interface Definition {
-  readonly text: string;
-  readonly sql?: SchemaSql;
-}
 
 /** Compares one table with what the database has under its name. */
 export class TableComparer {
@@ -50,14 +50,19 @@ export class TableComparer {
   async compare(): Promise<Finding[]> {
     const [expected, live] = [this.#expected, this.#live];
     if (live.kind !== 'table') this.#report('table', undefined, 'different', 'is not a plain table in the database');
-    const comparisons: Comparisons<
-      Table,
-      'name' | 'schema' | 'primaryKeyName' | 'charset' | 'collation' | 'rowSecurity' | 'clauses'
-    > = {
+    const comparisons: Comparisons<Table, 'name' | 'schema' | 'primaryKeyName'> = {
       comment: () => {
         if ((expected.comment ?? '') === (live.comment ?? '')) return;
         this.#differs('table', undefined, 'the comment', quoted(live.comment), quoted(expected.comment));
       },
+      charset: () => this.#compareSetting(undefined, 'the character set', expected.charset, live.charset),
+      collation: () => this.#compareSetting(undefined, 'the collation', expected.collation, live.collation),
+      rowSecurity: () => {
+        if (expected.rowSecurity === undefined || expected.rowSecurity === live.rowSecurity) return;
+        const state = ({ rowSecurity }: Table) => (rowSecurity === 'force' ? 'forced' : rowSecurity ? 'on' : 'off');
+        this.#differs('table', undefined, 'row-level security', state(live), `it ${state(expected)}`);
+      },
+      clauses: () => this.#compareClauses(expected, live),
       columns: () => this.#compareColumns(),
       primaryKey: () => {
         if (sameData(expected.primaryKey, live.primaryKey)) return;
@@ -89,10 +94,7 @@ export class TableComparer {
     const differs = (what: string, has: string | undefined, needs: string | undefined) =>
       this.#differs('column', expected.name, what, has ?? 'none', needs ?? 'none');
     // The full type has `sqlType` and `collation` in it.
-    const comparisons: Comparisons<
-      Column,
-      'name' | 'sqlType' | 'collation' | 'enum' | 'charset' | 'onUpdate' | 'virtual' | 'identity' | 'clauses'
-    > = {
+    const comparisons: Comparisons<Column, 'name' | 'sqlType' | 'collation'> = {
       type: async () => {
         const [type, liveType] = [writer.fullType(expected), writer.fullType(found)];
         if (type === liveType || (await judge.sameType(this.#live, expected, found))) return;
@@ -124,8 +126,48 @@ export class TableComparer {
         if ((expected.comment ?? '') === (found.comment ?? '')) return;
         differs('the comment', quoted(found.comment), quoted(expected.comment));
       },
+      enum: () => {
+        // The members of a type of its own are that object's affair; here they show only where they are in the type.
+        if (expected.enum && !found.enumValues && writer.fullType(expected) === writer.fullType(found))
+          this.#report('column', expected.name, 'different', 'is not an enum, and should be');
+      },
+      charset: () => this.#compareSetting(expected.name, 'the character set', expected.charset, found.charset),
+      onUpdate: () => {
+        if (!expected.onUpdate || found.onUpdate) return;
+        this.#report('column', expected.name, 'different', 'is not set by the server at each update, and should be');
+      },
+      virtual: () => {
+        if (expected.virtual && !found.virtual && found.generated)
+          this.#report('column', expected.name, 'different', 'is stored, and should be virtual');
+      },
+      identity: () => {
+        if (!expected.identity || sameData(expected.identity, found.identity)) return;
+        if (judge.sameIdentity?.(this.#live, expected, found)) return;
+        const spell = ({ identity, autoIncrement }: Column) =>
+          identity
+            ? words(identity.kind, identity.sequence, identity.options)
+            : autoIncrement
+              ? 'byDefault'
+              : undefined;
+        differs('the identity', spell(found), spell(expected));
+      },
+      clauses: () => this.#compareClauses(expected, found, found),
     };
     for (const compare of Object.values(comparisons)) await compare();
+  }
+
+  /** What is not stated is left to the database. */
+  #compareSetting(column: string | undefined, what: string, expected: Table['charset'], found: Table['charset']): void {
+    const [needs, has] = [expected, found].map((setting) => forDialect(setting, this.writer.dialect));
+    if (needs === undefined || needs.toLowerCase() === has?.toLowerCase()) return;
+    this.#differs(column === undefined ? 'table' : 'column', column, what, has ?? 'none', needs);
+  }
+
+  async #compareClauses(expected: Table | Column, found: Table | Column, column?: LiveColumn): Promise<void> {
+    const [needs, has = ''] = [expected, found].map((each) => this.writer.ownClauses(each));
+    if (needs === undefined || sameTokens(needs, has, this.writer.syntax)) return;
+    if (await this.judge.sameClauses?.(this.#live, needs, has, column)) return;
+    this.#differs(column ? 'column' : 'table', column?.name, 'the clauses', has || 'none', needs);
   }
 
   /** Members are paired by name. One that has no name of its own pairs with any that is defined the same. */
@@ -133,33 +175,43 @@ export class TableComparer {
     subject: Difference['subject'],
     expected: readonly T[],
     live: readonly (T & MaybeUnnamed)[],
-    definitionOf: (member: T) => Definition,
+    definitionOf: (member: T, expected: T) => Definition,
   ): Promise<void> {
     const unpaired = new Set(live);
     const pair = async (member: T) => {
       const candidates = [...unpaired].filter(({ name, unnamed }) => unnamed || name === member.name);
-      const expectedAs = definitionOf(member);
       for (const candidate of candidates) {
-        const { text, sql } = definitionOf(candidate);
-        if (text === expectedAs.text && (await this.#sameSql(expectedAs.sql, sql))) return unpaired.delete(candidate);
+        const isSame = await this.#sameDefinition(definitionOf(member, member), definitionOf(candidate, member));
+        if (isSame) return unpaired.delete(candidate);
       }
       return false;
     };
     const unmatched: T[] = [];
     for (const member of expected) if (!(await pair(member))) unmatched.push(member);
-    const whole = (member: T) => {
-      const { text, sql } = definitionOf(member);
+    const whole = (member: T, expectedAs = member) => {
+      const { parts, sql } = definitionOf(member, expectedAs);
+      const text = parts.map((part) => (typeof part === 'string' ? part : this.#print(part))).join('');
       return [text, this.#print(sql)].filter(Boolean).join(' where ');
     };
     for (const member of unmatched) {
       const found = [...unpaired].find(({ name }) => name === member.name);
       const unusual = this.#live.inexpressible.find(({ name, kind }) => name === member.name && kind === subject);
       if (found && unpaired.delete(found))
-        this.#differs(subject, member.name, 'the definition', whole(found), whole(member));
+        this.#differs(subject, member.name, 'the definition', whole(found, member), whole(member));
       else if (unusual) this.#report(subject, member.name, 'different', `differs: ${unusual.reason}`);
       else this.#report(subject, member.name, 'missing', 'is missing');
     }
     for (const { name } of unpaired) this.#report(subject, name, 'unknown', 'is only in the database');
+  }
+
+  async #sameDefinition(expected: Definition, found: Definition): Promise<boolean> {
+    if (expected.parts.length !== found.parts.length) return false;
+    for (const [at, part] of expected.parts.entries()) {
+      const other = found.parts[at]!;
+      const isText = typeof part === 'string' || typeof other === 'string';
+      if (isText ? part !== other : !(await this.#sameSql(part, other))) return false;
+    }
+    return this.#sameSql(expected.sql, found.sql);
   }
 
   async #sameSql(expected: SchemaSql | undefined, found: SchemaSql | undefined, column?: LiveColumn): Promise<boolean> {
@@ -196,23 +248,4 @@ function unlessNull(sql: string | undefined): string | undefined {
 
 function quoted(text: string | undefined): string {
   return text ? JSON.stringify(text) : 'none';
-}
-
-function list(names: readonly string[]): string {
-  return `(${names.join(', ')})`;
-}
-
-function indexDefinition({ name: _, unique, columns, descending, where }: Index): Definition {
-  const ordered = columns.map((name) => words(name, descending?.includes(name) && 'desc'));
-  return { text: words(unique && 'unique', list(ordered)), sql: where };
-}
-
-function foreignKeyDefinition(foreignKey: ForeignKeyConstraint): Definition {
-  const { name: _, columns, references, onDelete, onUpdate } = foreignKey;
-  const target = `${tableLabel(references.table)} ${list(references.columns)}`;
-  return { text: `${list(columns)} to ${target} on delete ${onDelete} on update ${onUpdate}` };
-}
-
-function checkDefinition({ name: _, sql }: Check): Definition {
-  return { text: '', sql };
 }

@@ -1,11 +1,13 @@
 import { UnsupportedError } from '../../errors.js';
 import { type ColumnType, forDialect } from '../../schema/column-type.js';
+import { keysOf } from '../../schema/index-columns.js';
 import { splitTableName } from '../../schema/schema.js';
 import type {
   Check,
   Column,
   ForeignKeyConstraint,
   Index,
+  IndexKey,
   Literal,
   SchemaSql,
   Table,
@@ -14,6 +16,7 @@ import type {
 import type { TypeMapping } from '../../sql/type-mapping.js';
 import { joinTokens, type Syntax, tokenize } from '../parsing/tokens.js';
 import { literalValue, typeOfLiteral } from './literal-value.js';
+import { forEngine, indexForEngine, type TableFeatures } from './table-features.js';
 
 /** What DDL needs from the rest of a dialect. */
 export interface DdlParts {
@@ -24,6 +27,8 @@ export interface DdlParts {
 /** Writes the pieces of DDL in standard SQL. A dialect adds its columns, and overrides what it spells otherwise. */
 export abstract class DdlWriter {
   abstract readonly syntax: Syntax;
+  /** Planning and comparing hand a dialect only the features that it lists as `written`. */
+  readonly tableFeatures: TableFeatures = {};
 
   constructor(protected readonly parts: DdlParts) {}
 
@@ -122,12 +127,14 @@ export abstract class DdlWriter {
     return `${name}PRIMARY KEY ${this.names(table.primaryKey)}`;
   }
 
-  foreignKey({ name, columns, references, onDelete, onUpdate }: ForeignKeyConstraint): string {
+  foreignKey({ name, columns, references, onDelete, onUpdate, match, deferrable }: ForeignKeyConstraint): string {
     return words(
       `CONSTRAINT ${this.name(name)} FOREIGN KEY ${this.names(columns)}`,
       `REFERENCES ${this.table(references.table)} ${this.names(references.columns)}`,
+      match && 'MATCH FULL',
       onDelete !== 'no action' && `ON DELETE ${onDelete.toUpperCase()}`,
       onUpdate !== 'no action' && `ON UPDATE ${onUpdate.toUpperCase()}`,
+      deferral(deferrable),
     );
   }
 
@@ -136,17 +143,38 @@ export abstract class DdlWriter {
   }
 
   /** @param option Stands between INDEX and the name, such as `CONCURRENTLY`. */
-  createIndex(table: Table, index: Index, option?: string): string {
-    const keys = index.columns.map((name) => words(this.name(name), index.descending?.includes(name) && 'DESC'));
+  createIndex(table: Table, given: Index, option?: string): string {
+    const index = indexForEngine(given, this);
+    if (!index) throw new UnsupportedError(`the index ${given.name} is not for ${this.dialect}`);
+    const keys = keysOf(index).map((key) => this.indexKey(key));
     return words(
       index.unique ? 'CREATE UNIQUE INDEX' : 'CREATE INDEX',
       option,
       `${this.name(index.name)} ON ${this.table(table)} (${keys.join(', ')})`,
+      index.include && `INCLUDE ${this.names(index.include)}`,
       index.where && `WHERE ${this.expression(index.where)}`,
     );
   }
 
-  createTable(table: Table): string {
+  indexKey(key: IndexKey): string {
+    const subject = 'column' in key ? this.name(key.column) : `(${this.expression(key.sql)})`;
+    return words(
+      subject + (key.length === undefined ? '' : `(${key.length})`),
+      key.collation !== undefined && `COLLATE ${this.name(key.collation)}`,
+      key.ops,
+      key.descending && 'DESC',
+      key.nulls && `NULLS ${key.nulls.toUpperCase()}`,
+    );
+  }
+
+  /** The engine's other words for a table or a column, as they were written. */
+  ownClauses({ clauses }: Table | Column): string | undefined {
+    const own = forDialect(clauses, this.dialect);
+    return own && joinTokens(tokenize(own, this.syntax));
+  }
+
+  createTable(given: Table): string {
+    const table = forEngine(given, this);
     const columns = table.columns.map((column) => this.column(table, column));
     return `CREATE TABLE ${this.table(table)} (\n  ${[...columns, ...this.constraints(table)].join(',\n  ')}\n)`;
   }
@@ -159,6 +187,10 @@ export abstract class DdlWriter {
       ...table.checks.map((check) => this.check(check)),
     ];
   }
+}
+
+export function deferral(deferrable: ForeignKeyConstraint['deferrable']): string | undefined {
+  return deferrable && (deferrable === 'deferred' ? 'DEFERRABLE INITIALLY DEFERRED' : 'DEFERRABLE');
 }
 
 /** Joins the pieces that are there with spaces. */
