@@ -101,7 +101,9 @@ describe.each(setupsOf('sqlite', 'postgres', 'mysql'))('$name', ({ engine, optio
     await expect(calls[0]()).rejects.toThrow(/differ only in emoji.*utf8mb4_bin/);
     expect((await Emoji.query().pluck('uses')).sort()).toEqual([1, 2]);
 
-    await Vote.bulkCreate(['👍', '👎', 'plain'].map((emojiId) => ({ emojiId })));
+    await Vote.bulkCreate(['👍', '👍', 'plain'].map((emojiId) => ({ emojiId })));
+    // As another program may write it.
+    await Vote.where({ id: 2 }).update({ emojiId: sql`'👎'` });
     const votes = await Vote.query().orderBy('id').include('emoji').all();
     expect(votes.map(({ emoji }) => emoji?.id)).toEqual(['👍', undefined, 'plain']);
     expect(await ids(up.related('votes'))).toEqual([1]);

@@ -1,4 +1,4 @@
-import { count, field, Model, outer } from '@rerio/core';
+import { count, ForeignKeyViolationError, field, Model, outer } from '@rerio/core';
 import { describe, expect, test } from 'vitest';
 import { enginesOf, openDatabase } from '../harness/index.js';
 
@@ -20,24 +20,63 @@ describe.each(enginesOf('mysql'))('$name', (engine) => {
     expect(await Row.query().pluck('id')).toEqual([1, 3, 4]);
   });
 
-  test.each(['enum', 'set'])(
-    'cursor pages are refused on an %s column that the field does not declare',
-    async (type) => {
-      const Task = Model.define('Task', { state: field.enum(['new', 'active', 'done']) });
-      const store = await openDatabase(engine, [Task]);
-      await store.script(`ALTER TABLE task MODIFY state ${type}('new', 'active', 'done');`);
-      await Task.bulkCreate(['new', 'active', 'done'].map((state) => ({ state })));
-      const sorted = Task.query().orderBy('state');
-      const { next } = await sorted.cursorPage({ size: 1 });
-      // A long list sends the statement as text.
-      for (const query of [sorted, sorted.where(Task.ID.in([...Array(1100).keys()]))]) {
-        await expect(query.cursorPage({ after: next, size: 1 })).rejects.toMatchObject({
-          name: 'UnsupportedError',
-          message: expect.stringContaining('The column state is an enum or a set'),
-        });
-      }
-    },
-  );
+  test.each([
+    ['enum', field.string],
+    ['set', field.string],
+    ['enum', field.text],
+  ])('cursor pages join up on an %s column that the field does not declare', async (type, kind) => {
+    const states = ['new', 'active', 'done 👍', 'held'];
+    const Task = Model.define('Task', { state: kind({ nullable: true }) });
+    const Step = Model.define('Step', { task: field.foreignKey(() => Task) });
+    const store = await openDatabase(engine, [Task, Step]);
+    await store.script(`ALTER TABLE task MODIFY state ${type}('${states.join("', '")}');`);
+    const values = [...states, null, ...states, type === 'set' ? 'new,held' : 'new'];
+    await Task.bulkCreate(values.map((state) => ({ state })));
+    await Step.bulkCreate(values.map((_, at) => ({ taskId: at + 1 })));
+    // A long list sends the statement as text.
+    const listed = Task.where(Task.ID.in([...Array(1100).keys()]));
+    for (const query of [Task.query().orderBy('state'), listed.orderBy('-state'), Step.query().orderBy('task.state')]) {
+      const paged = [];
+      let after: string | null = null;
+      do {
+        const page = await query.cursorPage({ after, size: 2 });
+        paged.push(...page.items.map(({ id }) => id));
+        after = page.next;
+      } while (after && paged.length < 30);
+      expect(paged).toEqual((await query.limit(30).all()).map(({ id }) => id));
+    }
+  });
+
+  test('a foreign key does not take one emoji for another', async () => {
+    const Emoji = Model.define('Emoji', {
+      id: field.string({ primaryKey: true }),
+      opposite: field.foreignKey(() => Emoji, { nullable: true }),
+    });
+    const Vote = Model.define('Vote', { emoji: field.foreignKey(() => Emoji) });
+    await openDatabase(engine, [Emoji, Vote]);
+    await Emoji.bulkCreate([{ id: '👍' }, { id: 'a' }]);
+    const votes = await Vote.bulkCreate(['👍', 'a'].map((emojiId) => ({ emojiId })));
+    const [first, second] = await Vote.query().orderBy('id').all();
+    first.emojiId = 'a';
+    second.emojiId = '👎';
+    const calls = [
+      () => Vote.create({ emojiId: '👎' }),
+      () => Vote.create({ emojiId: 'none 👍' }),
+      () => Vote.bulkCreate(['a', '👍', '👎'].map((emojiId) => ({ emojiId }))),
+      () => Vote.upsert({ id: 2, emojiId: '👎' }),
+      () => Vote.where({ id: 2 }).update({ emojiId: '👎' }),
+      () => votes[0].update({ emojiId: '👎' }),
+      () => Vote.bulkUpdate([first, second]),
+      () => Emoji.create({ id: 'b', oppositeId: '👎' }),
+      () => Emoji.where({ id: 'a' }).update({ oppositeId: '👎' }),
+    ];
+    for (const call of calls) await expect(call()).rejects.toThrow(ForeignKeyViolationError);
+    expect(await Vote.query().orderBy('id').pluck('emojiId')).toEqual(['👍', 'a']);
+    second.emojiId = '👍';
+    await Vote.bulkUpdate([first, second]);
+    await Emoji.create({ id: 'b', oppositeId: '👍' });
+    expect(await Vote.query().orderBy('id').pluck('emojiId')).toEqual(['a', '👍']);
+  });
 
   test('a subquery tells the emoji of the rows outside it apart', async () => {
     const Vote = Model.define('Vote', { emoji: field.string() });

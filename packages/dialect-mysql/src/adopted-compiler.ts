@@ -15,7 +15,7 @@ import {
   type ValueType,
 } from '@rerio/core/dialect';
 import { adjustment, declaredScale, stepMs } from './adjustments.js';
-import { MysqlCompiler } from './compiler.js';
+import { ReferenceCompiler } from './reference-compiler.js';
 import { bitWidth, isSingle } from './types.js';
 import { noteCursorColumns } from './undeclared-members.js';
 import { HexList } from './value-list.js';
@@ -48,14 +48,19 @@ function asStored(node: SqlNode): SqlNode {
 }
 
 /** The layer for columns that were made elsewhere: it compares and computes their values as their fields read them. */
-export class AdoptedCompiler extends MysqlCompiler {
+export class AdoptedCompiler extends ReferenceCompiler {
   #query: SelectNode | undefined;
   /** Inside HAVING and outside an aggregate, the columns that are grouped. */
   #grouped: readonly SqlNode[] = [];
 
   override compile(node: StatementNode, values?: readonly unknown[]) {
     const plan = super.compile(node, values);
-    if (node.kind === 'select') noteCursorColumns(plan.statement, node);
+    if (node.kind !== 'select') return plan;
+    noteCursorColumns(plan.statement, node, (table, { name, type }) =>
+      this.longSort(type)?.prefix
+        ? undefined
+        : `SHOW COLUMNS FROM ${this.table(table)} WHERE Field = ${this.textLiteral(name)}`,
+    );
     return plan;
   }
 

@@ -23,7 +23,7 @@ import {
   TOO_MANY_STATEMENTS,
   UNKNOWN_STATEMENT,
 } from './prepared.js';
-import { checkCursorColumns } from './undeclared-members.js';
+import { checkCursorColumns, comparesAsText, withRanks } from './undeclared-members.js';
 import { type Answer, type CommandQueue, commandQueueOf, Exchange } from './wire/exchange.js';
 import { ExecuteRequest } from './wire/execute-request.js';
 
@@ -94,8 +94,12 @@ export class MysqlConnection implements Connection {
   }
 
   execute(statement: Statement, values: unknown[]): Promise<Result> {
-    if (!this.#agents?.areWatching) return this.#execute(statement, values);
-    return this.#inSpan(statement.text, () => this.#execute(statement, values));
+    const answer = this.#agents?.areWatching
+      ? this.#inSpan(statement.text, () => this.#execute(statement, values))
+      : this.#execute(statement, values);
+    return comparesAsText(statement)
+      ? answer.then((result) => withRanks(result, (text) => this.#control(text)))
+      : answer;
   }
 
   #execute(statement: Statement, values: unknown[]): Promise<Result> {
@@ -200,7 +204,7 @@ export class MysqlConnection implements Connection {
     }
     if (statement.operation !== 'raw') {
       if (fields) {
-        checkCursorColumns(statement, fields);
+        checkCursorColumns(statement, fields, answer);
         convertUntyped(statement, fields, answer);
       }
       return { rows: answer, count: answer.length };

@@ -42,6 +42,14 @@ const REMEDIES: Readonly<Record<number, string>> = {
   3159: 'Add ssl-mode=VERIFY_IDENTITY to the URL, or set the option ssl.',
 };
 
+/** The server's number for a foreign key that finds no parent. It marks the overflow of `ReferenceCompiler` too. */
+export const MISSING_PARENT = 1452;
+const OVERFLOW_OF_REFERENCE = new RegExp(`^DOUBLE value is out of range in 'exp\\(+${MISSING_PARENT} \\*`);
+
+export function isMissingParent(error: unknown): boolean {
+  return OVERFLOW_OF_REFERENCE.test((error as Error | undefined)?.message ?? '');
+}
+
 /** Whether the connection is of no use after this error: a shutdown, a kill, a packet too large, idleness. */
 export function endsSession(error: unknown): boolean {
   const { fatal, errno, sqlState } = error as DriverError;
@@ -117,6 +125,10 @@ function serverFailure(error: DriverError): Failure {
 
 export function classify(thrown: unknown): Failure {
   const error: DriverError = thrown instanceof Error ? thrown : new Error(String(thrown));
+  if (isMissingParent(error)) {
+    const message = 'A foreign key refers to a row that does not exist. The nearest key differs in its emoji.';
+    return { kind: 'foreignKey', message };
+  }
   if (error.sqlState !== undefined) return serverFailure(error);
   if (error.code === 'HANDSHAKE_SSL_ERROR') return tlsFailure(error.message);
   if (error.code === 'HANDSHAKE_NO_SSL_SUPPORT') {

@@ -5,6 +5,7 @@ import {
   type InKeysNode,
   type InListNode,
   isStoredAsJson,
+  isTextType,
   type JsonPathNode,
   jsonPathText,
   likeSyntax,
@@ -73,8 +74,10 @@ export abstract class MysqlExpressionCompiler extends MysqlParameterCompiler {
 
   #compareAsSorted(node: CompareNode): string {
     const { left, operator, right } = node;
-    const place = placeOf(left);
-    if (place && right.kind === 'parameter' && operator !== '=') {
+    // See `Result.ranks`.
+    const isRanked = isTextType(left.type) && right.type?.kind === 'bigInt';
+    const place = isRanked ? BigInt : placeOf(left);
+    if (place && right.kind === 'parameter' && (isRanked || operator !== '=')) {
       const wanted = this.bindDerived(right.slot, 'place', { kind: 'bigInt' }, place);
       return `CAST(${this.value(left)} AS UNSIGNED) ${operator} CAST(${wanted} AS DECIMAL(20, 0))`;
     }

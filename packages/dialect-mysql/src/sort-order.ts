@@ -37,11 +37,18 @@ export function longSort(type: ValueType | undefined, canRaiseLength: boolean): 
 
 /** For an enum or a set column: from a value to the number by which it is sorted. */
 export function placeOf({ kind, type }: SqlNode): ((value: unknown) => bigint) | undefined {
-  const declared = kind === 'column' && type ? forDialect(type.sqlType, 'mysql') : undefined;
+  return placeIn(kind === 'column' && type ? forDialect(type.sqlType, 'mysql') : undefined);
+}
+
+export function placeIn(declared: string | undefined): ((value: unknown) => bigint) | undefined {
   const [, name, list] = /^\s*(enum|set)\s*\((.*)\)/is.exec(declared ?? '') ?? [];
   if (!name || !list) return undefined;
   const members = [...list.matchAll(/'((?:[^'\\]|''|\\.)*)'/gs)].map(([, text]) => unquote(text!).replace(/ +$/, ''));
-  const indexOf = (member: string) => BigInt(members.indexOf(member));
+  const indexOf = (member: string) => {
+    // The catalog has `?` for a character of four bytes.
+    const listed = members.includes(member) ? member : member.replace(/[^\0-\uffff]/gu, '?');
+    return BigInt(members.indexOf(listed) === members.lastIndexOf(listed) ? members.indexOf(listed) : -1);
+  };
   if (name.toLowerCase() === 'enum')
     return (value) => (value === '' ? indexOf('') : known(indexOf(String(value)))) + 1n;
   return (value) =>

@@ -14,6 +14,11 @@ export interface Result {
   readonly count: number;
   /** After an insert of one row, its generated key; of several, the first. See `Capabilities.insertId`. */
   readonly insertId?: number | bigint | string;
+  /**
+   * By their positions, the columns that a `sorted` comparison took for text, and that the engine sorts by a rank. The
+   * rows are then not the right ones. The statement is sent again, with each value's rank as a `bigInt` in its place.
+   */
+  readonly ranks?: ReadonlyMap<number, (value: unknown) => bigint>;
 }
 
 export type IsolationLevel = 'read uncommitted' | 'read committed' | 'repeatable read' | 'serializable';

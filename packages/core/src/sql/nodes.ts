@@ -11,6 +11,13 @@ export type JsonStep = string | number;
 
 type Node<Kind extends string, Parts> = { readonly kind: Kind; readonly type?: ValueType } & Readonly<Parts>;
 
+interface ReferredKey {
+  readonly table: TableNode;
+  readonly name: string;
+  /** The other parts of a composite key: each one's name in the written table, and there. */
+  readonly partners?: readonly (readonly [own: string, referred: string])[];
+}
+
 export type ColumnNode = Node<
   'column',
   {
@@ -19,12 +26,9 @@ export type ColumnNode = Node<
     nullable?: boolean;
     collated?: boolean;
     /** On a column that is written: the key that it refers to, where that has a type of its own. */
-    refersTo?: {
-      readonly table: TableNode;
-      readonly name: string;
-      /** The other parts of a composite key: each one's name in the written table, and there. */
-      readonly partners?: readonly (readonly [own: string, referred: string])[];
-    };
+    refersTo?: ReferredKey;
+    /** On a column of text that is written: the key that it refers to, whatever its type. */
+    parentKey?: ReferredKey;
   }
 >;
 export type ParameterNode = Node<'parameter', { slot: number }>;

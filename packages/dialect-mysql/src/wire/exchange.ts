@@ -85,13 +85,8 @@ export class Exchange {
     for (let index = 0; index < columns.length; index++) {
       if (columns[index]!.isInstant) refuseNumbersAsInstants(columns[index]!.type, index, this.#rows);
     }
-    let refusal: Error | null = null;
-    try {
-      checkCursorColumns(this.statement, columns);
-    } catch (error) {
-      refusal = error as Error;
-    }
-    this.onResult(refusal, this.#rows);
+    checkCursorColumns(this.statement, columns, this.#rows);
+    this.onResult(null, this.#rows);
     return true;
   }
 }

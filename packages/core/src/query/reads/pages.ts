@@ -24,6 +24,9 @@ import { instancesOf, readAll } from './instances.js';
 
 const INSTANT_TEXT = /^[\d:.,+\- TZUC]{1,40}$/i;
 
+/** See `Result.ranks`. */
+type Rank = (value: unknown) => bigint;
+
 function checkWhole(data: QueryData, user: string): void {
   if (isSliced(data))
     throw new QueryDefinitionError(`${user} sets its own limit and offset. Leave limit() and offset() out.`);
@@ -64,11 +67,16 @@ export async function cursorPage(data: QueryData, options: unknown) {
   const order = withKey(meta, asked, ties);
   const items = order.map(({ term }) => exactly(term));
 
-  const rest = start ? narrowed(data, beyond(order, items, start.values)) : data;
-  const read = new InstanceRead({ ...rest, order, limit: Math.min(size + 1, Number.MAX_SAFE_INTEGER) });
-  const places = items.map((item) => read.place(item));
+  const readOn = (ranks: readonly (Rank | undefined)[] = []) => {
+    const rest = start ? narrowed(data, beyond(order, items, start.values, ranks)) : data;
+    const read = new InstanceRead({ ...rest, order, limit: Math.min(size + 1, Number.MAX_SAFE_INTEGER) });
+    return { read, places: items.map((item) => read.place(item)) };
+  };
+  const { read, places } = readOn();
   const runtime = runtimeToRead(data);
-  const { rows } = await fetchRows(runtime, read.selection());
+  const first = await fetchRows(runtime, read.selection());
+  const ranks = first.ranks && places.map((place) => first.ranks!.get(place));
+  const { rows } = ranks ? await fetchRows(runtime, readOn(ranks).read.selection()) : first;
   const states = read.build(rows.slice(0, size), runtime);
   await loadIncludesAndRunHooks(read, states, runtime);
   const valuesOf = (row: unknown[]) =>
@@ -78,9 +86,14 @@ export async function cursorPage(data: QueryData, options: unknown) {
 }
 
 /** The rows that come after the one with these values. */
-function beyond(order: readonly SortKey[], items: readonly Term[], values: readonly unknown[]): Term[] {
+function beyond(
+  order: readonly SortKey[],
+  items: readonly Term[],
+  values: readonly unknown[],
+  ranks: readonly (Rank | undefined)[],
+): Term[] {
   if (values.length !== order.length) damaged();
-  const sides = order.map((key, index) => sidesOf(key, items[index]!, values[index]));
+  const sides = order.map((key, index) => sidesOf(key, items[index]!, values[index], ranks[index]));
   const ways = sides.map(({ later }, index) =>
     junction('and', [...sides.slice(0, index).map(({ same }) => same), later]),
   );
@@ -88,11 +101,17 @@ function beyond(order: readonly SortKey[], items: readonly Term[], values: reado
   return [...(sides.length > 1 ? sides[0]!.bound : []), junction('or', ways)];
 }
 
-function sidesOf({ descending, nulls = descending ? 'last' : 'first' }: SortKey, item: Term, value: unknown) {
+function sidesOf(
+  { descending, nulls = descending ? 'last' : 'first' }: SortKey,
+  item: Term,
+  value: unknown,
+  rank: Rank | undefined,
+) {
   const isNull = condition('isNull', [item]);
   if (value === null)
     return { same: isNull, later: nulls === 'first' ? condition('isNotNull', [item]) : NEVER, bound: [] };
-  const operand = operandFor(item, value);
+  const given = operandFor(item, value);
+  const operand = rank ? typedValue(rank(value), { kind: 'bigInt' }) : given;
   const compared = (operator: Comparison) => makeTerm('compareSorted', operator, [item, operand], BOOLEAN);
   const use = item.op === 'field' ? item.detail : undefined;
   const nullsFollow = nulls === 'last' && (!use || use.via.length > 0 || use.column.nullable);

@@ -147,7 +147,7 @@ export function changesKey(keyBuilder: PlanKeyBuilder, changes: readonly ColumnC
 export function lowerChanges(changes: readonly ColumnChange[], scope: TableScope): Assignment[] {
   const assignments = changes.map(({ field, value, perRow, advances }): Assignment => {
     const item = scope.lower(value);
-    if (perRow) return { column: field.node, value: item, perRow };
+    if (perRow) return { column: writtenColumn(scope.meta, field), value: item, perRow };
     if (advances)
       return { column: field.node, value: scope.keyBuilder.compiler.nextVersion(scope.lower(field.term), item) };
     const mayNotFit = value.op !== 'value' && (isIntegerType(field.type) || field.type.kind === 'decimal');
