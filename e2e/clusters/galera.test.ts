@@ -32,7 +32,7 @@ describe.runIf(available('mysql', GaleraCluster))('a Galera cluster of three nod
     const dbs = urls.map((url) => new Database({ dialect: mysql(url, { pool: { max: 5 } }), models: listed }));
     onTestFinished(async () => void (await Promise.all(dbs.map((db) => db.close()))));
     const catchUp = () => Promise.all(cluster.nodes.map((node) => mysqlClient(node.url).sql(`${CAUGHT_UP}SELECT 1`)));
-    return { dbs, urls, clients: urls.map(mysqlClient), catchUp };
+    return { dbs, urls, clients: urls.map((url) => mysqlClient(url)), catchUp };
   }
 
   async function expectOwnKeys(dbs: Database[], client: ReturnType<typeof mysqlClient>, round: string) {
