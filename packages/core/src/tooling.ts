@@ -51,5 +51,6 @@ export {
   type TableName,
   type TableOptions,
 } from './schema/table.js';
+export { describeDatabase } from './tooling/describe-database.js';
 export { describeModels } from './tooling/describe-models.js';
 export type * from './tooling/model-description.js';

@@ -45,7 +45,7 @@ export class Database implements AsyncDisposable {
 
   constructor(options: DatabaseOptions) {
     checkDatabaseOptions(options);
-    this.models = Object.freeze([...listModels(options.models ?? [])]);
+    this.models = listModels(options.models ?? []);
     this.name = options.name;
     const borrowed = (options as { [BACKEND]?: Backend })[BACKEND];
     const listed = new Set(borrowed ? [] : this.models);

@@ -1,6 +1,7 @@
 import { ModelDefinitionError } from '../errors.js';
 import { isModelClass, metaOf } from '../model/meta-of.js';
 import type { ModelMeta } from '../model/model-meta.js';
+import { type DeclaredObject, isDeclaredObject } from '../model/objects/declared-object.js';
 import type { Relation } from '../model/relations/relation.js';
 import { askedOrder } from '../query/clauses/order.js';
 import { everyRow } from '../query/query-data.js';
@@ -9,14 +10,24 @@ import type { Table } from '../schema/table.js';
 import { describeValue } from '../util/describe-value.js';
 import type { ModelClass } from './model-class.js';
 
+/** By the list that `listModels` gave, so that one database's `models` bring its objects to another. */
+const listedObjects = new WeakMap<object, readonly DeclaredObject[]>();
+
+/** The extensions and schema objects in a list or a module. */
+export function objectsIn(models: object): readonly DeclaredObject[] {
+  return listedObjects.get(models) ?? Object.values(models).filter(isDeclaredObject);
+}
+
 /** The concrete models in a list or a module. A module may export other things too. */
-export function listModels(models: unknown): ModelClass[] {
+export function listModels(models: unknown): readonly ModelClass[] {
   if (typeof models !== 'object' || models === null) {
     throw new ModelDefinitionError(
       `models must be a list of models or a module of them, not ${describeValue(models)}.`,
     );
   }
-  const stray = Array.isArray(models) ? models.findIndex((model) => !isModelClass(model)) : -1;
+  const stray = Array.isArray(models)
+    ? models.findIndex((model) => !isModelClass(model) && !isDeclaredObject(model))
+    : -1;
   if (stray >= 0) {
     throw new ModelDefinitionError(
       `models[${stray}] is ${describeValue((models as unknown[])[stray])}, not a model. Check its import.`,
@@ -25,7 +36,9 @@ export function listModels(models: unknown): ModelClass[] {
   const metas = [...new Set(Object.values(models).filter(isModelClass))].map(metaOf);
   const concrete = metas.filter((meta) => meta.definition.name !== undefined);
   for (const meta of concrete) meta.markListed();
-  return concrete.map((meta) => meta.modelClass as unknown as ModelClass);
+  const listed = Object.freeze(concrete.map((meta) => meta.modelClass as unknown as ModelClass));
+  listedObjects.set(listed, objectsIn(models));
+  return listed;
 }
 
 export interface TableOwner {

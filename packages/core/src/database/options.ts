@@ -8,7 +8,7 @@ export interface DatabaseOptions {
   readonly dialect: Dialect;
   /** Read-only copies of the primary. Reads are spread over those that answer. */
   readonly replicas?: readonly Dialect[];
-  /** The models that live here: an array of classes, or a module namespace. */
+  /** The models that live here, with any extensions and schema objects: an array, or a module namespace. */
   readonly models?: readonly object[] | { readonly [name: string]: unknown };
   /** The time-out of each statement that has none of its own, streams and migrations aside. None by default. */
   readonly timeoutMs?: number;

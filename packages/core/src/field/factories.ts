@@ -4,17 +4,19 @@ import type {
   BigIntOptions,
   BinaryOptions,
   CustomFieldDefinition,
+  DateTimeOptions,
   DecimalOptions,
   EnumOptions,
   FieldOptions,
   ForeignKeyOptions,
+  IntegerOptions,
   ManyToManyOptions,
   NumberOptions,
   TextOptions,
   VirtualOptions,
 } from './options.js';
 import type { StandardSchema } from './standard-schema.js';
-import type { JsonPart, Typed } from './typed.js';
+import type { JsonPart } from './typed.js';
 import type {
   Checked,
   Empty,
@@ -48,11 +50,11 @@ export type FieldFactory<Value, Input = Value> = <const O = Empty>(
 /** The type of `field`. */
 export interface FieldFactories {
   /** A whole number of 8 bits. */
-  tinyInt<const O = Empty>(options?: Checked<O, NumberOptions>): IntegerField<number, number, O>;
+  tinyInt<const O = Empty>(options?: Checked<O, IntegerOptions>): IntegerField<number, number, O>;
   /** A whole number of 16 bits. */
-  smallInt<const O = Empty>(options?: Checked<O, NumberOptions>): IntegerField<number, number, O>;
+  smallInt<const O = Empty>(options?: Checked<O, IntegerOptions>): IntegerField<number, number, O>;
   /** A whole number of 32 bits. */
-  int<const O = Empty>(options?: Checked<O, NumberOptions>): IntegerField<number, number, O>;
+  int<const O = Empty>(options?: Checked<O, IntegerOptions>): IntegerField<number, number, O>;
   /** A whole number of 64 bits: a `bigint`, and a string in JSON. With `as: 'number'`, a safe `number`. */
   bigInt<const O = Empty>(
     options?: Checked<O, BigIntOptions | (BigIntOptions<number> & { readonly as: 'number' })>,
@@ -76,9 +78,7 @@ export interface FieldFactories {
   /** A time of day such as `'13:05:00'`. */
   time<const O = Empty>(options?: Checked<O, FieldOptions<string>>): StoredField<string, string, O>;
   /** An instant, to the millisecond. It also takes ISO text. */
-  dateTime<const O = Empty>(
-    options?: Checked<O, FieldOptions<Date, Date | string | Typed<Date>>>,
-  ): StoredField<Date, Date | string, O>;
+  dateTime<const O = Empty>(options?: Checked<O, DateTimeOptions>): StoredField<Date, Date | string, O>;
   /** Bytes, which are base64 in JSON. */
   binary<const O = Empty>(options?: Checked<O, BinaryOptions>): StoredField<Uint8Array, Uint8Array | string, O>;
 

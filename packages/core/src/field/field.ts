@@ -18,12 +18,16 @@ import { ValueRules } from './value-rules.js';
 
 const RANGE = ['min', 'max'];
 const LENGTH = ['maxLength', 'minLength'];
-const TEXT = [...LENGTH, 'pattern', 'collation'];
-const COLUMN_ONLY = STORED_OPTIONS.filter((name) => !['nullable', 'choices', 'validate'].includes(name));
+const TEXT = [...LENGTH, 'pattern', 'collation', 'charset'];
+const INTEGER = [...RANGE, 'identity'];
+const ENUM = ['collation', 'charset', 'native', 'renamedMembers'];
+const COLUMN_ONLY = [...STORED_OPTIONS, 'charset', 'identity', 'serverOnUpdate'].filter(
+  (name) => !['nullable', 'choices', 'validate'].includes(name),
+);
 const VIRTUAL = ['default', 'nullable', 'hidden', 'readOnly'];
 const FOREIGN_KEY = (
   'reverse onDelete onKeyUpdate eager nullable column references fields constraintName type collation comment ' +
-  'default serverDefault primaryKey index unique validate hidden readOnly renamedFrom'
+  'default serverDefault primaryKey index unique validate hidden readOnly renamedFrom charset clauses deferrable match notValid'
 ).split(' ');
 const MANY_TO_MANY = ['through', 'throughFields', 'reverse', 'eager', 'hidden', 'renamedFrom'];
 
@@ -69,10 +73,10 @@ function virtual(schema: FieldSpec, options: GivenOptions = {}): FieldSpec {
  * ```
  */
 export const field = {
-  tinyInt: stored(RANGE, (options) => integerKind('tinyInt', options)),
-  smallInt: stored(RANGE, (options) => integerKind('smallInt', options)),
-  int: stored(RANGE, (options) => integerKind('int', options)),
-  bigInt: stored([...RANGE, 'as'], bigIntKind),
+  tinyInt: stored(INTEGER, (options) => integerKind('tinyInt', options)),
+  smallInt: stored(INTEGER, (options) => integerKind('smallInt', options)),
+  int: stored(INTEGER, (options) => integerKind('int', options)),
+  bigInt: stored([...INTEGER, 'as'], bigIntKind),
   float: stored(RANGE, floatKind),
   decimal: stored([...RANGE, 'precision', 'scale'], decimalKind),
   boolean: stored([], () => booleanKind),
@@ -81,10 +85,10 @@ export const field = {
   uuid: stored([], () => uuidKind),
   date: stored([], () => dateKind),
   time: stored([], () => timeKind),
-  dateTime: stored([], () => dateTimeKind),
+  dateTime: stored(['serverOnUpdate'], () => dateTimeKind),
   json: stored([], () => jsonKind),
   binary: stored(['maxLength'], binaryKind),
-  enum: (values: unknown, options?: GivenOptions) => stored(['collation'], () => enumKind(values))(options),
+  enum: (values: unknown, options?: GivenOptions) => stored(ENUM, (given) => enumKind(values, given))(options),
   array,
   custom: (definition: CustomFieldDefinition<unknown, unknown, unknown>) => stored([], () => customKind(definition)),
   virtual,

@@ -20,6 +20,10 @@ export interface FieldOptions<Value = unknown, Input = Value> {
   readonly onUpdate?: Input | null | Typed<unknown> | (() => Input | null);
   /** The database computes and stores the column. It is read back after each write. */
   readonly generated?: Typed<unknown>;
+  /** With `generated`: the database computes the column when it is read, and does not store it. */
+  readonly virtual?: boolean;
+  /** An engine's own words after the column's type, by the dialect's name, such as `{ mysql: 'INVISIBLE' }`. */
+  readonly clauses?: { readonly [dialect: string]: string };
   readonly primaryKey?: boolean;
   /** An integer key increments unless this is `false`. `true` implies `primaryKey`. */
   readonly autoIncrement?: boolean;
@@ -43,7 +47,21 @@ export interface NumberOptions<Value = number, Input = Value> extends FieldOptio
   readonly max?: Input;
 }
 
-export interface BigIntOptions<Value = bigint> extends NumberOptions<Value, bigint | number | string> {
+type IdentityKind = 'always' | 'byDefault' | 'serial';
+
+export interface IntegerOptions<Value = number, Input = Value> extends NumberOptions<Value, Input> {
+  /** How PostgreSQL numbers the column. `options` are the sequence's, such as `'START WITH 100'`. */
+  readonly identity?:
+    | IdentityKind
+    | { readonly kind: IdentityKind; readonly sequence?: string; readonly options?: string };
+}
+
+export interface DateTimeOptions extends FieldOptions<Date, Date | string | Typed<Date>> {
+  /** `now()`. It works as `onUpdate` does, and on MySQL the column also follows updates from elsewhere. */
+  readonly serverOnUpdate?: Typed<Date>;
+}
+
+export interface BigIntOptions<Value = bigint> extends IntegerOptions<Value, bigint | number | string> {
   /** With `'number'`, values are safe numbers, and one past 2^53 is an error. */
   readonly as?: Value extends number ? 'number' : 'bigint';
 }
@@ -62,6 +80,8 @@ export interface TextOptions extends FieldOptions<string> {
   readonly pattern?: RegExp | string;
   /** One for all, or one for each dialect by its name. */
   readonly collation?: PerDialect<string>;
+  /** MySQL's character set. */
+  readonly charset?: PerDialect<string>;
 }
 
 export interface BinaryOptions extends FieldOptions<Uint8Array, Uint8Array | string> {
@@ -71,6 +91,12 @@ export interface BinaryOptions extends FieldOptions<Uint8Array, Uint8Array | str
 
 export interface EnumOptions<Member> extends FieldOptions<Member> {
   readonly collation?: PerDialect<string>;
+  /** MySQL's character set. */
+  readonly charset?: PerDialect<string>;
+  /** The name of a real enum type on PostgreSQL. The column is an `enum` on MySQL, and text elsewhere. */
+  readonly native?: string | { readonly schema?: string; readonly name: string };
+  /** With `native`: each former member's new name, for `rerio make`. */
+  readonly renamedMembers?: { readonly [former: string]: Member & string };
 }
 
 export interface ArrayOptions<Value, Input> extends FieldOptions<Value[], readonly Input[]> {
@@ -104,7 +130,16 @@ export interface CustomFieldDefinition<Value, Stored, Input = Value> {
 export interface ForeignKeyOptions
   extends Pick<
     FieldOptions,
-    'column' | 'type' | 'comment' | 'nullable' | 'primaryKey' | 'unique' | 'hidden' | 'readOnly' | 'renamedFrom'
+    | 'column'
+    | 'type'
+    | 'comment'
+    | 'nullable'
+    | 'primaryKey'
+    | 'unique'
+    | 'hidden'
+    | 'readOnly'
+    | 'renamedFrom'
+    | 'clauses'
   > {
   /** The name of the other side, or `false` for none. */
   readonly reverse?: string | false;
@@ -122,7 +157,16 @@ export interface ForeignKeyOptions
   readonly index?: boolean;
   /** The constraint's name, where it is not to be generated. A model that inherits the field gets a generated one. */
   readonly constraintName?: string;
+  /** By default, that of the column which it refers to. */
   readonly collation?: PerDialect<string>;
+  /** By default, that of the column which it refers to. */
+  readonly charset?: PerDialect<string>;
+  /** The constraint's check can wait until the commit, and with `'deferred'` it does. */
+  readonly deferrable?: 'immediate' | 'deferred';
+  /** A composite key must be NULL in all its parts or in none. */
+  readonly match?: 'full';
+  /** The rows that exist when the constraint is added are not checked. */
+  readonly notValid?: boolean;
   /** A key, or a function that gives one. */
   readonly default?: unknown;
   readonly serverDefault?: unknown;

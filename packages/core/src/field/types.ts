@@ -41,6 +41,7 @@ interface TraitsByFlag {
   primaryKey: 'key';
   autoIncrement: 'key' | 'optional' | 'guarded';
   generated: 'generated' | 'optional' | 'guarded';
+  identity: 'optional' | 'guarded';
   hidden: 'hidden';
   readOnly: 'guarded';
   eager: 'eager';

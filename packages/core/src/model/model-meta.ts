@@ -2,11 +2,14 @@ import type { Routed } from '../database/routing/routing.js';
 import type { Failure } from '../dialect/driver.js';
 import { ModelDefinitionError } from '../errors.js';
 import { badOption } from '../field/kinds/kind.js';
+import { columnsInKeys } from '../schema/index-columns.js';
+import { sameData } from '../schema/same-data.js';
 import type { Table } from '../schema/table.js';
 import type { TableNode } from '../sql/nodes.js';
 import { blaming, type Definition } from './definition/definition.js';
 import { type FieldRefs, fieldRefs } from './definition/field-refs.js';
 import type { Layout } from './definition/layout.js';
+import { rulesWithin } from './definition/text-rules.js';
 import { ValueField } from './definition/value-field.js';
 import type { AnyModelClass } from './meta-of.js';
 import { announce, RelationSet } from './relations/relation-set.js';
@@ -117,14 +120,10 @@ export class ModelMeta implements Routed {
     };
     if (holderOf === undefined)
       return new ValueField(definition, name, spec.makeKind!(`${this.name}.${name}`), spec.options, role);
-    const { kind, options } = referencedFields(spec, callThunk(spec.target, `${this.name}.${holderOf}`))[0]!;
-    return new ValueField(
-      definition,
-      name,
-      kind,
-      { type: options.type, collation: options.collation, ...spec.options },
-      role,
-    );
+    const { kind, options, textRules } = referencedFields(spec, callThunk(spec.target, `${this.name}.${holderOf}`))[0]!;
+    const hasThemAlready = options.collation === undefined && sameData(textRules, rulesWithin({}, definition.options));
+    const taken = hasThemAlready || spec.options.charset !== undefined ? {} : textRules;
+    return new ValueField(definition, name, kind, { type: options.type, ...taken, ...spec.options }, role);
   }
 
   fieldsOf({ constraint, columns, table: tableName, kind, primaryKey }: Failure): string[] {
@@ -134,7 +133,7 @@ export class ModelMeta implements Routed {
     const named = known.find(({ name }) => name === constraint);
     const isKey =
       kind === 'unique' && constraint !== undefined && (constraint === table.primaryKeyName || primaryKey !== false);
-    const found = named?.columns ?? columns ?? (isKey ? table.primaryKey : []);
+    const found = (named && columnsInKeys(named)) ?? columns ?? (isKey ? table.primaryKey : []);
     return found.flatMap((column) => this.structure.stored.find((field) => field.node.name === column)?.name ?? []);
   }
 }

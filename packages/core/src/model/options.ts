@@ -1,21 +1,60 @@
 import type { Typed } from '../field/typed.js';
+import type { PerDialect } from '../schema/column-type.js';
 import type { Ordering, Truth } from '../sql/expressions/expression.js';
 
-/** A field in an index: its name or its reference. `'-name'` or `Book.NAME.desc()` is descending. */
+/** A field in an index, by its name or its reference; or an expression. `'-name'` or `Book.NAME.desc()` is descending. */
 export type IndexField<Name extends string = string> = Name | `-${Name}` | Typed<unknown> | Ordering;
+
+/** A field or an expression in an index, with details that not every engine has. */
+export interface IndexKeyOptions<Name extends string = string> {
+  readonly field: IndexField<Name>;
+  /** PostgreSQL's operator class, such as `'gin_trgm_ops'`. */
+  readonly ops?: string;
+  /** MySQL indexes only so many characters or bytes. */
+  readonly length?: number;
+  readonly collation?: string;
+  readonly nulls?: 'first' | 'last';
+}
+
+type IndexKeys<Name extends string> = readonly (IndexField<Name> | IndexKeyOptions<Name>)[];
 
 /** An index or a unique constraint. With `where` it is partial. */
 export type IndexEntry<Name extends string = string> =
-  | readonly IndexField<Name>[]
+  | IndexKeys<Name>
   | {
-      readonly fields: readonly IndexField<Name>[];
+      readonly fields: IndexKeys<Name>;
       readonly name?: string;
       readonly where?: Truth;
+      /** The method, such as `'gin'`, `'hash'` or `'fulltext'`. */
+      readonly using?: string;
+      /** The method's parameters, such as `{ fillfactor: 70 }`. */
+      readonly with?: { readonly [parameter: string]: string | number | boolean };
+      /** Fields that the index holds besides its keys. */
+      readonly include?: readonly (Name | Typed<unknown>)[];
+      /** The names of the dialects that get it. */
+      readonly only?: readonly string[];
+      readonly comment?: string;
+      /** An engine's own words after the definition, by the dialect's name. */
+      readonly clauses?: { readonly [dialect: string]: string };
+      /** In `unique`: it is a UNIQUE constraint, where the dialect would write an index. */
+      readonly constraint?: boolean;
+      /** In `unique`: NULL counts as one value. */
+      readonly nullsNotDistinct?: boolean;
+      /** In `unique`: the check can wait until the commit, and with `'deferred'` it does. */
+      readonly deferrable?: 'immediate' | 'deferred';
     };
 
 /** Check constraints by their names. */
 export interface Checks {
   readonly [name: string]: Truth;
+}
+
+export interface CheckOptions {
+  readonly check: Truth;
+  /** The names of the dialects that get it. */
+  readonly only?: readonly string[];
+  /** The rows that exist when it is added are not checked. */
+  readonly notValid?: boolean;
 }
 
 /** A list replaces the parent's. A function gets the parent's and this model's fields, and gives the whole list. */
@@ -29,6 +68,14 @@ export interface ModelOptions<Name extends string = string, Fields = never, Data
   readonly tablePrefix?: string;
   readonly schema?: string;
   readonly comment?: string;
+  /** MySQL's character set for the table's text. */
+  readonly charset?: PerDialect<string>;
+  /** The collation of the text fields that state none: one for all dialects, or one for each by its name. */
+  readonly collation?: PerDialect<string>;
+  /** Switches on PostgreSQL's row-level security. With `'force'`, it binds the table's owner too. */
+  readonly rowSecurity?: boolean | 'force';
+  /** An engine's own words after the columns, by the dialect's name, such as `{ sqlite: 'WITHOUT ROWID' }`. */
+  readonly clauses?: { readonly [dialect: string]: string };
   /** The model's former name, for `rerio make`. */
   readonly renamedFrom?: string;
   /** A key of several fields, or `[]` for a table with no primary key. */
@@ -37,7 +84,7 @@ export interface ModelOptions<Name extends string = string, Fields = never, Data
   readonly primaryKeyName?: string;
   readonly indexes?: Extendable<readonly IndexEntry<Name>[], readonly IndexEntry<Name>[], Fields>;
   readonly unique?: Extendable<readonly IndexEntry<Name>[], readonly IndexEntry<Name>[], Fields>;
-  readonly checks?: Extendable<Checks, Checks, Fields>;
+  readonly checks?: Extendable<{ readonly [name: string]: Truth | CheckOptions }, Checks, Fields>;
   /** The order of a query that gives none. By default the key, ascending. */
   readonly orderBy?: Extendable<readonly OrderField<Name>[], readonly OrderField<Name>[], Fields>;
   /** Read-only values that are serialised: functions of the instance, or the names of the class's getters. */

@@ -60,7 +60,7 @@ export class Structure {
     const declared = relations.declaredNames.map((name) => relations.declared(name));
     this.foreignKeys = declared.filter((relation) => relation.holdsKey);
     this.eager = declared.filter((relation) => relation.options.eager);
-    this.withOnUpdate = this.stored.filter((field) => field.options.onUpdate !== undefined);
+    this.withOnUpdate = this.stored.filter((field) => field.onUpdate !== undefined);
     this.hasOwnConstructor = hasOwnConstructor(meta);
     checkOrderNames(meta);
     checkMembers(meta, [...this.byName.keys(), ...relations.declaredNames]);

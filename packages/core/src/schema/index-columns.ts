@@ -16,3 +16,8 @@ export function columnsInIndex({ columns, keys = [], include = [], where }: Inde
 export function isFor({ only }: { readonly only?: readonly string[] }, dialect: string): boolean {
   return only === undefined || only.includes(dialect);
 }
+
+/** The columns that its keys are made of, in their order. */
+export function columnsInKeys({ columns, keys }: Pick<Index, 'columns' | 'keys'>): readonly string[] {
+  return keys ? [...new Set(keys.flatMap((key) => ('column' in key ? key.column : columnsInSql(key.sql))))] : columns;
+}

@@ -1,4 +1,5 @@
 import type { PerDialect, ValueType } from '../schema/column-type.js';
+import type { NativeEnum } from '../schema/table.js';
 
 // The statements that a compiler renders: tables and columns, with no models and no values. A `slot` is the position
 // of a value in the list that comes with each run.
@@ -25,6 +26,10 @@ export type ColumnNode = Node<
     name: string;
     nullable?: boolean;
     collated?: boolean;
+    /** The collation that its table gives it. */
+    tableCollation?: PerDialect<string>;
+    /** The stored column is of this enum, or an array of it, where the engine has enums. Its values count as text. */
+    enum?: NativeEnum;
     /** On a column that is written: the key that it refers to, where that has a type of its own. */
     refersTo?: ReferredKey;
     /** On a column of text that is written: the key that it refers to, whatever its type. */

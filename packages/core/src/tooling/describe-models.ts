@@ -1,6 +1,7 @@
 import { isManaged, type TableOwner, tableOwners } from '../api/list-models.js';
 import { constantName } from '../model/definition/names.js';
 import type { ValueField } from '../model/definition/value-field.js';
+import { isModelClass } from '../model/meta-of.js';
 import type { ModelMeta } from '../model/model-meta.js';
 import { linkSideName, linkTableName } from '../model/relations/declared-relations.js';
 import { mayBeEmpty, type Relation } from '../model/relations/relation.js';
@@ -11,10 +12,10 @@ import type { FieldDescription, ModelDescription, RelationDescription } from './
 
 /** What tools need to know of these models, and of the link tables that they make. */
 export function describeModels(models: readonly object[]): ModelDescription[] {
-  return tableOwners(models).map(describeModel);
+  return tableOwners(models.filter(isModelClass)).map(describeModel);
 }
 
-function describeModel(owner: TableOwner): ModelDescription {
+export function describeModel(owner: TableOwner): ModelDescription {
   const { meta, linkOf } = owner;
   const formerTable = linkOf ? formerLinkTable(linkOf) : formerTableOf(meta);
   return {

@@ -1,3 +1,4 @@
+import type { DatabaseSchema } from '../schema/object.js';
 import type { Literal, Table } from '../schema/table.js';
 
 /** A stored field. A foreign key appears as the field that holds its key, such as `authorId`. */
@@ -40,4 +41,12 @@ export interface ModelDescription {
   readonly linkOf?: { readonly model: string; readonly field: string; readonly target: string };
   readonly fields: readonly FieldDescription[];
   readonly relations: readonly RelationDescription[];
+}
+
+export interface DatabaseDescription {
+  readonly models: ModelDescription[];
+  /** The managed tables, the listed objects, and an object for each native enum. */
+  readonly schema: DatabaseSchema;
+  /** By an enum's `objectKey`: the new name of each former member. */
+  readonly renamedMembers: ReadonlyMap<string, Readonly<Record<string, string>>>;
 }

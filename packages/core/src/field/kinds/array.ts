@@ -25,11 +25,13 @@ export function arrayKind(element: ValueRules, options: GivenOptions): Kind {
   const maxItems = wholeOption(options, 'maxLength', 1);
   const minItems = wholeOption(options, 'minLength', 0, maxItems);
   const { as, ...of } = kind.type;
-  const { fromStored } = kind;
+  const { fromStored, native, renamedMembers } = kind;
   return {
     name: 'array',
     type: as ? { kind: 'array', of, as } : { kind: 'array', of },
     mutable: true,
+    native,
+    renamedMembers,
     convert: (value) => eachItem(value, (item) => (item === null ? null : kind.convert(item))),
     accept: (value) => eachItem(value, element.accept),
     recheck: (value) => eachItem(value, (item) => element.recheck(item)),

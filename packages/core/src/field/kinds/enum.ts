@@ -1,5 +1,6 @@
 import { ValidationFailure } from '../validation-failure.js';
-import { badOption, type Kind } from './kind.js';
+import { badOption, type GivenOptions, type Kind } from './kind.js';
+import { nativeParts } from './native-enum.js';
 
 const MEMBER_LENGTH = 255;
 const MEMBERS_IN_MESSAGE = 20;
@@ -18,7 +19,7 @@ function membersOf(values: unknown): unknown[] {
   return Object.entries(named).flatMap(([key, value]) => (isReverse(key, value) ? [] : [value]));
 }
 
-export function enumKind(values: unknown): Kind {
+export function enumKind(values: unknown, options: GivenOptions): Kind {
   const members = new Set(membersOf(values));
   const list = [...members];
   const numeric = list.every((member) => typeof member === 'number' && (member | 0) === member);
@@ -29,6 +30,7 @@ export function enumKind(values: unknown): Kind {
   return {
     name: 'enum',
     type: numeric ? { kind: 'int' } : { kind: 'string', maxLength: MEMBER_LENGTH },
+    ...nativeParts(list, options),
     convert: (value) => (members.has(value) ? value : notAmong(list)),
     jsonSchema: () => ({ type: numeric ? 'integer' : 'string', enum: [...list] }),
   };

@@ -1,5 +1,6 @@
 import { ModelDefinitionError } from '../../errors.js';
 import type { ValueType } from '../../schema/column-type.js';
+import type { NativeEnum } from '../../schema/table.js';
 import type { JsonSchema } from '../standard-schema.js';
 import type { ValidationFailure } from '../validation-failure.js';
 
@@ -21,6 +22,9 @@ export interface Kind {
   readonly toJson?: (value: never) => unknown;
   /** Values can change without an assignment. */
   readonly mutable?: boolean;
+  /** The engine's own type for an enum, or for an array's items. */
+  readonly native?: NativeEnum;
+  readonly renamedMembers?: Readonly<Record<string, string>>;
   /** The schema of the JSON form. As `input`, it admits exactly what `convert` and `limit` do. */
   jsonSchema(io: 'input' | 'output', target: string): JsonSchema;
 }

@@ -2,6 +2,7 @@ import { ModelDefinitionError } from '../../errors.js';
 import { field } from '../../field/field.js';
 import { checkNames, FieldSpec } from '../../field/field-spec.js';
 import { badOption, withoutUndefined } from '../../field/kinds/kind.js';
+import { perDialectOption } from '../../field/option-values.js';
 import type { FieldOwner } from '../../sql/terms/term-details.js';
 import { describeValue } from '../../util/describe-value.js';
 import { isPlainObject } from '../../util/objects.js';
@@ -27,6 +28,10 @@ const OPTION_TYPES: Record<keyof ModelOptions, string> = {
   validateAssignment: 'boolean',
   managed: 'boolean',
   readOnly: 'boolean',
+  charset: 'string object',
+  collation: 'string object',
+  rowSecurity: 'boolean string',
+  clauses: 'object',
 };
 
 export const IMPLICIT_ID = field.bigInt({ as: 'number', autoIncrement: true }) as unknown as FieldSpec;
@@ -165,6 +170,9 @@ function checkArguments(fields: unknown, options: unknown): void {
     if (value !== undefined && !allowed.includes(type))
       badOption(`the option ${name} must be of type ${allowed.join(' or ')}`);
   }
+  for (const name of ['charset', 'collation', 'clauses']) perDialectOption(options, name);
+  if (typeof options.rowSecurity === 'string' && options.rowSecurity !== 'force')
+    badOption(`rowSecurity is true, false or 'force', not ${quoted(options.rowSecurity)}`);
   if (options.extra !== undefined && options.extra !== 'forbid' && options.extra !== 'ignore') {
     badOption(`extra is 'forbid' or 'ignore', not ${quoted(options.extra)}`);
   }

@@ -4,6 +4,8 @@ import type { Term } from '../../sql/terms/term.js';
 import type { ModelMeta } from '../model-meta.js';
 import { holdsKey } from './layout.js';
 
+const OWNER = Symbol.for('rerio.fieldOwner');
+
 /** A field as users see it: facts about it, and an expression where it has a column. */
 export class FieldReference extends TermExpression {
   readonly kind: string;
@@ -11,6 +13,7 @@ export class FieldReference extends TermExpression {
   readonly nullable: boolean;
   readonly required: boolean;
   readonly default: unknown;
+  readonly #meta: ModelMeta;
 
   constructor(
     meta: ModelMeta,
@@ -31,7 +34,17 @@ export class FieldReference extends TermExpression {
     this.nullable = fields.some((field) => field.rules.nullable);
     this.required = fields.some((field) => field.required);
     this.default = fields[0]?.options.default;
+    this.#meta = meta;
   }
+
+  [OWNER](): ModelMeta {
+    return this.#meta;
+  }
+}
+
+/** The model whose field this is, if it is a field's reference from any copy of core. */
+export function ownerOfReference(value: unknown): ModelMeta | undefined {
+  return (value as Partial<FieldReference> | null | undefined)?.[OWNER]?.();
 }
 
 export type FieldRefs = Readonly<Record<string, FieldReference>>;

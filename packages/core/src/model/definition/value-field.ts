@@ -4,12 +4,13 @@ import { badOption, type GivenOptions, type Kind, toStored } from '../../field/k
 import { copyFor, copyStored } from '../../field/stored-value.js';
 import { ValidationFailure } from '../../field/validation-failure.js';
 import { ValueRules } from '../../field/value-rules.js';
-import { isIntegerType, type PerDialect, type ValueType } from '../../schema/column-type.js';
+import { isIntegerType, isTextType, type PerDialect, type ValueType } from '../../schema/column-type.js';
 import type { ColumnNode } from '../../sql/nodes.js';
 import { asTerm, makeTerm, NO_ARGS, retyped, type Term } from '../../sql/terms/term.js';
 import type { SourceField } from '../../sql/terms/term-details.js';
 import { isPlainObject } from '../../util/objects.js';
 import type { Definition } from './definition.js';
+import { rulesWithin, type TextRules } from './text-rules.js';
 
 /** What the model as a whole says of one of its fields. */
 export interface FieldRole {
@@ -25,7 +26,7 @@ export interface FieldRole {
   readonly holdsReadOnlyKey?: boolean;
 }
 
-const FLAGS = ['nullable', 'primaryKey', 'autoIncrement', 'index', 'unique', 'hidden', 'readOnly'];
+const FLAGS = ['nullable', 'primaryKey', 'autoIncrement', 'index', 'unique', 'hidden', 'readOnly', 'virtual'];
 
 /** A field that holds a value: stored in a column, or virtual. */
 export class ValueField implements SourceField {
@@ -46,6 +47,10 @@ export class ValueField implements SourceField {
   readonly needsExact: boolean;
   /** Its value where the input has none: accepted already, or a `ValidationFailure`. */
   readonly initial: () => unknown;
+  /** What each update sets it to, unless that sets it itself. */
+  readonly onUpdate: unknown;
+  /** Its own character set and collation, or else its table's. */
+  readonly textRules: TextRules;
   readonly node: ColumnNode;
   readonly term: Term<'field'>;
 
@@ -62,20 +67,33 @@ export class ValueField implements SourceField {
     this.type = options.type === undefined ? kind.type : { ...kind.type, sqlType: options.type as PerDialect<string> };
     this.generated = options.generated !== undefined;
     this.auto = this.#isAuto();
-    this.serverFilled = this.stored && (this.auto || this.generated || options.serverDefault !== undefined);
+    const numbered = this.auto || options.identity !== undefined;
+    this.serverFilled = this.stored && (numbered || this.generated || options.serverDefault !== undefined);
     this.guarded =
-      this.auto ||
+      numbered ||
       this.generated ||
       Boolean(options.readOnly || role.holdsReadOnlyKey || role.isVersion || role.isSoftDelete);
     this.needsExact =
       kind.name === 'dateTime' && Boolean(role.inKey || role.mayBeInUniqueKey || role.isVersion || role.holderOf);
+    this.onUpdate = options.serverOnUpdate ?? options.onUpdate;
     this.#checkOptions();
+    this.#checkServerOptions();
+    const table: TextRules = isTextType(this.type) ? definition.options : {};
+    this.textRules = rulesWithin(options, table);
 
     const initial = this.#initial();
     this.required = initial === undefined;
     this.initial = initial ?? (() => this.rules.accept(undefined));
     const collated = options.collation !== undefined;
-    this.node = { kind: 'column', name: role.column ?? '', type: this.type, nullable: this.rules.nullable, collated };
+    this.node = {
+      kind: 'column',
+      name: role.column ?? '',
+      type: this.type,
+      nullable: this.rules.nullable,
+      collated,
+      ...(table.collation !== undefined && { tableCollation: table.collation }),
+      ...(kind.native && { enum: kind.native }),
+    };
     this.term = makeTerm('field', { definition, via: [], name, column: this.node }, NO_ARGS, this.type, this);
   }
 
@@ -99,8 +117,8 @@ export class ValueField implements SourceField {
 
   /** A field of the same type under another column, to refer to this one. */
   copyAs(column: string): FieldSpec {
-    const { type, collation } = this.options;
-    return new FieldSpec('stored', { column, type, collation }, ['column', 'type', 'collation'], () => this.kind);
+    const options = { column, type: this.options.type, ...this.textRules };
+    return new FieldSpec('stored', options, Object.keys(options), () => this.kind);
   }
 
   #isAuto(): boolean {
@@ -125,7 +143,7 @@ export class ValueField implements SourceField {
     for (const name of ['comment', 'renamedFrom']) {
       if (!['undefined', 'string'].includes(typeof options[name])) badOption(`${name} must be text`);
     }
-    for (const name of ['type', 'collation']) {
+    for (const name of ['type', 'collation', 'charset']) {
       const choices = isPlainObject(options[name]) ? Object.values(options[name]) : [options[name] ?? 'none'];
       if (!choices.every((text) => typeof text === 'string' && text))
         badOption(`${name} must be text, or text for each dialect`);
@@ -149,6 +167,21 @@ export class ValueField implements SourceField {
     ) {
       badOption('a softDelete field must be a nullable dateTime, or a boolean');
     }
+  }
+
+  #checkServerOptions(): void {
+    const { options } = this;
+    if (options.virtual && !this.generated)
+      badOption('virtual needs generated. For no column at all, use field.virtual()');
+    if (this.kind.native && options.type !== undefined)
+      badOption('native gives the column its type, so it cannot have type');
+    const rival = (names: string[]) => names.find((name) => options[name] !== undefined);
+    const filler = options.identity !== undefined && rival(['default', 'serverDefault', 'generated']);
+    if (filler) badOption(`an identity numbers itself, so it cannot have ${filler}`);
+    if (options.serverOnUpdate === undefined) return;
+    if (asTerm(options.serverOnUpdate)?.op !== 'now') badOption('serverOnUpdate takes only now()');
+    const setter = rival(['onUpdate', 'generated']);
+    if (setter) badOption(`serverOnUpdate sets it at each update, so it cannot have ${setter}`);
   }
 
   #initial(): (() => unknown) | undefined {

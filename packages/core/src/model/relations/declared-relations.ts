@@ -122,10 +122,17 @@ function ownLink(owner: ModelMeta, name: string, spec: FieldSpec, target: ModelM
     const options = parts.length > 0 ? { fields: parts.map(([part]) => part) } : { column: `${prefix}_id` };
     fields[side] = field.foreignKey(() => meta.modelClass, { ...common, ...options });
   }
-  const { schema, managed } = owner.definition.options;
+  const { schema, managed, charset, collation } = owner.definition.options;
   const table = through ?? linkTableName(owner.tableName, name);
   const link = metaOf(
-    owner.rootClass.define(`${owner.name}.${name}`, fields, { table, schema, managed, primaryKey: ['from', 'to'] }),
+    owner.rootClass.define(`${owner.name}.${name}`, fields, {
+      table,
+      schema,
+      managed,
+      charset,
+      collation,
+      primaryKey: ['from', 'to'],
+    }),
   );
   return { toOwner: link.relations.declared('from'), toTarget: link.relations.declared('to') };
 }

@@ -20,7 +20,7 @@ function isIntegerColumn({ type }: ValueField): boolean {
 
 function mayDiffer(key: ValueField, referenced: ValueField, managed: boolean): boolean {
   if (isIntegerColumn(key) && isIntegerColumn(referenced)) return false;
-  const declared = ({ options }: ValueField) => [options.type ?? null, options.collation ?? null];
+  const declared = ({ options, textRules }: ValueField) => [options.type, textRules.collation, textRules.charset];
   if (!sameData(declared(key), declared(referenced))) return true;
   if (!hasSpellings(referenced)) return !sameData(key.type, referenced.type);
   // A key's field copies what the other declares, whatever its column is.

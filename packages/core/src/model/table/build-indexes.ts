@@ -1,24 +1,11 @@
-import { checkNames } from '../../field/field-spec.js';
 import { badOption } from '../../field/kinds/kind.js';
+import { columnsInKeys } from '../../schema/index-columns.js';
 import { constraintName } from '../../schema/names.js';
-import type { Index, SchemaSql } from '../../schema/table.js';
-import { SortKey } from '../../sql/expressions/term-expression.js';
-import { asTerm } from '../../sql/terms/term.js';
-import { isPlainObject } from '../../util/objects.js';
+import type { Index } from '../../schema/table.js';
 import { extendedOption } from '../definition/extended-option.js';
-import { FieldReference } from '../definition/field-refs.js';
-import { checkName } from '../definition/layout.js';
 import type { ModelMeta } from '../model-meta.js';
-import { tableOwnName } from './own-name.js';
-import { schemaSqlOf } from './schema-sql-of.js';
-
-interface IndexRequest {
-  readonly columns: readonly string[];
-  readonly descending?: readonly string[];
-  readonly unique: boolean;
-  readonly name?: string;
-  readonly where?: SchemaSql;
-}
+import { servesLookups, tellsRowsApart } from './index-coverage.js';
+import { type IndexRequest, readEntry } from './index-entry.js';
 
 /** Those that the options declare, then those of single fields, then those that foreign keys still need. */
 export function buildIndexes(meta: ModelMeta, key: readonly string[]): Index[] {
@@ -29,9 +16,10 @@ export function buildIndexes(meta: ModelMeta, key: readonly string[]): Index[] {
     if (twin && wanted.name !== undefined) badOption(`two indexes are named ${index.name}`);
     if (!twin) indexes.push(index);
   };
-  const whole = () => [{ columns: key, unique: true }, ...indexes.filter((index) => !index.where)];
+  const all = (): IndexRequest[] => [{ columns: key, unique: true }, ...indexes];
   const addUnique = (columns: readonly string[]) => {
-    if (!whole().some((index) => index.unique && sameColumns(index.columns, columns))) add({ columns, unique: true });
+    if (!all().some((index) => tellsRowsApart(index) && sameColumns(index.columns, columns)))
+      add({ columns, unique: true });
   };
 
   for (const option of ['unique', 'indexes'] as const) {
@@ -42,13 +30,15 @@ export function buildIndexes(meta: ModelMeta, key: readonly string[]): Index[] {
   for (const { options, node, role } of meta.structure.stored) {
     if (role.holderOf) continue;
     if (options.unique) addUnique([node.name]);
-    else if (options.index) add({ columns: [node.name], unique: false });
+    else if (options.index) add({ columns: [node.name] });
   }
   for (const { ownerFields, kind, options } of meta.structure.foreignKeys) {
     const columns = ownerFields.map((field) => field.node.name);
     if (kind === 'oneToOne' || options.unique) addUnique(columns);
-    const led = whole().some((index) => sameColumns(index.columns.slice(0, columns.length), columns));
-    if (options.index !== false && !led) add({ columns, unique: false });
+    const led = all().some(
+      (index) => servesLookups(index) && sameColumns(index.columns.slice(0, columns.length), columns),
+    );
+    if (options.index !== false && !led) add({ columns });
   }
   return indexes;
 }
@@ -57,42 +47,17 @@ export function sameColumns(one: readonly string[], other: readonly string[]): b
   return one.length === other.length && one.every((column) => other.includes(column));
 }
 
-function toIndex(meta: ModelMeta, { columns, descending = [], unique, name, where }: IndexRequest): Index {
-  const variant = where || descending.length > 0 ? JSON.stringify([descending, where ?? null]) : '';
-  return {
-    name: name ?? constraintName(meta.tableName, columns, unique ? 'key' : 'idx', variant),
-    columns,
-    ...(descending.length > 0 && { descending }),
-    ...(unique && { unique }),
-    ...(where && { where }),
-  };
+function toIndex(meta: ModelMeta, request: IndexRequest): Index {
+  const suffix = request.unique ? 'key' : 'idx';
+  const name = request.name ?? constraintName(meta.tableName, columnsInKeys(request), suffix, variantOf(request));
+  return { name, ...request };
 }
 
-function readEntry(meta: ModelMeta, entry: unknown, option: 'indexes' | 'unique'): IndexRequest {
-  const given = isPlainObject(entry) ? entry : { fields: entry };
-  checkNames(given, ['fields', 'name', 'where']);
-  if (!Array.isArray(given.fields) || given.fields.length === 0) {
-    badOption(`each entry of ${option} is a list of fields, as in ${option}: [['a', 'b']], or { fields, name, where }`);
-  }
-  const columns: string[] = [];
-  const descending: string[] = [];
-  for (const item of given.fields) {
-    const down = item instanceof SortKey ? item.descending : typeof item === 'string' && item.startsWith('-');
-    for (const name of meta.layout.storedNames(nameOf(item, option), option)) {
-      const column = meta.layout.columns.get(name)!;
-      if (columns.includes(column)) badOption(`an entry of ${option} names ${name} twice`);
-      columns.push(column);
-      if (down) descending.push(column);
-    }
-  }
-  const name = given.name === undefined ? undefined : tableOwnName(meta, checkName(given.name, 'index', true), option);
-  const where = given.where === undefined ? undefined : schemaSqlOf(given.where, meta, 'where');
-  return { columns, descending, unique: option === 'unique', name, where };
-}
-
-function nameOf(item: unknown, option: string): unknown {
-  if (typeof item === 'string') return item.replace(/^-/, '');
-  if (item instanceof FieldReference) return item.name;
-  const term = item instanceof SortKey ? item.term : asTerm(item);
-  return term?.op === 'field' ? term.detail.name : badOption(`${option} takes names and references of fields`);
+/** What sets an index apart from others on the same columns. Stored names hold it, so it can never change. */
+function variantOf(request: IndexRequest): string {
+  const { descending = [], where, keys, using, include, only, constraint, nullsNotDistinct, deferrable } = request;
+  const parameters = request.with && Object.entries(request.with).sort(([one], [other]) => (one < other ? -1 : 1));
+  const details = JSON.stringify({ keys, using, parameters, include, only, constraint, nullsNotDistinct, deferrable });
+  const basics = where || descending.length > 0 ? JSON.stringify([descending, where ?? null]) : '';
+  return details === '{}' ? basics : basics + details;
 }

@@ -1,4 +1,14 @@
-import { badOption, withoutUndefined } from '../../field/kinds/kind.js';
+import { checkNames } from '../../field/field-spec.js';
+import { badOption, type GivenOptions, withoutUndefined } from '../../field/kinds/kind.js';
+import {
+  choiceOption,
+  clausesOption,
+  deferrableOption,
+  flagOption,
+  onlyOption,
+  perDialectOption,
+  textOption,
+} from '../../field/option-values.js';
 import { ValidationFailure } from '../../field/validation-failure.js';
 import { constraintName } from '../../schema/names.js';
 import {
@@ -10,6 +20,7 @@ import {
   nameOfTable,
   type ReferentialAction,
   type Table,
+  type TableOptions,
 } from '../../schema/table.js';
 import { asTerm } from '../../sql/terms/term.js';
 import { isPlainObject } from '../../util/objects.js';
@@ -20,6 +31,7 @@ import type { ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 import type { Relation } from '../relations/relation.js';
 import { buildIndexes, sameColumns } from './build-indexes.js';
+import { coversColumns } from './index-coverage.js';
 import { tableOwnName } from './own-name.js';
 import { columnTypeOf, literalOf, schemaSqlOf } from './schema-sql-of.js';
 
@@ -42,7 +54,17 @@ export function buildTable(meta: ModelMeta): Table {
       blaming(`${meta.name}.${relation.name}`, () => buildForeignKey(relation)),
     ),
     checks: buildChecks(meta),
+    ...buildOptions({ ...meta.definition.options }),
   }));
+}
+
+function buildOptions(options: GivenOptions): TableOptions {
+  return withoutUndefined({
+    charset: perDialectOption(options, 'charset'),
+    collation: perDialectOption(options, 'collation'),
+    rowSecurity: options.rowSecurity || undefined,
+    clauses: clausesOption(options),
+  });
 }
 
 function buildColumn(meta: ModelMeta, field: ValueField): Column {
@@ -57,7 +79,23 @@ function buildColumn(meta: ModelMeta, field: ValueField): Column {
     default: buildDefault(meta, field),
     generated: field.generated ? schemaSqlOf(options.generated, meta, 'generated') : undefined,
     comment: options.comment || undefined,
+    enum: field.kind.native,
+    charset: perDialectOption(options, 'charset'),
+    onUpdate: options.serverOnUpdate === undefined ? undefined : { now: true },
+    virtual: flagOption(options, 'virtual'),
+    identity: options.identity === undefined ? undefined : buildIdentity(options.identity),
+    clauses: clausesOption(options),
   }) as unknown as Column;
+}
+
+function buildIdentity(identity: unknown): object {
+  const given = isPlainObject(identity) ? identity : { kind: identity };
+  checkNames(given, ['kind', 'sequence', 'options']);
+  return withoutUndefined({
+    kind: choiceOption({ identity: given.kind ?? null }, 'identity', ['always', 'byDefault', 'serial']),
+    sequence: textOption(given, 'sequence'),
+    options: textOption(given, 'options'),
+  });
 }
 
 function buildDefault(meta: ModelMeta, field: ValueField): ColumnDefault | undefined {
@@ -77,7 +115,7 @@ function buildDefault(meta: ModelMeta, field: ValueField): ColumnDefault | undef
 function buildForeignKey({ name, owner, target, ownerFields, targetFields, options }: Relation): ForeignKeyConstraint {
   const [columns, referenced] = [columnsOf(ownerFields), columnsOf(targetFields)];
   const key = primaryKeyOf(target);
-  const isUnique = (index: Index) => index.unique && !index.where && sameColumns(index.columns, referenced);
+  const isUnique = (index: Index) => index.unique && coversColumns(index) && sameColumns(index.columns, referenced);
   if (
     !sameColumns(key, referenced) &&
     target.definition.options.managed !== false &&
@@ -96,14 +134,24 @@ function buildForeignKey({ name, owner, target, ownerFields, targetFields, optio
     references: { table: nameOfTable(target.tableNode), columns: referenced },
     onDelete: (options.onDelete as ReferentialAction) ?? 'restrict',
     onUpdate: (options.onKeyUpdate as ReferentialAction) ?? 'restrict',
+    ...withoutUndefined({
+      deferrable: deferrableOption(options),
+      match: choiceOption(options, 'match', ['full']),
+      notValid: flagOption(options, 'notValid'),
+    }),
   };
 }
 
 function buildChecks(meta: ModelMeta): Check[] {
   const checks = extendedOption<unknown>(meta, 'checks', {});
   if (!isPlainObject(checks)) return badOption('the function for checks must give an object');
-  return Object.entries(checks).map(([name, check]) => ({
-    name: tableOwnName(meta, checkName(name, 'check', true), 'checks'),
-    sql: schemaSqlOf(check, meta, `the check ${name}`),
-  }));
+  return Object.entries(checks).map(([name, entry]) => {
+    const given = isPlainObject(entry) && 'check' in entry ? entry : { check: entry };
+    checkNames(given, ['check', 'only', 'notValid']);
+    return {
+      name: tableOwnName(meta, checkName(name, 'check', true), 'checks'),
+      sql: schemaSqlOf(given.check, meta, `the check ${name}`),
+      ...withoutUndefined({ only: onlyOption(given), notValid: flagOption(given, 'notValid') }),
+    };
+  });
 }

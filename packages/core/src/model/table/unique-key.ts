@@ -2,12 +2,13 @@ import { blaming } from '../definition/definition.js';
 import type { ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 import { buildIndexes } from './build-indexes.js';
+import { tellsRowsApart } from './index-coverage.js';
 
 /** The fields of the first unique index that tells all rows apart, which stands in for a primary key. */
 export function uniqueKeyOf(meta: ModelMeta): readonly ValueField[] {
   const { stored } = meta.structure;
   const candidates = blaming(meta.name, () => buildIndexes(meta, []))
-    .filter(({ unique, where }) => unique && !where)
+    .filter(tellsRowsApart)
     .map(({ columns }) => columns.map((name) => stored.find(({ node }) => node.name === name)!));
   return candidates.find((fields) => fields.every(canIdentify)) ?? [];
 }

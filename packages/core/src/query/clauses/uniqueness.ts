@@ -1,10 +1,11 @@
 import type { ValueField } from '../../model/definition/value-field.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import type { Hop } from '../../model/relations/relation.js';
+import { tellsRowsApart } from '../../model/table/index-coverage.js';
 
 /** The columns of the key and of each unique index that covers every row. */
 export function uniqueColumns({ table }: ModelMeta): (readonly string[])[] {
-  const indexed = table.indexes.filter(({ unique, where }) => unique && !where).map(({ columns }) => columns);
+  const indexed = table.indexes.filter(tellsRowsApart).map(({ columns }) => columns);
   return table.primaryKey.length > 0 ? [table.primaryKey, ...indexed] : indexed;
 }
 

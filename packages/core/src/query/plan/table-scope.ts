@@ -3,7 +3,7 @@ import type { Definition } from '../../model/definition/definition.js';
 import type { ValueField } from '../../model/definition/value-field.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import { type Hop, hopBack, type Relation } from '../../model/relations/relation.js';
-import { isIntegerType, type PerDialect } from '../../schema/column-type.js';
+import { isIntegerType } from '../../schema/column-type.js';
 import { sameData } from '../../schema/same-data.js';
 import type { ColumnNode, JoinNode, SelectNode, SqlNode } from '../../sql/nodes.js';
 import { type LoweringContext, lower } from '../../sql/plans/lower.js';
@@ -114,7 +114,7 @@ export class TableScope implements LoweringContext {
     const { referringKey } = this.keyBuilder.compiler.capabilities;
     const keyAt = (table: string, field: ValueField) => ({
       ...columnAt(table, field),
-      collation: field.options.collation as PerDialect<string> | undefined,
+      collation: field.textRules.collation,
     });
     return targetFields.map((field, index) => {
       const [far, near] = [keyAt(to, field), keyAt(from, ownerFields[index]!)];

@@ -1,5 +1,6 @@
 import type { ValueField } from '../../../model/definition/value-field.js';
 import type { InstanceState } from '../../../model/instance/state.js';
+import { columnsInKeys } from '../../../schema/index-columns.js';
 import { junction } from '../../../sql/terms/conditions.js';
 import { makeTerm } from '../../../sql/terms/term.js';
 import { keyIdentity, ownRow } from '../../clauses/key-conditions.js';
@@ -34,7 +35,7 @@ export async function runTogether(write: Write, updates: readonly PendingUpdate[
   const { key, stored } = write.data.meta.structure;
   // Nothing is read back from a shared statement, and where a unique value moves, the order of the rows matters.
   const { primaryKey, indexes } = write.data.meta.table;
-  const unique = new Set([primaryKey, ...indexes.filter((index) => index.unique).map(({ columns }) => columns)].flat());
+  const unique = new Set([primaryKey, ...indexes.filter((index) => index.unique).map(columnsInKeys)].flat());
   const readsBack = stored.some((field) => field.generated);
   const { compiler } = write.runtime;
   const isLookedUp = (field: ValueField) =>

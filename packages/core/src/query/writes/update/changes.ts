@@ -107,7 +107,7 @@ export function onUpdateChanges(meta: ModelMeta, set: readonly ColumnChange[]): 
     (field) => !field.role.isVersion && !set.some((change) => change.field === field),
   );
   return fields.map((field) => {
-    const { onUpdate } = field.options;
+    const { onUpdate } = field;
     return changeOf(everyRow(meta), field, typeof onUpdate === 'function' ? onUpdate() : onUpdate);
   });
 }

@@ -106,8 +106,8 @@ function keepAsRead({ meta, baseline }: InstanceState, row: Snapshot): readonly 
 }
 
 /** An instance has a value for every field. One that nobody has set must not keep `onUpdate` from applying. */
-function awaitsOnUpdate({ baseline }: InstanceState, row: Snapshot, { options, index }: ValueField): boolean {
-  return options.onUpdate !== undefined && sameStored(row[index], baseline ? baseline[index] : null);
+function awaitsOnUpdate({ baseline }: InstanceState, row: Snapshot, { onUpdate, index }: ValueField): boolean {
+  return onUpdate !== undefined && sameStored(row[index], baseline ? baseline[index] : null);
 }
 
 /** Some engines refuse a statement that meets one row twice. */

@@ -1,0 +1,54 @@
+import { ModelDefinitionError } from '../errors.js';
+import type { DeclaredObject } from '../model/objects/declared-object.js';
+import { resolveObject } from '../model/objects/resolve-object.js';
+import {
+  type DatabaseSchema,
+  enumKey,
+  enumObject,
+  objectKey,
+  objectLabel,
+  type SchemaObject,
+} from '../schema/object.js';
+import { sameData } from '../schema/same-data.js';
+import { schemaOf } from '../schema/schema.js';
+import { isManaged, type TableOwner } from './list-models.js';
+
+/** What migrations make of these tables and objects. An object that a listed one needs is included. */
+export function databaseSchemaOf(owners: readonly TableOwner[], listed: readonly DeclaredObject[]): DatabaseSchema {
+  const managed = owners.filter(isManaged);
+  const objects = new Map<string, SchemaObject>();
+  // A set is walked to its end, also while it grows.
+  const pending = new Set(listed);
+  for (const declared of pending) {
+    const object = resolveObject(declared, (other) => pending.add(other));
+    const twin = objects.get(objectKey(object));
+    // Two packages may each bring the same extension.
+    if (twin && !sameData(twin, object)) {
+      const remedy = /^(?:function|procedure)$/.test(object.kind) ? 'give each overload its signature' : 'rename it';
+      throw new ModelDefinitionError(
+        `The ${objectLabel(object)} is declared twice, in different ways. Remove one, or ${remedy}.`,
+      );
+    }
+    objects.set(objectKey(object), object);
+  }
+  addEnums(objects, managed);
+  return { tables: schemaOf(managed.map(({ meta }) => meta.table)), objects };
+}
+
+function addEnums(objects: Map<string, SchemaObject>, owners: readonly TableOwner[]): void {
+  const firstUsers = new Map<string, string>();
+  for (const { kind, modelName, name } of owners.flatMap(({ meta }) => meta.structure.stored)) {
+    if (!kind.native) continue;
+    const key = enumKey(kind.native);
+    const known = objects.get(key);
+    if (known === undefined) {
+      objects.set(key, enumObject(kind.native));
+      firstUsers.set(key, `${modelName}.${name}`);
+    } else if (!sameData(known.members, kind.native.members)) {
+      throw new ModelDefinitionError(
+        `${firstUsers.get(key) ?? 'A schemaObject()'} and ${modelName}.${name} give the ${objectLabel(known)} different members. ` +
+          'Give both the same list in the same order, or give one another name.',
+      );
+    }
+  }
+}
