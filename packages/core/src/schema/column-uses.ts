@@ -45,6 +45,7 @@ export function mapIndexUses(index: Index, { names, sql }: UseMapper): Index {
     nullsNotDistinct: keep,
     deferrable: keep,
     comment: keep,
+    clauses: keep,
   });
 }
 

@@ -36,6 +36,7 @@ const INDEX: Extended<Index> = {
   nullsNotDistinct: true,
   deferrable: true,
   comment: true,
+  clauses: true,
 };
 const FOREIGN_KEY: Extended<ForeignKeyConstraint> = {
   name: false,

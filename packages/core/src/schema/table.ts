@@ -105,6 +105,8 @@ export interface Index {
   readonly nullsNotDistinct?: true;
   readonly deferrable?: Deferral;
   readonly comment?: string;
+  /** What else follows its keys, such as `INVISIBLE` or `ON CONFLICT REPLACE`. */
+  readonly clauses?: Clauses;
 }
 
 export type ReferentialAction = 'restrict' | 'cascade' | 'set null' | 'set default' | 'no action';

@@ -55,6 +55,7 @@ const INDEX: Compared<Table['indexes'][number]> = {
   nullsNotDistinct: true,
   deferrable: true,
   comment: true,
+  clauses: true,
 };
 const FOREIGN_KEY: Compared<ForeignKeyConstraint> = {
   columns: true,

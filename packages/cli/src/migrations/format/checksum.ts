@@ -78,6 +78,7 @@ function ownParts(operation: LoadedOperation, dialect: string): object {
           nullsNotDistinct: each.nullsNotDistinct,
           deferrable: each.deferrable,
           comment: each.comment,
+          clauses: forDialect(each.clauses, dialect),
         };
   const foreignKey = (each: ForeignKeyConstraint): Listed<ForeignKeyConstraint> => {
     const { name, columns, references, onDelete, onUpdate, deferrable, match, notValid } = each;

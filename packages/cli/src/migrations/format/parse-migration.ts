@@ -143,6 +143,7 @@ const index = object({
   nullsNotDistinct: flag,
   deferrable,
   comment: optional(text),
+  clauses,
 } satisfies Parsers<Table['indexes'][number]>);
 const check = object({ name, sql: expression, only: optional(names), notValid: flag } satisfies Parsers<
   Table['checks'][number]

@@ -21,7 +21,7 @@ export function list(names: readonly string[]): string {
 export function indexDefinition(index: Index, expected: Index): Definition {
   const { name: _, columns: _columns, descending: _descending, keys: _keys, only: _only, ...stated } = index;
   const { unique, where, using, include, nullsNotDistinct, deferrable, ...optional } = stated;
-  const { with: parameters, constraint, comment, ...rest } = optional;
+  const { with: parameters, constraint, comment, clauses, ...rest } = optional;
   rest satisfies NothingElse;
   const keys = keysOf(index).flatMap((key, at) => {
     const details = words(
@@ -47,6 +47,7 @@ export function indexDefinition(index: Index, expected: Index): Definition {
     deferrable && `deferrable initially ${deferrable}`,
     settings.length > 0 && `with ${list(settings)}`,
     expected.comment !== undefined && comment !== undefined && `comment ${JSON.stringify(comment)}`,
+    ...Object.keys(expected.clauses ?? {}).map((dialect) => clauses?.[dialect]?.toLowerCase().replace(/\s+/g, ' ')),
   );
   return { parts: [start, ...keys, end], sql: where };
 }

@@ -168,7 +168,7 @@ export abstract class DdlWriter {
   }
 
   /** The engine's other words for a table or a column, as they were written. */
-  ownClauses({ clauses }: Table | Column): string | undefined {
+  ownClauses({ clauses }: Table | Column | Index): string | undefined {
     const own = forDialect(clauses, this.dialect);
     return own && joinTokens(tokenize(own, this.syntax));
   }

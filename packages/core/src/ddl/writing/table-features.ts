@@ -21,6 +21,7 @@ const NOUNS = {
   nullsNotDistinct: 'NULLS NOT DISTINCT',
   deferrableUnique: 'a deferrable uniqueness',
   indexComment: 'a comment',
+  indexClauses: 'clauses',
   deferrableForeignKey: 'a deferrable check of its rows',
   matchFull: 'MATCH FULL',
   notValid: 'NOT VALID',
@@ -74,6 +75,7 @@ const INDEX: Members<Index> = {
   nullsNotDistinct: 'nullsNotDistinct',
   deferrable: 'deferrableUnique',
   comment: 'indexComment',
+  clauses: 'indexClauses',
 };
 const KEY: Members<IndexKey & { sql?: unknown }> = {
   sql: 'expressionKeys',
