@@ -54,8 +54,17 @@ export function constraintsOf(definition: TableDefinition, syntax: Syntax): Decl
   ];
 }
 
+export function deferralOf({ tokens }: Clause): 'immediate' | 'deferred' | undefined {
+  const at = tokens.findIndex((token) => isWord(token, 'DEFERRABLE'));
+  if (at < 0 || isWord(tokens[at - 1], 'NOT')) return undefined;
+  return isWord(tokens[at + 2], 'DEFERRED') ? 'deferred' : 'immediate';
+}
+
 /** SQLite ignores the case of ASCII letters in names. */
+export function foldName(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+}
+
 export function sameName(a: string, b: string): boolean {
-  const fold = (name: string) => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
-  return fold(a) === fold(b);
+  return foldName(a) === foldName(b);
 }

@@ -1,4 +1,6 @@
 import type { Guard, Table } from '@rerio/core/dialect';
+import { isUniqueClause } from './indexes.js';
+import { hasNoRowId, isStrictTable } from './strict-types.js';
 import type { SqliteWriter } from './writer.js';
 
 /** Dropping a table deletes its rows, and so empties or orphans the tables that refer to it. */
@@ -23,13 +25,17 @@ export const FOREIGN_KEYS_OFF: Guard = {
 export function nothingUnknownGuard(writer: SqliteWriter, table: Table): Guard {
   const name = writer.text(table.name);
   const list = (members: readonly { name: string }[]) => members.map((each) => writer.text(each.name)).join(', ');
+  const clauses = table.indexes.filter(isUniqueClause).length;
+  const otherClauses = `(SELECT count(*) FROM pragma_index_list(${name}) WHERE origin = 'u') > ${clauses}`;
+  const options = writer.ownClauses(table) ?? '';
+  const otherOptions = `strict > ${Number(isStrictTable(options))} OR wr > ${Number(hasNoRowId(options))}`;
   return {
     query: [
       `SELECT name FROM sqlite_master WHERE tbl_name = ${name} COLLATE NOCASE AND type <> 'table'`,
       `AND sql IS NOT NULL AND name NOT IN (${list(table.indexes)})`,
-      `UNION ALL SELECT name FROM pragma_index_list(${name}) WHERE origin = 'u'`,
+      `UNION ALL SELECT name FROM pragma_index_list(${name}) WHERE origin = 'u' AND ${otherClauses}`,
       `UNION ALL SELECT name FROM pragma_table_xinfo(${name}) WHERE name NOT IN (${list(table.columns)})`,
-      `UNION ALL SELECT name FROM pragma_table_list(${name}) WHERE strict OR wr`,
+      `UNION ALL SELECT name FROM pragma_table_list(${name}) WHERE ${otherOptions}`,
     ].join(' '),
     message: `${table.name} has columns, indexes, triggers or options that this script would lose. Use rerio migrate, which keeps them`,
   };

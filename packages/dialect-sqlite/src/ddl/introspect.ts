@@ -1,8 +1,10 @@
 import {
+  type Clause,
   type ColumnDefinition,
   constraintName,
   DatabaseError,
   findClause,
+  type Index,
   type Inexpressible,
   isWord,
   joinTokens,
@@ -15,9 +17,13 @@ import {
   splitTableName,
   type TableDefinition,
   type TableFilter,
+  tokenize,
 } from '@rerio/core/dialect';
-import { constraintsOf, type DeclaredConstraint, sameName } from './constraints.js';
+import { onConflictOf } from './column-wording.js';
+import { constraintsOf, type DeclaredConstraint, deferralOf, sameName } from './constraints.js';
 import { readDefault, readType, type SqliteColumn } from './introspect-column.js';
+import { readKeys } from './introspect-index.js';
+import { readWording } from './introspect-wording.js';
 import { isStrictTable } from './strict-types.js';
 import type { SqliteWriter } from './writer.js';
 
@@ -32,7 +38,7 @@ export async function readTables(query: Query, writer: SqliteWriter, filter: Tab
   );
   const tables: LiveTable[] = [];
   for (const [name, sql, isTable] of rows) {
-    const reader = new TableReader(query, writer, name as string);
+    const reader = new TableReader(query, writer, name as string, filter.whole === true);
     tables.push(Number(isTable) ? await reader.table(sql as string) : await reader.view());
   }
   return tables;
@@ -45,6 +51,7 @@ class TableReader {
     private readonly query: Query,
     private readonly writer: SqliteWriter,
     private readonly name: string,
+    private readonly whole: boolean,
   ) {}
 
   /** One that needs a missing table, function or module cannot be read, and has no columns. */
@@ -70,9 +77,13 @@ class TableReader {
     // Every key but the row id has an index.
     const rowId = key && !indexRows.some(([, , origin]) => origin === 'pk') ? key : undefined;
     const columns = (await this.#columnRows()).map((row, at) => this.#column(row, definition, at, key, rowId));
-    if (definition.options) this.#omit('table option', this.name, `it is declared ${definition.options}`);
-    const triggers = `SELECT name FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ${this.#text} COLLATE NOCASE`;
-    for (const [name] of await this.query(triggers)) this.#omit('trigger', name as string, 'models have no triggers');
+    const options = joinTokens(
+      tokenize(definition.options, this.writer.syntax).filter(({ kind }) => kind !== 'comment'),
+    );
+    if (!this.whole) await this.#omitExtras(definition);
+    else if (/\bCOLLATE\b/i.test(key?.clause.text ?? '')) {
+      this.#omit('primary key option', this.name, 'its key has a collation of its own');
+    }
     return {
       kind: 'table',
       name: this.name,
@@ -82,8 +93,15 @@ class TableReader {
       indexes: await this.#indexes(indexRows, declared, columns),
       foreignKeys: await this.#foreignKeys(declared),
       checks: this.#checks(declared, columns),
+      ...(this.whole && options !== '' && { clauses: { [this.writer.dialect]: options } }),
       inexpressible: this.#inexpressible,
     };
+  }
+
+  async #omitExtras({ options }: TableDefinition): Promise<void> {
+    if (options) this.#omit('table option', this.name, `it is declared ${options}`);
+    const triggers = `SELECT name FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ${this.#text} COLLATE NOCASE`;
+    for (const [name] of await this.query(triggers)) this.#omit('trigger', name as string, 'models have no triggers');
   }
 
   #columnRows(): Promise<Row[]> {
@@ -105,7 +123,7 @@ class TableReader {
       type.kind !== 'custom' && sameName(this.writer.sqlType({ name, type }), declaredType.replace(/\s/g, ''));
     const value = declaredDefault === null ? undefined : readDefault(declaredDefault, type, this.writer);
     const autoIncrement = rowId?.columns[0] === name;
-    return {
+    const column: SqliteColumn = {
       name,
       type,
       declaredType,
@@ -116,16 +134,20 @@ class TableReader {
       ...(value && { default: value, declaredDefault: declaredDefault! }),
       ...(table && this.#fromText(table.columns[at]!, table)),
     };
+    return table && this.whole ? { ...column, ...readWording(this.writer, column, table.columns[at]!, key) } : column;
   }
 
   /** What no pragma tells. */
   #fromText(column: ColumnDefinition, table: TableDefinition): Partial<SqliteColumn> {
     const collation = findClause(column, 'COLLATE')?.tokens[1]?.value;
-    const generated = findClause(column, 'GENERATED')?.tokens.find((token) => token.kind === 'group')?.value;
+    const tokens = findClause(column, 'GENERATED')?.tokens ?? [];
+    const generated = tokens.find((token) => token.kind === 'group')?.value;
+    const isVirtual = generated !== undefined && !tokens.some((token) => isWord(token, 'STORED'));
     return {
       ...(collation !== undefined && !sameName(collation, 'binary') && { collation }),
       ...(isStrictTable(table.options) && { strict: true }),
       ...(generated !== undefined && { generated: this.#expression(generated, table.columns) }),
+      ...(this.whole && isVirtual && { virtual: true }),
     };
   }
 
@@ -133,18 +155,19 @@ class TableReader {
     const indexes: LiveTable['indexes'][number][] = [];
     for (const [name, unique, origin, sql] of rows as [string, number, string, string | null][]) {
       if (origin === 'pk') continue;
-      const keys = await this.query(
+      const keyRows = await this.query(
         `SELECT name, "desc", coll FROM pragma_index_xinfo(${this.writer.text(name)}) WHERE key`,
       );
-      const collationOf = (key: unknown) => columns.find((column) => column.name === key)?.collation ?? 'binary';
-      if (
-        keys.some(([key, , collation]) => key === null || !sameName(collation as string, collationOf(key) as string))
-      ) {
+      const keys = readKeys({ rows: keyRows, sql, columns }, this.writer.syntax, (text) =>
+        this.#expression(text, columns),
+      );
+      const isPlain = keys.every((key) => 'column' in key && key.collation === undefined);
+      if (!isPlain && !this.whole) {
         this.#omit('index', name, 'it is on an expression, or has a collation of its own');
         continue;
       }
-      const own = keys.map(([key]) => key as string);
-      const descending = own.filter((_, at) => Number(keys[at]![1]));
+      const own = keys.flatMap((key) => ('column' in key ? [key.column] : []));
+      const descending = isPlain ? own.filter((_, at) => keys[at]!.descending) : [];
       const tokens = outline(sql ?? '', this.writer.syntax);
       const where = tokens.findIndex((token) => isWord(token, 'WHERE'));
       const clause = declared.find((each) => each.kind === 'UNIQUE' && each.columns.join() === own.join())?.clause;
@@ -155,11 +178,18 @@ class TableReader {
         ...naming,
         columns: own,
         ...(descending.length > 0 && { descending }),
+        ...(!isPlain && { keys }),
+        ...(this.whole && origin === 'u' && this.#asConstraint(clause)),
         ...(Number(unique) === 1 && { unique: true }),
         ...(where >= 0 && { where: this.#expression(joinTokens(tokens.slice(where + 1)), columns) }),
       });
     }
     return indexes;
+  }
+
+  #asConstraint(clause: Clause | undefined): Partial<Index> {
+    const onConflict = onConflictOf(clause?.tokens ?? []);
+    return { constraint: true, ...(onConflict && { clauses: { [this.writer.dialect]: onConflict } }) };
   }
 
   async #foreignKeys(declared: DeclaredConstraint[]): Promise<LiveTable['foreignKeys']> {
@@ -177,7 +207,10 @@ class TableReader {
           : references.columns.flatMap((column) => target.filter(([, own]) => sameName(own as string, column)));
       if (targetRows.length !== columns.length) {
         this.#omit('foreign key', name, `${references.table} does not have the columns that it refers to`);
-      } else if (!foreignKeys.some((other) => other.name === name)) {
+      } else if (foreignKeys.some((other) => other.name === name)) {
+        if (this.whole) this.#omit('foreign key', name, 'it repeats another of the same name');
+      } else {
+        const deferrable = deferralOf(clause);
         foreignKeys.push({
           name,
           ...(clause.name === undefined && { unnamed: true }),
@@ -185,8 +218,9 @@ class TableReader {
           references: { table: target[0]![0] as string, columns: targetRows.map(([, own]) => own as string) },
           onDelete: references.onDelete,
           onUpdate: references.onUpdate,
+          ...(this.whole && deferrable && { deferrable }),
         });
-        if (/\bINITIALLY\s+DEFERRED\b/i.test(clause.text)) this.#omit('foreign key option', name, 'it is deferred');
+        if (!this.whole && deferrable === 'deferred') this.#omit('foreign key option', name, 'it is deferred');
       }
     }
     return foreignKeys;

@@ -17,8 +17,8 @@ import {
 import { constraintsOf, type DeclaredConstraint, sameName } from './constraints.js';
 import { withPlainStrings } from './quoted-strings.js';
 import type { Rebuild, RebuildTarget } from './rebuild.js';
-import { isStrictTable } from './strict-types.js';
-import { countingKey, type SqliteWriter } from './writer.js';
+import { hasNoRowId, isStrictTable } from './strict-types.js';
+import type { SqliteWriter } from './writer.js';
 
 const CONSTRAINT_ORDER = ['PRIMARY', 'UNIQUE', 'FOREIGN', 'CHECK'];
 
@@ -31,7 +31,9 @@ export async function targetFromDatabase(query: Query, usual: SqliteWriter, rebu
   const sql = objects.find(([type]) => type === 'table')?.[1] as string | undefined;
   if (!sql?.startsWith('CREATE TABLE')) throw new MigrationError(`The database has no plain table ${before.name}.`);
   const live = parseTableDefinition(sql, usual.syntax);
-  const writer = isStrictTable(live.options) ? usual.strict : usual;
+  const keepsOptions = usual.ownClauses(before) === usual.ownClauses(after);
+  const options = keepsOptions ? live.options : usual.ownClauses(after);
+  const writer = isStrictTable(options ?? '') && keepsOptions ? usual.strict : usual;
   const missing = before.columns.find(({ name }) => !live.columns.some((column) => sameName(column.name, name)));
   if (missing) throw new MigrationError(`The database has no column ${before.name}.${missing.name}. Run rerio check.`);
 
@@ -49,7 +51,7 @@ export async function targetFromDatabase(query: Query, usual: SqliteWriter, rebu
     .sort((a, b) => CONSTRAINT_ORDER.indexOf(a.kind) - CONSTRAINT_ORDER.indexOf(b.kind))
     .map(({ text }) => text);
   const body = [...columns, ...constraints].join(',\n  ');
-  const definition = words(`CREATE TABLE ${writer.table(after)} (\n  ${body}\n)`, live.options);
+  const definition = words(`CREATE TABLE ${writer.table(after)} (\n  ${body}\n)`, options);
   return {
     definition,
     cannotRename: await hasQuotedStrings(query, writer),
@@ -91,18 +93,16 @@ function withPlainExpressions(writer: SqliteWriter, sql: string, { columns }: Ta
 function rewriteColumn(writer: SqliteWriter, live: ColumnDefinition, { before, after }: Rebuild): string {
   const old = before.columns.find(({ name }) => sameName(name, live.name));
   if (!old) return words(live.label, ...live.clauses.map(({ text }) => text));
-  const stale = keyChanges({ before, after }) ? ['PRIMARY'] : [];
+  const stale = keyChanges(writer, { before, after }) ? ['PRIMARY'] : [];
   // A key counts as required even where its text does not say so.
   if (before.primaryKey.includes(old.name) && !after.primaryKey.includes(old.name)) stale.push('NULL');
   const clauses = writer.clauses(after, findColumn(after, old.name)!);
   return words(live.label, editColumn(live, writer.clauses(before, old), clauses, stale));
 }
 
-function keyChanges({ before, after }: Pick<Rebuild, 'before' | 'after'>): boolean {
-  return !sameData(
-    [before.primaryKey, before.primaryKeyName, countingKey(before)],
-    [after.primaryKey, after.primaryKeyName, countingKey(after)],
-  );
+function keyChanges(writer: SqliteWriter, { before, after }: Pick<Rebuild, 'before' | 'after'>): boolean {
+  const [old, next] = [before, after].map((table) => [table.primaryKey, writer.primaryKey(table)]);
+  return !sameData(old, next);
 }
 
 function changedConstraints(writer: SqliteWriter, live: TableDefinition, { before, after }: Rebuild) {
@@ -129,15 +129,19 @@ function changedConstraints(writer: SqliteWriter, live: TableDefinition, { befor
     remove('CHECK', name, (found) => sameTokens(plain(found.sql!), plain(writer.expression(sql)), writer.syntax));
   }
   const added = [
+    ...without(after.indexes, before.indexes).map((each) => ({
+      kind: 'UNIQUE',
+      text: writer.uniqueClause(after, each),
+    })),
     ...without(after.foreignKeys, before.foreignKeys).map((each) => ({
       kind: 'FOREIGN',
       text: writer.foreignKey(each),
     })),
     ...without(after.checks, before.checks).map((each) => ({ kind: 'CHECK', text: writer.check(each) })),
   ];
-  if (keyChanges({ before, after })) {
+  if (keyChanges(writer, { before, after })) {
     for (const { kind, clause } of declared) if (kind === 'PRIMARY') removed.add(clause);
-    const standsAlone = after.primaryKey.length > 0 && countingKey(after) === undefined;
+    const standsAlone = after.primaryKey.length > 0 && writer.inlineKey(after) === undefined;
     if (standsAlone) added.push({ kind: 'PRIMARY', text: writer.primaryKey(after) });
   }
   return { removed, added };
@@ -151,6 +155,7 @@ function copiedColumns(old: TableDefinition, next: TableDefinition): string[] {
   const stored = next.columns.slice(0, old.columns.length).filter((column) => !findClause(column, 'GENERATED'));
   const names = stored.map(({ name }) => name);
   // Full-text and spatial indexes refer to rows by their hidden id. Of two values for one column SQLite takes the later.
-  const hasRowId = !/\bWITHOUT\b/i.test(old.options) && !next.columns.some(({ name }) => sameName(name, '_rowid_'));
+  const hasRowId =
+    !hasNoRowId(`${old.options} ${next.options}`) && !next.columns.some(({ name }) => sameName(name, '_rowid_'));
   return hasRowId ? ['_rowid_', ...names] : names;
 }

@@ -4,6 +4,7 @@ import {
   DdlPlanner,
   findColumn,
   type Guard,
+  keysOf,
   type PlanOptions,
   type Schema,
   type SchemaChange,
@@ -19,6 +20,7 @@ import {
 import { convertColumn } from './converter.js';
 import type { DeferredAction } from './deferred-action.js';
 import { columnsGuard, FOREIGN_KEYS_OFF, nothingUnknownGuard, notStrictGuard, referenceGuard } from './guards.js';
+import { isUniqueClause } from './indexes.js';
 import { type Rebuild, rebuildStatements, targetFromHistory } from './rebuild.js';
 import { sqliteScript } from './script.js';
 import { isStrictType } from './strict-types.js';
@@ -34,7 +36,9 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
       subject: 'On SQLite, the tables and indexes',
       objectsOf: (table) => [
         { name: table.name, label: `the table ${table.name}` },
-        ...table.indexes.map(({ name }) => ({ name, label: `an index of ${table.name}` })),
+        ...table.indexes
+          .filter((index) => !isUniqueClause(index))
+          .map(({ name }) => ({ name, label: `an index of ${table.name}` })),
       ],
     };
   }
@@ -68,8 +72,7 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
   }
 
   protected createTable({ table }: ChangeOf<'createTable'>): StepDraft[] {
-    const indexes = table.indexes.map((index) => this.writer.createIndex(table, index));
-    return [{ statements: [this.writer.createTable(table), ...indexes] }];
+    return [{ statements: [this.writer.createTable(table), ...this.writer.createIndexes(table)] }];
   }
 
   protected dropTable(_: unknown, { before }: ChangeContext): StepDraft[] {
@@ -95,10 +98,10 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
     const { column, fill = null } = change;
     const value = this.writer.defaultOf(column);
     // ADD COLUMN takes only a constant default, needs one for NOT NULL, and cannot store a generated column.
-    const isConstant = value === undefined ? column.nullable : !/^(\(|CURRENT_)/.test(value);
+    const isConstant = value === undefined || /^null$/i.test(value) ? column.nullable : !/^(\(|CURRENT_)/i.test(value);
     if (isConstant && fill === null && !column.generated && !column.autoIncrement) {
       const statements = [this.writer.addColumn(context.after, column)];
-      if (isStrictType(this.writer.sqlType(column))) return [{ statements }];
+      if (isStrictType(this.writer.sqlType(column)) || this.writer.isStrict(context.after)) return [{ statements }];
       const live: DeferredAction = { kind: 'addColumn', table: context.after, column };
       return [{ statements, guards: [notStrictGuard(this.writer, context.after)], live }];
     }
@@ -136,8 +139,8 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
       }
     }
     if (value !== name) return this.#rebuild(context, [[column.name, value]], guards);
-    if (this.writer.column(before, old) !== this.writer.column(after, column))
-      return this.#rebuild(context, [], guards);
+    const [was, is] = [before, after].map((table) => this.writer.createTable(table));
+    if (was !== is) return this.#rebuild(context, [], guards);
     return guards.length > 0
       ? [{ statements: [], guards: [columnsGuard(this.writer, before, [old.name]), ...guards] }]
       : [];
@@ -147,16 +150,20 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
     return this.#rebuild(context);
   }
 
-  protected addIndex({ index }: ChangeOf<'addIndex'>, { after }: ChangeContext): StepDraft[] {
+  protected addIndex({ index }: ChangeOf<'addIndex'>, context: ChangeContext): StepDraft[] {
+    if (isUniqueClause(index)) return this.#rebuild(context);
+    const { after } = context;
     const blocksWrites = 'nothing else can write to the database while SQLite builds the index';
-    const filtered = after.columns.filter(({ name }) => this.writer.mentions(index.where, name));
-    const guards = [
-      columnsGuard(this.writer, after, [...new Set([...index.columns, ...filtered.map(({ name }) => name)])]),
-    ];
+    const expressions = [index.where, ...keysOf(index).map((key) => ('sql' in key ? key.sql : undefined))];
+    const filtered = after.columns.filter(({ name }) => expressions.some((sql) => this.writer.mentions(sql, name)));
+    const names = [...new Set([...index.columns, ...filtered.map(({ name }) => name)])];
+    const guards = names.length === 0 ? [] : [columnsGuard(this.writer, after, names)];
     return [{ statements: [this.writer.createIndex(after, index)], guards, blocksWrites }];
   }
 
-  protected dropIndex({ name }: { readonly name: string }, { before }: ChangeContext): StepDraft[] {
+  protected dropIndex({ name }: { readonly name: string }, context: ChangeContext): StepDraft[] {
+    const { before } = context;
+    if (isUniqueClause(before.indexes.find((index) => index.name === name)!)) return this.#rebuild(context);
     const live: DeferredAction = { kind: 'dropIndex', table: before, name };
     return [{ statements: [`DROP INDEX ${this.writer.name(name)}`], live }];
   }
@@ -164,6 +171,7 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
   /** SQLite cannot rename an index. */
   protected renameIndex(change: ChangeOf<'renameIndex'>, context: ChangeContext): StepDraft[] {
     const index = context.after.indexes.find(({ name }) => name === change.to)!;
+    if (isUniqueClause(index)) return this.#rebuild(context);
     return [
       ...this.dropIndex(change, context),
       ...this.addIndex({ op: 'addIndex', table: change.table, index }, context),

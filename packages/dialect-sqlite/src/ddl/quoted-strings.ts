@@ -35,7 +35,11 @@ export function tableWithPlainStrings(writer: SqliteWriter, table: LiveTable): L
     columns: table.columns.map((column) =>
       column.generated ? { ...column, generated: plain(column.generated) } : column,
     ),
-    indexes: table.indexes.map((index) => (index.where ? { ...index, where: plain(index.where) } : index)),
+    indexes: table.indexes.map((index) => ({
+      ...index,
+      ...(index.where && { where: plain(index.where) }),
+      ...(index.keys && { keys: index.keys.map((key) => ('sql' in key ? { ...key, sql: plain(key.sql) } : key)) }),
+    })),
     checks: table.checks.map((check) => ({ ...check, sql: plain(check.sql) })),
   };
 }

@@ -70,8 +70,8 @@ export function targetFromHistory(writer: SqliteWriter, { before, after }: Rebui
   const stored = after.columns.filter((column) => !column.generated).map(({ name }) => name);
   return {
     definition: writer.createTable(after),
-    source: [writer.createTable(before), ...before.indexes.map((index) => writer.createIndex(before, index))],
+    source: [writer.createTable(before), ...writer.createIndexes(before)],
     copied: stored.filter((name) => before.columns.some((column) => column.name === name)),
-    attachments: after.indexes.map((index) => writer.createIndex(after, index)),
+    attachments: writer.createIndexes(after),
   };
 }

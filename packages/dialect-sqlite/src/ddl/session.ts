@@ -1,8 +1,12 @@
 import {
+  type Catalog,
   DdlSession,
   type Guard,
+  type IntrospectOptions,
   type LiveTable,
   MigrationError,
+  type ObjectDifference,
+  type SchemaObject,
   type Step,
   significant,
   type TableFilter,
@@ -14,6 +18,7 @@ import { readTables } from './introspect.js';
 import { sqliteJudge } from './judge.js';
 import { targetFromDatabase } from './live-rebuild.js';
 import { SqliteLock } from './lock.js';
+import { compareObjects, readObjects } from './objects.js';
 import { countOrphans, refuseNewOrphans } from './orphans.js';
 import type { SqlitePlanner } from './planner.js';
 import { tableWithPlainStrings } from './quoted-strings.js';
@@ -40,6 +45,15 @@ export class SqliteSession extends DdlSession<SqlitePlanner> {
         .then(() => this.query(`PRAGMA foreign_keys = ${enforced}`))
         .catch(() => this.connection.destroy());
     }
+  }
+
+  override async introspect(options: IntrospectOptions = {}): Promise<Catalog> {
+    const catalog = await super.introspect(options);
+    return options.whole ? { ...catalog, objects: await readObjects(this.query, this.planner.writer) } : catalog;
+  }
+
+  compareObjects(objects: readonly SchemaObject[]): Promise<ObjectDifference[]> {
+    return compareObjects(this.query, this.planner.writer, objects);
   }
 
   protected async readTables(filter: TableFilter): Promise<LiveTable[]> {

@@ -25,6 +25,10 @@ export function isStrictTable(options: string): boolean {
   return /\bSTRICT\b/i.test(options);
 }
 
+export function hasNoRowId(options: string): boolean {
+  return /\bWITHOUT\b/i.test(options);
+}
+
 export function isStrictType(declared: string): boolean {
   return /^(int|integer|real|text|blob|any)$/i.test(declared);
 }

@@ -3,6 +3,7 @@ import {
   type DdlParts,
   type Driver,
   existingTables,
+  forEngine,
   type Query,
   referencesTo,
   type SchemaTools,
@@ -40,7 +41,8 @@ async function dropTables(query: Query, writer: SqliteWriter, tables: readonly T
     if (referencesTo(left, table).length === 0) continue;
     // A cascade into a table fails where any of that table's targets is missing.
     await query(writer.createTable({ ...table, foreignKeys: [] }));
-    for (const index of table.indexes) if (index.unique) await query(writer.createIndex(table, index));
+    const unique = forEngine(table, writer).indexes.filter((index) => index.unique);
+    for (const statement of writer.createIndexes({ ...table, indexes: unique })) await query(statement);
     standIns.push(table);
   }
   for (const table of standIns) await query(`DROP TABLE ${writer.table(table)}`);
