@@ -1,4 +1,4 @@
-import type { ObjectName, SchemaObject } from '../schema/object.js';
+import type { Dependency, ObjectName, SchemaObject } from '../schema/object.js';
 import type { Check, Column, ColumnDefault, ForeignKeyConstraint, Index, Table, TableName } from '../schema/table.js';
 
 /**
@@ -42,6 +42,8 @@ export interface LiveTable extends Table {
   readonly foreignKeys: readonly (ForeignKeyConstraint & MaybeUnnamed)[];
   readonly checks: readonly (Check & MaybeUnnamed)[];
   readonly inexpressible: readonly Inexpressible[];
+  /** With `whole`: the objects that its columns, defaults, checks and indexes need, and the tables that it inherits. */
+  readonly uses?: readonly Dependency[];
 }
 
 export interface Catalog {
