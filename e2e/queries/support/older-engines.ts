@@ -28,3 +28,7 @@ export const withoutWindowFunctions = (engine) => withholding(engine, 'window fu
 /** As on every release of MySQL, for a run that has only MariaDB. */
 export const withoutReturning = (engine) =>
   withholding(engine, 'RETURNING', { returning: { insert: false, upsert: false, update: false } });
+
+/** As with a dialect that was written against the first release. */
+export const withoutUpsertConditions = (engine) =>
+  withholding(engine, 'conditions in upserts', { upsertConditions: undefined });

@@ -63,6 +63,7 @@ export type { SchemaObjectDefinition, SchemaObjectOptions } from './model/object
 export { type SqlFile, sqlFile } from './model/objects/sql-file.js';
 export type { ModelOptions } from './model/options.js';
 export { outer } from './query/outer.js';
+export { incoming } from './query/writes/upsert/incoming.js';
 export type { JsonValue, Table } from './schema/table.js';
 export type { Case, Condition, Expression, Ordering, Sql } from './sql/expressions/expression.js';
 export {

@@ -1,6 +1,7 @@
 import {
   type Capabilities,
   type ColumnNode,
+  type DeleteNode,
   type InsertNode,
   type KeySelection,
   UnsupportedError,
@@ -26,7 +27,8 @@ export class MssqlCompiler extends MssqlSelectCompiler {
     // Of a call's 2,100 parameters, sp_executesql takes two for the text and the declarations.
     maxParameters: 2098,
     maxInsertRows: 1000,
-    returning: { insert: true, upsert: true, update: true },
+    returning: { insert: true, upsert: true, update: true, delete: true },
+    upsertConditions: { where: true, indexWhere: true },
     insertId: false,
     counterFollowsKeys: true,
     windowFunctions: true,
@@ -69,10 +71,31 @@ export class MssqlCompiler extends MssqlSelectCompiler {
     const same = conflict.on.map(
       (key) => `${this.column({ ...key, table: node.table.name })} = ${this.incoming(key.name)}`,
     );
+    if (conflict.indexWhere) same.push(...this.#bothInIndex(node, conflict.indexWhere));
+    const matched = conflict.where ? `MATCHED AND ${this.condition(conflict.where)}` : 'MATCHED';
     // A row that is left as it is would be missing from OUTPUT, so a variable is set in its place.
     const set = this.assignments(this.#changes(node)) || '@unchanged = 1';
     // HOLDLOCK keeps others from inserting the key between the search and the insert.
-    return `MERGE INTO ${table} WITH (HOLDLOCK) ${source} ON ${same.join(' AND ')} WHEN MATCHED THEN UPDATE SET ${set} ${insert}`;
+    return `MERGE INTO ${table} WITH (HOLDLOCK) ${source} ON ${same.join(' AND ')} WHEN ${matched} THEN UPDATE SET ${set} ${insert}`;
+  }
+
+  /** Two rows meet in a filtered index only if it holds both. A derived table gives each one's columns bare names. */
+  #bothInIndex({ table, columns, returning }: InsertNode, condition: string): string[] {
+    const words = condition.toLowerCase().split(/[^\p{L}\p{N}_$]+/u);
+    const unknown = returning.find(
+      ({ name }) =>
+        !columns.some((given) => given.name === name) &&
+        (condition.includes(this.quote(name)) || words.includes(name.toLowerCase())),
+    );
+    if (unknown) {
+      throw new UnsupportedError(
+        `SQL Server cannot tell whether a new row is in a filtered index without its ${unknown.name}. Give it a value.`,
+      );
+    }
+    return [this.quote(table.name), SOURCE].map((row) => {
+      const values = columns.map(({ name }) => `${row}.${this.quote(name)}`).join(', ');
+      return `EXISTS (SELECT 1 FROM (SELECT ${values}) AS [indexed row] (${this.names(columns)}) WHERE ${condition})`;
+    });
   }
 
   /** An upsert's assignments. An identity column cannot be set, not even to the value that it has. */
@@ -95,15 +118,21 @@ export class MssqlCompiler extends MssqlSelectCompiler {
     return batch([...before, write + this.affectedRows(node), ...after]);
   }
 
+  protected override delete(node: DeleteNode): string {
+    if (!node.returning) return super.delete(node);
+    const { before, clause, after } = this.#output(node.returning, false, 'deleted');
+    return batch([...before, `DELETE FROM ${this.table(node.table)}${clause}${this.affectedRows(node)}`, ...after]);
+  }
+
   /** A table with a trigger refuses an OUTPUT that goes straight to the client, so it goes through a variable. */
-  #output(columns: readonly ColumnNode[], isOrdered: boolean): Output {
+  #output(columns: readonly ColumnNode[], isOrdered: boolean, table = 'inserted'): Output {
     if (columns.length === 0) return { before: [], clause: '', after: [] };
     const names = columns.map((_, index) => this.quote(`c${index}`));
     const declared = columns.map(({ type }, index) => {
       const isText = type?.as === 'text' || this.isDecimal(type);
       return `${names[index]} ${isText ? 'varchar(41)' : type ? this.roomyType(type) : 'sql_variant'} NULL`;
     });
-    const values = columns.map((column) => this.resultColumn({ ...column, table: 'inserted' }));
+    const values = columns.map((column) => this.resultColumn({ ...column, table }));
     if (isOrdered) {
       declared.push(`${POSITION} int`);
       values.push(`${SOURCE}.${POSITION}`);

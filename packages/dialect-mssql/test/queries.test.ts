@@ -59,8 +59,8 @@ describe('the corpus', () => {
 
   test('sends OUTPUT only into a variable, as a table with a trigger demands', async () => {
     const outputs = (await corpus()).filter((text) => text.includes(' OUTPUT '));
-    expect(outputs.map((text) => /; (INSERT|UPDATE|MERGE) /.exec(text)[1])).toEqual(
-      expect.arrayContaining(['INSERT', 'UPDATE', 'MERGE']),
+    expect(outputs.map((text) => /; (INSERT|UPDATE|DELETE|MERGE) /.exec(text)[1])).toEqual(
+      expect.arrayContaining(['INSERT', 'UPDATE', 'DELETE', 'MERGE']),
     );
     for (const text of outputs)
       expect(text).toMatch(/^DECLARE @written TABLE .* OUTPUT .* INTO @written.*FROM @written/);

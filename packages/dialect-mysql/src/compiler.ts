@@ -24,6 +24,7 @@ import { isCollated } from './wide-characters.js';
 
 const ER_DATA_OUT_OF_RANGE = 1690;
 const MAX_FLATTENED_DEPTH = 5;
+const UPDATES = '@rerio_upsert_updates';
 const CHOSEN = 'chosen rows';
 /** Nodes that are, or may hide, what GROUP BY does not take. */
 const UNGROUPABLE = new Set(['aggregate', 'rowNumber', 'template', 'perDialect']);
@@ -60,6 +61,7 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
       maxParameters: 65_535,
       maxInsertRows: 1000,
       returning: { insert: returning, upsert: returning, update: false },
+      upsertConditions: { where: true, indexWhere: false },
       insertId: true,
       zeroInsertIdIsNone: true,
       counterFollowsKeys: true,
@@ -201,7 +203,10 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   }
 
   /** ON DUPLICATE KEY fires for any unique key. Where it was another, an overflow stops the statement. */
-  protected override onConflict({ on, set }: NonNullable<InsertNode['conflict']>): string {
+  protected override onConflict(
+    { on, set, where }: NonNullable<InsertNode['conflict']>,
+    { table }: InsertNode,
+  ): string {
     const { mark } = this.marks;
     const same = on
       .flatMap(({ name, type }) => {
@@ -210,8 +215,13 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
       })
       .join(' AND ');
     const first = this.quote(on[0]!.name);
-    const guard = `${first} = IF(exp(IF(${same}, 0, 1000)), ${first}, ${first})`;
-    return `ON DUPLICATE KEY UPDATE ${guard}, ${this.assignments(readersFirst(set) ?? refuseSwap(set))}`;
+    const ordered = readersFirst(set) ?? refuseSwap(set);
+    const direct = where ? readersFirst(onlyWhere(where, set, table)) : ordered;
+    // A condition that reads several of the columns would see those already set, so a variable keeps its first result.
+    const noted = direct ? '0' : `0 * (${UPDATES} := IF(${this.clause(where!)}, 1, 0))`;
+    const changes = direct ?? onlyWhere({ kind: 'template', parts: [UPDATES] }, ordered, table);
+    const guard = `${first} = IF(exp(IF(${same}, ${noted}, 1000)), ${first}, ${first})`;
+    return `ON DUPLICATE KEY UPDATE ${guard}, ${this.assignments(changes)}`;
   }
 
   protected override update(node: UpdateNode): string {
@@ -271,6 +281,20 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   protected override keyStep(): string {
     return 'SELECT @@auto_increment_increment, LAST_INSERT_ID()';
   }
+}
+
+/** ON DUPLICATE KEY takes no WHERE, so each column keeps its value unless the condition holds. */
+function onlyWhere(when: SqlNode, set: readonly Assignment[], table: InsertNode['table']): Assignment[] {
+  return set.map(({ column, value }) => ({
+    column,
+    value: {
+      kind: 'case',
+      branches: [{ when, value }],
+      otherwise: { ...column, table: table.name },
+      type: column.type,
+    },
+    perRow: true,
+  }));
 }
 
 function refuseSwap(set: readonly Assignment[]): never {

@@ -14,6 +14,7 @@ import {
   isIntegerType,
   isTextType,
   type JsonPathNode,
+  type KeySelection,
   likeSyntax,
   type MatchNode,
   type ParameterNode,
@@ -40,7 +41,8 @@ export class PostgresCompiler extends SqlCompiler {
   readonly capabilities: Capabilities = {
     maxParameters: 65_535,
     maxInsertRows: 10_000,
-    returning: { insert: true, upsert: true, update: true },
+    returning: { insert: true, upsert: true, update: true, delete: true },
+    upsertConditions: { where: true, indexWhere: true },
     insertId: false,
     counterFollowsKeys: false,
     windowFunctions: true,
@@ -169,6 +171,13 @@ export class PostgresCompiler extends SqlCompiler {
   /** A double would be rounded half to even. */
   protected override fit({ item }: FitNode): string {
     return item.type?.kind === 'float' ? `(${this.value(item)})::numeric` : this.value(item);
+  }
+
+  /** The planner may run a subquery again for each row, and one with a limit would then choose further rows. */
+  protected override among(selection: KeySelection): string {
+    const { key, query } = selection;
+    if (query.limit === undefined && !query.offset) return super.among(selection);
+    return `${this.rowValue(key)} IN (WITH "chosen rows" AS (${this.select(query)}) SELECT * FROM "chosen rows")`;
   }
 
   protected override insertedRows(node: InsertNode): string {

@@ -42,7 +42,8 @@ export class SqliteCompiler extends DecimalCompiler {
   readonly capabilities: Capabilities = {
     maxParameters: 32_766,
     maxInsertRows: 1000,
-    returning: { insert: true, upsert: true, update: true },
+    returning: { insert: true, upsert: true, update: true, delete: true },
+    upsertConditions: { where: true, indexWhere: true },
     insertId: true,
     counterFollowsKeys: true,
     windowFunctions: true,

@@ -36,6 +36,8 @@ import type {
   DeleteOptions,
   Equalities,
   InstanceLike,
+  Returned,
+  ReturningOption,
   UpdateOptions,
   Upserted,
   UpsertOptions,
@@ -182,10 +184,25 @@ export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
   getOrCreate(filter: Equalities<M>, defaults?: ModelPatch<M>): Promise<[instance: M, created: boolean]>;
   /** Updates the row that matches with `values`, or else inserts one from the filter and `values`. */
   updateOrCreate(filter: Equalities<M>, values: ModelPatch<M>): Promise<[instance: M, created: boolean]>;
+  /**
+   * Sets fields of the matching rows, and gives them as they are afterwards.
+   *
+   * ```ts
+   * const books = await Book.where({ pages: 1 }).limit(10).update({ pages: 2 }, { returning: true });
+   * ```
+   */
+  update<Flag extends boolean>(
+    values: Own<M>['assignments'],
+    options: UpdateOptions & ReturningOption<Flag>,
+  ): Promise<Returned<RowOf<this>, Flag>>;
   /** Sets fields of the matching rows, and gives their number. It runs no hooks. */
   update(values: Own<M>['assignments'], options?: UpdateOptions): Promise<number>;
+  /** Deletes the matching rows, or marks them under `softDelete`, and gives them. */
+  delete<Flag extends boolean>(options: DeleteOptions & ReturningOption<Flag>): Promise<Returned<RowOf<this>, Flag>>;
   /** Deletes the matching rows, or marks them under `softDelete`, and gives their number. It runs no hooks. */
   delete(options?: DeleteOptions): Promise<number>;
+  /** Undoes the soft delete of the matching rows, and gives them. */
+  restore<Flag extends boolean>(options: UpdateOptions & ReturningOption<Flag>): Promise<Returned<RowOf<this>, Flag>>;
   /** Undoes the soft delete of the matching rows, and gives their number. */
   restore(options?: UpdateOptions): Promise<number>;
 

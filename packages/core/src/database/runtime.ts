@@ -3,6 +3,7 @@ import type { Subject } from '../dialect/subject.js';
 import type { SqlCompiler } from '../sql/compiler/sql-compiler.js';
 import type { Statement } from '../sql/statement.js';
 import type { DatabaseHandle } from './database-handle.js';
+import type { TransactionOptions } from './options.js';
 
 /** The limits that a caller set on its statements. */
 export interface ExecutionOptions {
@@ -50,7 +51,7 @@ export interface Runtime {
    * A transaction, or a savepoint within the caller's, that everything inside `work` joins, hooks included.
    * `execution` limit the wait for its connection.
    */
-  atomic<T>(work: () => Promise<T>, execution?: ExecutionOptions): Promise<T>;
+  atomic<T>(work: () => Promise<T>, execution?: ExecutionOptions, options?: TransactionOptions): Promise<T>;
   /** Like `atomic`, but only statements sent to `session` join, which spares the cost of async context. */
   batch<T>(work: (session: Session) => Promise<T>, execution?: ExecutionOptions): Promise<T>;
   /** Runs `undo` if the caller's transaction or savepoint is rolled back, the latest first. Else does nothing. */

@@ -9,7 +9,14 @@ export interface Capabilities {
   /** The most placeholders in one statement. */
   readonly maxParameters: number;
   /** The statements that can give rows back. For the others, core reads the rows afterwards. */
-  readonly returning: { readonly insert: boolean; readonly upsert: boolean; readonly update: boolean };
+  readonly returning: {
+    readonly insert: boolean;
+    readonly upsert: boolean;
+    readonly update: boolean;
+    readonly delete?: boolean;
+  };
+  /** The conditions of `InsertNode.conflict` that the compiler renders. An upsert that needs another is refused. */
+  readonly upsertConditions?: { readonly where: boolean; readonly indexWhere: boolean };
   /** `Result.insertId` holds the key that an insert generated. */
   readonly insertId: boolean;
   /** An `insertId` of 0 says that no counter gave the key. */

@@ -171,7 +171,14 @@ export interface InsertNode {
    */
   readonly locksDuplicate?: boolean;
   /** Makes it an upsert. In `set`, a column qualified by the table's name is the existing row's. */
-  readonly conflict?: { readonly on: readonly ColumnNode[]; readonly set: readonly Assignment[] };
+  readonly conflict?: {
+    readonly on: readonly ColumnNode[];
+    readonly set: readonly Assignment[];
+    /** An existing row for which this does not hold stays as it is, and need not be given back. */
+    readonly where?: SqlNode;
+    /** The condition of the partial index that `on` names, as SQL with bare names of columns. */
+    readonly indexWhere?: string;
+  };
   readonly returning: readonly ColumnNode[];
 }
 
@@ -193,6 +200,8 @@ export interface DeleteNode {
   readonly table: TableNode;
   readonly where?: SqlNode;
   readonly among?: KeySelection;
+  /** Only with `Capabilities.returning.delete`. */
+  readonly returning?: readonly ColumnNode[];
 }
 
 /** In place of `where`: the rows whose key a query gives. It may read the same table, and have a limit. */

@@ -4,7 +4,7 @@ import { isPlainObject } from './objects.js';
 
 // JavaScript passes over an argument or an option that nothing reads. Here each is an error.
 
-const FLAGS = ['all', 'hard'];
+const FLAGS = ['all', 'hard', 'returning'];
 
 /** An object of options, in which a misspelt name is an error. */
 export function optionsOf(

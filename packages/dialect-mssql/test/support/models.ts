@@ -45,6 +45,12 @@ export class Copy extends Model.define('Copy', {
   book: field.foreignKey(() => Book),
 }) {}
 
+export class Member extends Model.define(
+  'Member',
+  { email: field.string({ maxLength: 50 }), leftAt: field.dateTime({ nullable: true }) },
+  { unique: (_, fields) => [{ fields: ['email'], where: fields.leftAt.isNull() }] },
+) {}
+
 /** Nothing but a key. */
 export class Ticket extends Model.define('Ticket', {}) {}
 
@@ -105,7 +111,10 @@ export class Sample extends Model.define(
 /** Inside a test: the models on a dialect that records its statements, and answers each with invented rows. */
 export function recordingDatabase() {
   const scripted = scriptedDialect(inventRows);
-  const db = new Database({ dialect: scripted.dialect, models: [Author, Tag, Book, Shelf, Copy, Ticket, Sample] });
+  const db = new Database({
+    dialect: scripted.dialect,
+    models: [Author, Tag, Book, Shelf, Copy, Member, Ticket, Sample],
+  });
   onTestFinished(() => db.close());
   return { ...scripted, db };
 }

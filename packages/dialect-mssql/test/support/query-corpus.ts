@@ -1,5 +1,5 @@
-import { and, avg, coalesce, count, desc, has, max, min, not, now, or, sql, sum, when } from '@rerio/core';
-import { Author, Book, Copy, SAMPLE, Sample, Shelf, Tag, Ticket } from './models.js';
+import { and, avg, coalesce, count, desc, has, incoming, max, min, not, now, or, sql, sum, when } from '@rerio/core';
+import { Author, Book, Copy, Member, SAMPLE, Sample, Shelf, Tag, Ticket } from './models.js';
 
 // Calls whose statements make up the corpus, by subject. Each function makes one call.
 
@@ -222,6 +222,10 @@ export const WRITES = {
     () => Book.upsert(newBook({ id: 1 }), { update: { pages: Book.PAGES.plus(1), price: '2.50' } }),
     () => Shelf.upsert({ room: 'a', number: 1, label: 'a' }, { update: ['label'] }),
     () => Sample.upsert({ id: 1, ...SAMPLE }),
+    () =>
+      Book.upsert(newBook({ id: 1 }), { update: { pages: incoming(Book.PAGES).plus(1) }, where: { author: has() } }),
+    () => Book.upsert(newBook({ id: 1 }), { where: incoming(Book.PRICE).gt(Book.PRICE).or(Book.IN_PRINT) }),
+    () => Member.upsert({ email: 'a' }, { on: ['email'] }),
     () => Tag.getOrCreate({ name: 'a' }),
     () => Book.updateOrCreate({ title: 'a' }, { pages: 2, authorId: 1 }),
   ],
@@ -249,6 +253,13 @@ export const WRITES = {
     () => Author.where({ id: 1 }).delete({ hard: true }),
     () => Author.where({ id: 1 }).restore(),
     withBook((book) => book.delete()),
+  ],
+  returning: [
+    () => one().limit(2).update({ pages: 1 }, { returning: true }),
+    () => one().orderBy('title').include('author').update({ pages: 1 }, { returning: true }),
+    () => Sample.where({ id: 1 }).limit(2).delete({ returning: true }),
+    () => Shelf.where({ room: 'a' }).limit(2).delete({ returning: true }),
+    () => Shelf.where({ room: 'a' }).unordered().limit(2).delete({ returning: true }),
   ],
   links: [
     withBook((book) => book.related('tags').add(7, 8)),

@@ -3,6 +3,7 @@ import type { ModelInput, RequiredName, Takes } from '../model-types/input.js';
 import type { NameOrRef } from '../model-types/references.js';
 import type { ColumnName, Related } from '../model-types/relations.js';
 import type { FieldsOf, Get, Having, HoldersOf, KeyInput, Shaped, ShapeOf } from '../model-types/shape.js';
+import type { Filter } from './filter.js';
 
 /** An instance of the model, which may lack fields that were not selected. */
 export type InstanceLike<M> = M extends Shaped<unknown> ? M | Shaped<ShapeOf<M>> : M;
@@ -44,10 +45,12 @@ export type Upserted<M, Rows> = Rows extends readonly unknown[] ? M[] : M;
 
 /** The options of `upsert`. */
 export interface UpsertOptions<M> {
-  /** The unique field or fields by which a row counts as being there. By default the key. */
-  readonly on?: NameOrRef<ColumnName<M>> | readonly NameOrRef<ColumnName<M>>[];
+  /** The unique field or fields by which a row counts as being there, or a unique index's name. By default the key. */
+  readonly on?: NameOrRef<ColumnName<M>> | readonly NameOrRef<ColumnName<M>>[] | (string & {});
   /** What to write to such a row: the names of fields to take from the input, or values and expressions. */
   readonly update?: readonly NameOrRef<WritableName<M>>[] | Assignments<M>;
+  /** Such a row is updated only if it matches. `incoming()` gives the offered values. */
+  readonly where?: Filter<M>;
 }
 
 /** The options of a query set's `update` and `restore`. */
@@ -55,6 +58,14 @@ export interface UpdateOptions {
   /** Allows it without a filter. */
   readonly all?: boolean;
 }
+
+/** The option by which a query set's `update`, `delete` and `restore` give their rows. */
+export interface ReturningOption<Flag> {
+  /** Gives the rows, as `all()` would, in place of their number. Callers that race never get the same row. */
+  readonly returning: Flag;
+}
+
+export type Returned<Row, Flag> = Flag extends true ? Row[] : number;
 
 /** The options of `delete`. */
 export interface DeleteOptions extends UpdateOptions {

@@ -15,7 +15,7 @@ import type {
 } from '../../schema/table.js';
 import type { TypeMapping } from '../../sql/type-mapping.js';
 import { joinTokens, type Syntax, tokenize } from '../parsing/tokens.js';
-import { literalValue, typeOfLiteral } from './literal-value.js';
+import { spellLiteral, spellSql } from './spell-sql.js';
 import { forEngine, indexForEngine, type TableFeatures } from './table-features.js';
 
 /** What DDL needs from the rest of a dialect. */
@@ -64,27 +64,11 @@ export abstract class DdlWriter {
   }
 
   literal(value: Literal, given?: ColumnType): string {
-    if (value === null) return 'NULL';
-    const type = given === undefined || given.kind === 'custom' ? typeOfLiteral(value) : given;
-    return this.parts.types.literal(literalValue(value, type), type);
+    return spellLiteral(this.parts.types, value, given);
   }
 
   expression(sql: SchemaSql): string {
-    return joinTokens(tokenize(this.#spell(sql), this.syntax));
-  }
-
-  #spell(sql: SchemaSql): string {
-    const pieces = sql.map((part) => {
-      if (typeof part === 'string') return part;
-      if ('column' in part) return this.name(part.column);
-      if ('id' in part) return this.name(part.id);
-      if ('value' in part) return this.literal(part.value, part.type);
-      const own = Object.hasOwn(part.dialects, this.dialect) ? part.dialects[this.dialect] : part.dialects.default;
-      if (own) return this.#spell(own);
-      const given = Object.keys(part.dialects).join(', ');
-      throw new UnsupportedError(`an expression is given only for ${given}. Add one for ${this.dialect}, or a default`);
-    });
-    return pieces.join('');
+    return joinTokens(tokenize(spellSql(sql, this), this.syntax));
   }
 
   /** Does the expression name the column, also in its plain text? It errs towards yes. */

@@ -88,6 +88,7 @@ export function schemaSqlOf(expression: unknown, meta: ModelMeta, option: string
       case 'related':
       case 'relatedCount':
       case 'has':
+      case 'incoming':
       case 'deferred':
         return refuse(op);
     }

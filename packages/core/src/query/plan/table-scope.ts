@@ -48,6 +48,7 @@ export class TableScope implements LoweringContext {
   readonly joins: JoinNode[] = [];
   /** Another model's field may stand for the one to-one relation that leads there. A filter has to name it. */
   followsRelations = false;
+  seesIncoming = false;
   readonly #joined = new Map<string, string>();
   readonly #aliases: Set<string>;
   readonly #shared = new Map<string, SqlNode>();

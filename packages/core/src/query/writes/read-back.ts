@@ -51,14 +51,27 @@ export class ReadBack {
     }
   }
 
-  /** Reads them by unique fields, where a write gives nothing back. It belongs in the write's transaction. */
-  async fetch(write: Write, rows: readonly Snapshot[], by: readonly ValueField[]): Promise<void> {
+  /**
+   * Reads them by unique fields, where a write gives nothing back. It belongs in the write's transaction.
+   * @param among The condition under which they are unique.
+   */
+  async fetch(
+    write: Write,
+    rows: readonly Snapshot[],
+    by: readonly ValueField[],
+    among: readonly Term[] = NONE,
+  ): Promise<void> {
     if (this.fields.length === 0) return;
     const { compiler } = write.runtime;
     const items = by.map((field) => field.term);
     // Only a locking read sees a row that an upsert met and left unchanged, if it is newer than the transaction.
     const select = async (where: readonly Term[]) => {
-      const data = { ...everyRow(this.meta), where, withDeleted: true, lock: { mode: 'share' } as const };
+      const data = {
+        ...everyRow(this.meta),
+        where: [...where, ...among],
+        withDeleted: true,
+        lock: { mode: 'share' } as const,
+      };
       return (await write.send(selectRequest(compiler, { data, columns: [...this.#terms, ...items], order: NONE })))
         .rows;
     };

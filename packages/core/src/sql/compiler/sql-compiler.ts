@@ -181,8 +181,12 @@ export abstract class SqlCompiler extends ExpressionCompiler {
     return 'DEFAULT VALUES';
   }
 
-  protected onConflict({ on, set }: NonNullable<InsertNode['conflict']>, _insert: InsertNode): string {
-    return `ON CONFLICT (${this.names(on)}) DO UPDATE SET ${this.assignments(set)}`;
+  protected onConflict(
+    { on, set, where, indexWhere }: NonNullable<InsertNode['conflict']>,
+    _insert: InsertNode,
+  ): string {
+    const index = `(${this.names(on)})${indexWhere ? ` WHERE ${indexWhere}` : ''}`;
+    return `ON CONFLICT ${index} DO UPDATE SET ${this.assignments(set)}${where ? ` WHERE ${this.clause(where)}` : ''}`;
   }
 
   protected returning(columns: readonly ColumnNode[]): string {
@@ -201,7 +205,7 @@ export abstract class SqlCompiler extends ExpressionCompiler {
   }
 
   protected delete(node: DeleteNode): string {
-    return `DELETE FROM ${this.table(node.table)}${this.affectedRows(node)}`;
+    return `DELETE FROM ${this.table(node.table)}${this.affectedRows(node)}${node.returning ? this.returning(node.returning) : ''}`;
   }
 
   protected assignments(set: readonly Assignment[]): string {
@@ -251,5 +255,5 @@ function operationOf({ kind }: StatementNode): Statement['operation'] {
 
 function resultTypes(node: StatementNode): Statement['columns'] {
   if (node.kind === 'select') return node.columns.map((column) => column.type);
-  return node.kind === 'insert' || node.kind === 'update' ? node.returning.map((column) => column.type) : [];
+  return ('returning' in node && node.returning?.map((column) => column.type)) || [];
 }

@@ -1,5 +1,5 @@
 import { QueryDefinitionError } from '../../errors.js';
-import type { SelectNode, SqlNode } from '../nodes.js';
+import type { ColumnNode, SelectNode, SqlNode } from '../nodes.js';
 import { refuseHas, type Term } from '../terms/term.js';
 import type { Subquery } from '../terms/term-details.js';
 import type { PlanKeyBuilder } from './plan-key-builder.js';
@@ -10,6 +10,8 @@ export interface LoweringContext {
   field(term: Term<'field'>): SqlNode;
   related(term: Term<'related' | 'relatedCount'>): SqlNode;
   subquery(query: Subquery): SelectNode;
+  /** It is the update of an upsert, and no subquery of that. */
+  readonly seesIncoming?: boolean;
   /** The node that an equal term has been given, where the server must see one expression in both places. */
   shared?(term: Term): SqlNode | undefined;
 }
@@ -31,6 +33,12 @@ export function lower(term: Term, within: LoweringContext): SqlNode {
       return { kind: 'parameter', slot: within.keyBuilder.slotOf(term), type };
     case 'null':
       return { kind: 'constant', value: null };
+    case 'incoming':
+      if (term.args.length > 1) return arg(1);
+      if (within.seesIncoming) return { kind: op, name: (arg(0) as ColumnNode).name, type };
+      throw new QueryDefinitionError(
+        "incoming() belongs in upsert()'s update or where, outside any subquery or relation.",
+      );
     case 'compare':
       return { kind: op, operator: detail, left: arg(0), right: arg(1), type };
     case 'compareSorted':

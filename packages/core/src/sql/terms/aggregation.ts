@@ -31,6 +31,7 @@ export function aggregates(term: Term): boolean {
     case 'null':
     case 'now':
     case 'field':
+    case 'incoming':
     case 'identifier':
     case 'has':
     case 'compare':

@@ -23,6 +23,8 @@ export interface TermDetails {
   null: undefined;
   now: undefined;
   field: FieldUse;
+  /** In an upsert, the offered value of the field that is its argument. A second one is that value, where it is known. */
+  incoming: undefined;
   compare: Comparison;
   /** A comparison that agrees with ORDER BY. */
   compareSorted: Comparison;

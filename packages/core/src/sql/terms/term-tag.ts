@@ -13,6 +13,7 @@ export function tagOf(term: Term): string {
   switch (term.op) {
     case 'null':
     case 'now':
+    case 'incoming':
     case 'and':
     case 'or':
     case 'not':

@@ -8,12 +8,15 @@ import { equalsStored } from '../../clauses/key-conditions.js';
 import { checkSources } from '../../origins.js';
 import { narrowed, type QueryData } from '../../query-data.js';
 import { adjustmentsOf } from '../adjustments.js';
-import { advanceCounter } from '../insert/insert.js';
-import { startWrite } from '../write.js';
+import { startWrite, type Write } from '../write.js';
 import { type ColumnChange, changesOf, deletionMark, withAutomaticChanges } from './changes.js';
-import { deleteRequest, updateRequest } from './statements.js';
+import { deleteReturning, markDeleted, rowsOf, updateReturning } from './returning.js';
+import { deleteRequest, sendUpdate } from './statements.js';
 
-// Writes to all the rows of a query, in one statement and with no hooks.
+// Writes to all the rows of a query, with no hooks.
+
+/** The number of rows, or with `returning` the rows. */
+type Outcome = number | object[];
 
 function checkFiltered({ meta, where }: QueryData, all: unknown, call: string): void {
   if (where.length > 0 || all === true) return;
@@ -22,11 +25,7 @@ function checkFiltered({ meta, where }: QueryData, all: unknown, call: string): 
   );
 }
 
-export async function setRows(
-  data: QueryData,
-  changes: readonly ColumnChange[],
-  operation: Operation = Operation.UPDATE,
-): Promise<number> {
+async function startUpdate(data: QueryData, changes: readonly ColumnChange[], operation: Operation): Promise<Write> {
   const write = await startWrite(data, operation);
   checkSources(
     changes.map(({ value }) => value),
@@ -34,31 +33,52 @@ export async function setRows(
     write.runtime,
   );
   adjustmentsOf(write.runtime.compiler, data.meta)?.check(changes);
-  const request = updateRequest(write.runtime.compiler, data, withAutomaticChanges(data.meta, changes));
-  const newKey = changes.find(({ field, value }) => field.auto && value.op === 'value');
-  return write.batch(newKey !== undefined, async (batched) => {
-    const { count } = await batched.send(request);
-    if (newKey && count > 0) await advanceCounter(batched, newKey.field, [newKey.value.detail]);
-    return count;
-  });
+  return write;
 }
 
-export function updateRows(data: QueryData, values: unknown, options: unknown): Promise<number> {
+export async function setRows(
+  data: QueryData,
+  changes: readonly ColumnChange[],
+  operation: Operation = Operation.UPDATE,
+): Promise<number> {
+  const write = await startUpdate(data, changes, operation);
+  return (await sendUpdate(write, data, withAutomaticChanges(data.meta, changes))).count;
+}
+
+/** As `setRows`, for a call that may have been asked for its rows. */
+async function changeRows(
+  data: QueryData,
+  changes: readonly ColumnChange[],
+  returning: unknown,
+  operation: Operation = Operation.UPDATE,
+): Promise<Outcome> {
+  if (!returning) return setRows(data, changes, operation);
+  const write = await startUpdate(data, changes, operation);
+  const states = await updateReturning(write, withAutomaticChanges(data.meta, changes));
+  if (operation === Operation.DELETE) for (const state of states) markDeleted(state, write.runtime, 'softDeleted');
+  return rowsOf(data, states);
+}
+
+export function updateRows(data: QueryData, values: unknown, options: unknown): Promise<Outcome> {
   const changes = changesOf(data, values, 'update()');
   if (changes.length === 0) throw new QueryDefinitionError('update() needs at least one value to set.');
-  checkFiltered(data, optionsOf(options, ['all'], 'update()').all, 'update()');
-  return setRows(data, changes);
+  const { all, returning } = optionsOf(options, ['all', 'returning'], 'update()');
+  checkFiltered(data, all, 'update()');
+  return changeRows(data, changes, returning);
 }
 
-export async function deleteRows(data: QueryData, options: unknown): Promise<number> {
-  const { all, hard } = optionsOf(options, ['all', 'hard'], 'delete()');
+export async function deleteRows(data: QueryData, options: unknown): Promise<Outcome> {
+  const { all, hard, returning } = optionsOf(options, ['all', 'hard', 'returning'], 'delete()');
   checkFiltered(data, all, 'delete()');
   const { softDelete } = data.meta.structure;
   // A row that is deleted already keeps the time of that.
   if (softDelete && hard !== true)
-    return setRows({ ...data, withDeleted: false }, [deletionMark(softDelete, true)], Operation.DELETE);
+    return changeRows({ ...data, withDeleted: false }, [deletionMark(softDelete, true)], returning, Operation.DELETE);
   const write = await startWrite(data, Operation.DELETE);
-  return (await write.send(deleteRequest(write.runtime.compiler, data))).count;
+  if (!returning) return (await write.send(deleteRequest(write.runtime.compiler, data))).count;
+  const states = await deleteReturning(write);
+  for (const state of states) markDeleted(state, write.runtime, 'deleted');
+  return rowsOf(data, states);
 }
 
 export function softDeleteField({ name, structure }: ModelMeta): ValueField {
@@ -66,9 +86,10 @@ export function softDeleteField({ name, structure }: ModelMeta): ValueField {
   throw new QueryDefinitionError(`${name} has no softDelete option, so there is nothing to restore.`);
 }
 
-export function restoreRows(data: QueryData, options: unknown): Promise<number> {
+export function restoreRows(data: QueryData, options: unknown): Promise<Outcome> {
   const live = deletionMark(softDeleteField(data.meta), false);
-  checkFiltered(data, optionsOf(options, ['all'], 'restore()').all, 'restore()');
+  const { all, returning } = optionsOf(options, ['all', 'returning'], 'restore()');
+  checkFiltered(data, all, 'restore()');
   const deleted = complement([equalsStored(live.field, live.value.detail)]);
-  return setRows(narrowed({ ...data, withDeleted: true }, [deleted]), [live]);
+  return changeRows(narrowed({ ...data, withDeleted: true }, [deleted]), [live], returning);
 }

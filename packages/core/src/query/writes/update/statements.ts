@@ -1,3 +1,4 @@
+import type { Result } from '../../../dialect/driver.js';
 import { QueryDefinitionError } from '../../../errors.js';
 import type { Plan } from '../../../sql/compiler/plan.js';
 import type { SqlCompiler } from '../../../sql/compiler/sql-compiler.js';
@@ -15,10 +16,12 @@ import {
 import { TableScope } from '../../plan/table-scope.js';
 import { isGrouped } from '../../plan/value-selection.js';
 import { isSliced, NONE, type QueryData } from '../../query-data.js';
+import { advanceCounter } from '../insert/insert.js';
 import type { ReadBack } from '../read-back.js';
+import type { Write } from '../write.js';
 import { type ColumnChange, changesKey, lowerChanges } from './changes.js';
 
-function chosenRows(data: QueryData): SelectSpec {
+export function chosenRows(data: QueryData): SelectSpec {
   if (isGrouped(data) || data.distinct)
     throw new QueryDefinitionError('Groups and distinct values cannot be updated or deleted. Filter the rows instead.');
   return { data, columns: NONE, order: isSliced(data) ? totalOrder(data) : NONE };
@@ -78,13 +81,30 @@ export function updateRequest(
   return { statement: plan.statement, values: plan.bind(slots) };
 }
 
-export function deleteRequest(compiler: SqlCompiler, data: QueryData): BoundStatement {
+/** Updates the rows of `data`, and moves the key's counter past a key that they are given. */
+export function sendUpdate(
+  write: Write,
+  data: QueryData,
+  changes: readonly ColumnChange[],
+  back?: ReadBack,
+): Promise<Result> {
+  const request = updateRequest(write.runtime.compiler, data, changes, back);
+  const newKey = changes.find(({ field, value }) => field.auto && value.op === 'value');
+  return write.batch(newKey !== undefined, async (batched) => {
+    const result = await batched.send(request);
+    if (newKey && result.count > 0) await advanceCounter(batched, newKey.field, [newKey.value.detail]);
+    return result;
+  });
+}
+
+export function deleteRequest(compiler: SqlCompiler, data: QueryData, back?: ReadBack): BoundStatement {
   const keyBuilder = new PlanKeyBuilder(compiler);
   const rows = chosenRows(data);
-  const key = `delete ${selectionKey(keyBuilder, rows)}`;
+  const key = `delete ${back?.key} ${selectionKey(keyBuilder, rows)}`;
   return requestFor(compiler, key, keyBuilder.values, () => ({
     kind: 'delete',
     table: data.meta.tableNode,
     ...affectedRows(rows, keyBuilder),
+    returning: back?.columns,
   }));
 }

@@ -10,6 +10,7 @@ import { amongKeys, aroundKeys, equalsAsRead, type Key, keyIdentity } from '../.
 import { selectRequest } from '../../plan/select-spec.js';
 import { everyRow, NONE } from '../../query-data.js';
 import type { Write } from '../write.js';
+import type { UpsertPlan } from './upsert-plan.js';
 
 // What an upsert must learn of the rows that exist, before it writes. All of it belongs in the write's transaction.
 
@@ -20,15 +21,10 @@ function keysIn(rows: readonly Snapshot[], on: readonly ValueField[]): Key[] {
   return rows.map((row) => on.map((field) => row[field.index]));
 }
 
-async function storedKeys(
-  write: Write,
-  on: readonly ValueField[],
-  where: readonly Term[],
-  lock?: RowLock,
-): Promise<Key[]> {
+async function storedKeys(write: Write, plan: UpsertPlan, where: readonly Term[], lock?: RowLock): Promise<Key[]> {
   const { compiler } = write.runtime;
-  const data = { ...everyRow(write.data.meta), where, withDeleted: true, lock };
-  const columns = on.map((field) => field.term);
+  const data = { ...everyRow(write.data.meta), where: [...where, ...plan.indexed(compiler)], withDeleted: true, lock };
+  const columns = plan.on.map((field) => field.term);
   const readers = columns.map((term) => storedReader(compiler.types, term));
   const { rows } = await write.send(selectRequest(compiler, { data, columns, order: NONE }));
   return rows.map((row) => readers.map((read, index) => read(row[index])));
@@ -40,11 +36,12 @@ export function needsSpellings({ runtime }: Write, on: readonly ValueField[]): b
 }
 
 /** Gives rows the instants in `on` as the rows that they are to meet spell them. */
-export async function takeSpellings(write: Write, on: readonly ValueField[], rows: readonly Snapshot[]): Promise<void> {
+export async function takeSpellings(write: Write, plan: UpsertPlan, rows: readonly Snapshot[]): Promise<void> {
+  const { on } = plan;
   const keys = keysIn(rows, on);
   const items = on.map((field) => field.term);
   const spellings = new Map<unknown, Key[]>();
-  for (const key of await storedKeys(write, on, aroundKeys(items, keys)))
+  for (const key of await storedKeys(write, plan, aroundKeys(items, keys)))
     spellings.set(keyIdentity(key), [...(spellings.get(keyIdentity(key)) ?? []), key]);
   for (const [index, row] of rows.entries()) {
     const found = spellings.get(keyIdentity(keys[index]!));
@@ -60,10 +57,11 @@ export async function takeSpellings(write: Write, on: readonly ValueField[], row
  */
 export async function checkingVersions(
   write: Write,
-  on: readonly ValueField[],
+  plan: UpsertPlan,
   rows: readonly Snapshot[],
   upsert: () => Promise<void>,
 ): Promise<void> {
+  const { on } = plan;
   const { meta } = write.data;
   const version = meta.structure.version!;
   const stale = () =>
@@ -74,17 +72,17 @@ export async function checkingVersions(
   for (let start = 0; start < rows.length; start += ROWS_IN_CHECK) {
     const part = rows.slice(start, start + ROWS_IN_CHECK);
     // To lock a row that does not exist would lock the gap, and two such upserts would deadlock.
-    const found = await storedKeys(write, on, [amongKeys(on, keysIn(part, on))]);
+    const found = await storedKeys(write, plan, [amongKeys(on, keysIn(part, on))]);
     if (found.length === 0) continue;
     const met = amongKeys(on, found);
-    existing += (await storedKeys(write, on, [met], { mode: 'update' })).length;
+    existing += (await storedKeys(write, plan, [met], { mode: 'update' })).length;
     const overtaken = part.map((row) =>
       junction('and', [
         ...on.map((field) => equalsAsRead(meta, field, row)),
         complement([equalsAsRead(meta, version, row)]),
       ]),
     );
-    if ((await storedKeys(write, on, [met, junction('or', overtaken)], { mode: 'update' })).length > 0) throw stale();
+    if ((await storedKeys(write, plan, [met, junction('or', overtaken)], { mode: 'update' })).length > 0) throw stale();
   }
   const given = rows.map((row) => row[version.index]);
   await upsert();

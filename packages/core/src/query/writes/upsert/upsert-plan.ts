@@ -1,14 +1,15 @@
-import { QueryDefinitionError } from '../../../errors.js';
+import { QueryDefinitionError, UnsupportedError } from '../../../errors.js';
 import type { ValueField } from '../../../model/definition/value-field.js';
-import { keyFieldsOf } from '../../../model/instance/keys.js';
-import { sameColumns } from '../../../model/table/build-indexes.js';
 import type { SqlCompiler } from '../../../sql/compiler/sql-compiler.js';
-import type { Assignment } from '../../../sql/nodes.js';
+import type { Assignment, InsertNode } from '../../../sql/nodes.js';
+import { joinPieces } from '../../../sql/plans/key-pieces.js';
 import { PlanKeyBuilder } from '../../../sql/plans/plan-key-builder.js';
+import { aggregates } from '../../../sql/terms/aggregation.js';
+import { makeTerm, NO_ARGS, type Term } from '../../../sql/terms/term.js';
 import { optionsOf, ownFields } from '../../clauses/arguments.js';
-import { uniqueColumns } from '../../clauses/uniqueness.js';
-import { TableScope } from '../../plan/table-scope.js';
-import type { QueryData } from '../../query-data.js';
+import { conditionsOf } from '../../clauses/filters.js';
+import { allOf, TableScope } from '../../plan/table-scope.js';
+import { NONE, type QueryData } from '../../query-data.js';
 import type { Conflict } from '../insert/insert-form.js';
 import {
   type ColumnChange,
@@ -18,6 +19,7 @@ import {
   lowerChanges,
   withAutomaticChanges,
 } from '../update/changes.js';
+import { type ConflictTarget, conflictTargetOf, indexCondition } from './conflict-target.js';
 
 /** What an upsert does to a row that exists: takes these fields from the new row, and makes these changes. */
 export interface Merge {
@@ -28,6 +30,9 @@ export interface Merge {
 /** The options of `upsert`, checked. */
 export class UpsertPlan {
   readonly on: readonly ValueField[];
+  /** What a row that exists must meet to be updated. */
+  readonly where: readonly Term[];
+  readonly #target: ConflictTarget;
   readonly #asked: Merge | undefined;
 
   constructor(
@@ -35,15 +40,12 @@ export class UpsertPlan {
     options: unknown,
   ) {
     const { meta } = data;
-    const { on, update } = optionsOf(options, ['on', 'update'], 'upsert()');
-    this.on = on === undefined ? keyFieldsOf(meta) : ownFields(data, [on].flat(), "upsert()'s on");
-    const columns = this.on.map((field) => field.node.name);
-    if (!uniqueColumns(meta).some((known) => sameColumns(known, columns))) {
-      const names = this.on.map((field) => field.name).join(', ');
-      throw new QueryDefinitionError(
-        `upsert() needs the key or a unique constraint of ${meta.name} in on, and (${names}) is neither.`,
-      );
-    }
+    const { on, update, where } = optionsOf(options, ['on', 'update', 'where'], 'upsert()');
+    this.#target = conflictTargetOf(data, on);
+    this.on = this.#target.on;
+    this.where = where === undefined ? NONE : conditionsOf(data, [where], "upsert()'s where");
+    if (this.where.some((term) => term.op !== 'template' && aggregates(term)))
+      throw new QueryDefinitionError("upsert()'s where cannot hold an aggregate. Compare with a subquery.");
     if (Array.isArray(update)) this.#asked = { taken: ownFields(data, update, "upsert()'s update"), changes: [] };
     else if (update !== undefined) this.#asked = { taken: [], changes: changesOf(data, update, "upsert()'s update") };
     const generated = [...this.on, ...(this.#asked?.taken ?? [])].find((field) => field.generated);
@@ -79,6 +81,12 @@ export class UpsertPlan {
     return { taken, changes: withAutomaticChanges(meta, set).slice(taken.length) };
   }
 
+  /** What holds for the rows that `on` can find. */
+  indexed(compiler: SqlCompiler): readonly Term[] {
+    const condition = indexCondition(compiler, this.#target);
+    return condition === undefined ? NONE : [makeTerm('template', [condition], NO_ARGS)];
+  }
+
   conflictFor(compiler: SqlCompiler, { taken, changes }: Merge): Conflict {
     const keyBuilder = new PlanKeyBuilder(compiler);
     const indexes = (fields: readonly ValueField[]) => fields.map((field) => field.index);
@@ -87,16 +95,30 @@ export class UpsertPlan {
     const idle = [...this.on, ...this.data.meta.structure.stored].find((field) => !field.auto && !field.generated);
     const field = idle ?? this.on[0]!;
     const all = taken.length + changes.length > 0 ? changes : [{ field, value: field.term }];
+    const where = all === changes ? this.where : NONE;
+    if (where.length > 0 && !compiler.capabilities.upsertConditions?.where)
+      throw new UnsupportedError(`The ${compiler.name} dialect has no upsert with where. Use update() and create().`);
+    const indexWhere = indexCondition(compiler, this.#target);
     return {
-      key: `${indexes(this.on)} ${indexes(taken)} ${changesKey(keyBuilder, all)}`,
+      key: joinPieces<NonNullable<InsertNode['conflict']>>({
+        on: String(indexes(this.on)),
+        set: `${indexes(taken)} ${changesKey(keyBuilder, all)}`,
+        where: where.map((term) => keyBuilder.of(term)).join(),
+        indexWhere: indexWhere ?? '',
+      }),
       values: keyBuilder.values,
       node: () => {
         const incoming = taken.map(
           ({ node }): Assignment => ({ column: node, value: { kind: 'incoming', name: node.name, type: node.type } }),
         );
+        const scope = new TableScope(keyBuilder, this.data.meta);
+        scope.seesIncoming = true;
+        const condition = allOf(where.map((term) => scope.lower(term)));
         return {
           on: this.on.map((field) => field.node),
-          set: [...incoming, ...lowerChanges(all, new TableScope(keyBuilder, this.data.meta))],
+          set: [...incoming, ...lowerChanges(all, scope)],
+          where: condition,
+          indexWhere,
         };
       },
     };

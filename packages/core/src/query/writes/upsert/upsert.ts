@@ -1,13 +1,15 @@
+import type { Row } from '../../../dialect/driver.js';
 import { QueryDefinitionError, type RerioError } from '../../../errors.js';
 import { sameStored } from '../../../field/stored-value.js';
 import type { ValueField } from '../../../model/definition/value-field.js';
 import { checkValues, isUnchanged, rowToInsert, takeAssignedKeys } from '../../../model/instance/changes.js';
 import type { InstanceState, Snapshot } from '../../../model/instance/state.js';
 import { markWritten } from '../../../model/instance/written.js';
+import type { Term } from '../../../sql/terms/term.js';
 import { equalsStored, keyIdentity } from '../../clauses/key-conditions.js';
 import { checkAssigned, checkSources } from '../../origins.js';
 import { selectRequest } from '../../plan/select-spec.js';
-import { everyRow, NONE } from '../../query-data.js';
+import { everyRow, NONE, narrowed } from '../../query-data.js';
 import { adjustmentsOf } from '../adjustments.js';
 import { fillConstantDefaults } from '../insert/constant-defaults.js';
 import { withKnownKeys } from '../insert/generated-keys.js';
@@ -18,6 +20,7 @@ import { ReadBack } from '../read-back.js';
 import { toStoredValue } from '../update/changes.js';
 import { updateRequest } from '../update/statements.js';
 import type { Write } from '../write.js';
+import { incomingFields, withOffered } from './incoming.js';
 import { checkingVersions, needsSpellings, takeSpellings } from './upsert-checks.js';
 import type { Merge, UpsertPlan } from './upsert-plan.js';
 
@@ -60,11 +63,13 @@ export async function upsertAll(write: Write, plan: UpsertPlan, candidates: read
     if (sort === 'new') return [(batched) => insertRows(batched, rows)];
     const form = formOf(meta, rows[0]!);
     const merge = plan.mergeFor(items[0]!.given);
-    checkSources(
-      merge.changes.map(({ value }) => value),
-      write.data,
-      write.runtime,
-    );
+    const terms = [...merge.changes.map(({ value }) => value), ...plan.where];
+    checkSources(terms, write.data, write.runtime);
+    const unoffered = incomingFields(write.data, terms).find((field) => !form.given.includes(field));
+    if (unoffered)
+      throw new QueryDefinitionError(
+        `incoming() asks for ${meta.name}.${unoffered.name}, and a row has no value for it.`,
+      );
     const absent = merge.taken.find((field) => !form.given.includes(field));
     if (absent)
       throw new QueryDefinitionError(
@@ -74,15 +79,18 @@ export async function upsertAll(write: Write, plan: UpsertPlan, candidates: read
     const parts = withoutRepeats(rows, plan.on).flatMap((part) => form.split(compiler, part, reserved));
     const checks = plan.checksVersion && items[0]!.given.includes(version!);
     return parts.map((part) => async (batched) => {
-      if (needsSpellings(batched, plan.on)) await takeSpellings(batched, plan.on, part);
+      if (needsSpellings(batched, plan.on)) await takeSpellings(batched, plan, part);
       const upsert = () => (isSpelledFreely ? upsertByValue : upsertPart)(batched, { plan, form, merge, back }, part);
-      await (checks ? checkingVersions(batched, plan.on, part, upsert) : upsert());
+      await (checks ? checkingVersions(batched, plan, part, upsert) : upsert());
     });
   });
   const { returning, counterFollowsKeys } = compiler.capabilities;
   const advances = !counterFollowsKeys && entries.some(({ row }) => formOf(meta, row).explicitKey);
   const reads =
-    isSpelledFreely || needsSpellings(write, plan.on) || (plan.checksVersion && entries[0]!.given.includes(version!));
+    isSpelledFreely ||
+    plan.where.length > 0 ||
+    needsSpellings(write, plan.on) ||
+    (plan.checksVersion && entries[0]!.given.includes(version!));
   const rows = entries.map(({ row }) => row);
   const work = async (batched: Write) => {
     for (const step of steps) await step(batched);
@@ -153,8 +161,25 @@ async function upsertPart(write: Write, upsert: Upsert, rows: readonly Snapshot[
       explicitKey,
       rows.map((row) => row[explicitKey.index]),
     );
-  if (returns) back.take(compiler.types, answers, rows);
-  else await back.fetch(write, rows, plan.on);
+  if (!returns) await back.fetch(write, rows, plan.on, plan.indexed(compiler));
+  else if (answers.length === rows.length || plan.where.length === 0) back.take(compiler.types, answers, rows);
+  else await takeSome(write, upsert, answers, rows);
+}
+
+/** The rows that `where` left as they are have not been given back, and are read. */
+async function takeSome(write: Write, { plan, back }: Upsert, answers: readonly Row[], rows: readonly Snapshot[]) {
+  const { compiler } = write.runtime;
+  const identify = (row: Snapshot) => keyIdentity(plan.on.map((field) => row[field.index]));
+  const written = answers.map((): Snapshot => []);
+  back.take(compiler.types, answers, written);
+  const byIdentity = new Map(written.map((row) => [identify(row), row]));
+  const left: Snapshot[] = [];
+  for (const row of rows) {
+    const stored = byIdentity.get(identify(row));
+    if (stored) Object.assign(row, stored);
+    else left.push(row);
+  }
+  await back.fetch(write, left, plan.on, plan.indexed(compiler));
 }
 
 /** Where a unique index would miss a row that spells the same value otherwise, a filter looks for it first. */
@@ -186,7 +211,11 @@ async function updateIfFound(write: Write, { plan, merge, back }: Upsert, row: S
     selectRequest(compiler, { data: { ...data, lock: { mode: 'update' } }, columns: NONE, order: NONE }),
   );
   if (found.rows.length === 0) return false;
-  const changes = [...merge.taken.map((field) => toStoredValue(field, row[field.index])), ...merge.changes];
-  if (changes.length > 0) await write.send(updateRequest(compiler, data, changes));
+  const offered = (term: Term) => withOffered(data, term, row);
+  const changes = [
+    ...merge.taken.map((field) => toStoredValue(field, row[field.index])),
+    ...merge.changes.map((change) => ({ ...change, value: offered(change.value) })),
+  ];
+  if (changes.length > 0) await write.send(updateRequest(compiler, narrowed(data, plan.where.map(offered)), changes));
   return true;
 }
