@@ -15,4 +15,5 @@ export { type SquashOptions, type SquashResult, squash } from './migrations/squa
 export { type StatusResult, status } from './migrations/status.js';
 export { type BaselineOptions, type BaselineResult, baseline } from './pull/baseline.js';
 export type { Omission } from './pull/modelling/omissions.js';
-export { type PulledModel, type PullOptions, type PullResult, pull } from './pull/pull.js';
+export { type PulledModel, type PulledObject, type PullOptions, type PullResult, pull } from './pull/pull.js';
+export type { Prerequisite } from './pull/selecting/prerequisites.js';

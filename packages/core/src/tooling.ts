@@ -6,6 +6,7 @@ export { failureOf } from './dialect/failures.js';
 export type * from './dialect/schema-tools.js';
 export { constantName, implicitReverseName, RESERVED_NAMES } from './model/definition/names.js';
 export { linkTableName } from './model/relations/declared-relations.js';
+export { servesLookups, tellsRowsApart } from './model/table/index-coverage.js';
 export { applyChange, applyChanges } from './schema/apply-change.js';
 export {
   type DatabaseChange,

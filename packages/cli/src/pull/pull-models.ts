@@ -2,7 +2,7 @@ import { existsSync, lstatSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Database } from '@rerio/core';
-import { type LiveTable, tableLabel } from '@rerio/core/tooling';
+import { type LiveTable, objectLabel, tableLabel } from '@rerio/core/tooling';
 import { checkOptions, type OptionKinds } from '../config/check-options.js';
 import { dialectOfUrl, loadDialect } from '../config/load-dialect.js';
 import { projectStyle } from '../config/project-style.js';
@@ -15,12 +15,15 @@ import { withSchemaSession } from '../schema-session.js';
 import { bulleted } from '../wording.js';
 import { type FittedTable, fitColumns } from './inferring/fit-columns.js';
 import { withKeysAsNumbers } from './inferring/key-numbers.js';
+import { withOwnSyntaxMarked } from './inferring/own-syntax.js';
 import { withKindsOfTargets } from './inferring/referring-columns.js';
-import { selectTables } from './inferring/select-tables.js';
+import { type DerivedModels, deriveModels } from './modelling/derive-models.js';
 import { fileNameOf } from './modelling/model-names.js';
-import { type ModelPlan, planModels } from './modelling/plan-models.js';
-import { type FileStyle, modelFiles } from './printing/model-files.js';
+import { modelFiles } from './printing/model-files.js';
+import type { FileStyle } from './printing/module-text.js';
+import { moduleOfKind } from './printing/object-files.js';
 import type { PullOptions, PullResult } from './pull.js';
+import { select } from './selecting/select.js';
 
 const OPTIONS: OptionKinds = {
   url: 'a string',
@@ -49,15 +52,15 @@ export async function pullModels(options: PullOptions): Promise<PullResult> {
   }
 
   const database = url === undefined ? (await resolveConfig(options)).database : await open(url, cwd);
-  let plan: ModelPlan;
+  let derived: DerivedModels;
   try {
-    plan = await readModels(database, options);
+    derived = await readModels(database, options);
   } finally {
     if (url !== undefined) await database.close();
   }
 
   const style = fileStyle(folder, options.javascript === true);
-  const files = [...modelFiles(plan.models, style)].map(([name, content]) => ({ path: join(folder, name), content }));
+  const files = [...modelFiles(derived, style)].map(([name, content]) => ({ path: join(folder, name), content }));
   const existing = files.filter(({ path }) => lstatSync(path, { throwIfNoEntry: false }));
   if (existing.length > 0 && !options.force) {
     throw new ProjectError(
@@ -67,11 +70,17 @@ export async function pullModels(options: PullOptions): Promise<PullResult> {
   }
   writeFilesAtomically(files);
 
-  const models = plan.models.map(({ name, table, managed }) => {
+  const models = derived.models.map(({ name, table, managed }) => {
     const file = join(folder, fileNameOf(name) + style.extension);
     return { name, table: tableLabel(table), managed, file };
   });
-  return { models, index: join(folder, `index${style.extension}`), omitted: plan.omissions, warnings: plan.warnings };
+  const objects = derived.objects.map((object) => ({
+    kind: object.kind,
+    name: objectLabel(object).slice(object.kind.length + 1),
+    file: join(folder, moduleOfKind(object.kind) + style.extension),
+  }));
+  const { omissions: omitted, prerequisites, warnings } = derived;
+  return { models, objects, index: join(folder, `index${style.extension}`), omitted, prerequisites, warnings };
 }
 
 async function open(url: string, cwd: string): Promise<Database> {
@@ -86,9 +95,12 @@ function readOnlyUrl(url: string, cwd: string): string {
   return `${pathToFileURL(resolve(cwd, url))}?mode=ro`;
 }
 
-async function readModels(database: Database, options: PullOptions): Promise<ModelPlan> {
+async function readModels(database: Database, options: PullOptions): Promise<DerivedModels> {
   const schemas = options.schemas?.length ? options.schemas : undefined;
-  const catalog = await withSchemaSession(database, (session) => session.introspect({ schemas }));
+  const { tables, objects, targets } = await withSchemaSession(database, async (session) => {
+    const catalog = await session.introspect({ schemas, whole: true });
+    return select(catalog, schemas ? await session.introspect({ whole: true }) : catalog, options);
+  });
   const warnings: string[] = [];
   const hasColumns = (table: LiveTable) => {
     if (table.columns.length > 0) return true;
@@ -102,13 +114,13 @@ async function readModels(database: Database, options: PullOptions): Promise<Mod
   };
 
   const fitted: FittedTable[] = [];
-  for (const table of selectTables(catalog.tables, options).filter(hasColumns)) {
-    fitted.push(await fitColumns(database, table, options.sample, (message) => warnings.push(message)));
-  }
-  const plan = await withSchemaSession(database, (session) =>
-    planModels(withKeysAsNumbers(withKindsOfTargets(fitted, database.dialect)), database.dialect, session),
-  );
-  return { ...plan, warnings: [...warnings, ...plan.warnings] };
+  const warn = (message: string) => warnings.push(message);
+  for (const table of tables.filter(hasColumns)) fitted.push(await fitColumns(database, table, options.sample, warn));
+  for (const table of targets) fitted.push(await fitColumns(database, table, 0, warn));
+  const { dialect } = database;
+  const inferred = withOwnSyntaxMarked(withKeysAsNumbers(withKindsOfTargets(fitted, dialect)), objects, dialect.name);
+  const derived = await withSchemaSession(database, (session) => deriveModels(inferred, objects, dialect, session));
+  return { ...derived, warnings: [...warnings, ...derived.warnings] };
 }
 
 function fileStyle(folder: string, javascript: boolean): FileStyle {
@@ -116,12 +128,26 @@ function fileStyle(folder: string, javascript: boolean): FileStyle {
   const core = packageName('core');
   // Files that import each other in a cycle need ES modules.
   const extension = javascript ? (esm ? '.js' : '.mjs') : '.ts';
-  return { core, extension, importExtension: javascript || importsTypeScript(folder) ? extension : '.js' };
+  const importExtension = javascript || importsTypeScript(folder) ? extension : '.js';
+  return {
+    core,
+    extension,
+    importExtension,
+    ownPlace: javascript || esm || isBundled(folder) ? 'import.meta.url' : '__filename',
+  };
 }
 
 /** A project that Node runs as TypeScript imports files by their real names. */
 function importsTypeScript(folder: string): boolean {
+  return /"(allowImportingTs|rewriteRelativeImport)Extensions"\s*:\s*true/.test(tsconfigText(folder));
+}
+
+/** The compiler leaves its modules as they are, even outside a package of ES modules. */
+function isBundled(folder: string): boolean {
+  return /"module"\s*:\s*"(es(next|202\d)|preserve)"/i.test(tsconfigText(folder));
+}
+
+function tsconfigText(folder: string): string {
   const tsconfig = [...foldersUpFrom(folder)].map((up) => join(up, 'tsconfig.json')).find(existsSync);
-  const text = tsconfig ? readTextFile(tsconfig, { lossy: true }).text.replace(/^\s*\/\/.*/gm, '') : '';
-  return /"(allowImportingTs|rewriteRelativeImport)Extensions"\s*:\s*true/.test(text);
+  return tsconfig ? readTextFile(tsconfig, { lossy: true }).text.replace(/^\s*\/\/.*/gm, '') : '';
 }

@@ -1,5 +1,6 @@
 import type { ProjectOptions } from '../config/config.js';
 import type { Omission } from './modelling/omissions.js';
+import type { Prerequisite } from './selecting/prerequisites.js';
 
 export interface PullOptions extends ProjectOptions {
   /** The database's URL, or the path of a SQLite file. With it, no config is loaded. */
@@ -10,6 +11,7 @@ export interface PullOptions extends ProjectOptions {
   readonly schemas?: readonly string[];
   /** The only tables and views to pull. `*` stands for any characters. */
   readonly tables?: readonly string[];
+  /** The tables, views and other objects to leave out. `auth.*` leaves out a schema. */
   readonly exclude?: readonly string[];
   /** How many rows of each table to look at, to choose kinds that load them. 0 reads none. */
   readonly sample?: number;
@@ -28,15 +30,26 @@ export interface PulledModel {
   readonly file: string;
 }
 
+export interface PulledObject {
+  /** Such as `function` or `trigger`. */
+  readonly kind: string;
+  /** Such as `shop.total(integer)` or `audit on book`. */
+  readonly name: string;
+  /** An absolute path. */
+  readonly file: string;
+}
+
 export interface PullResult {
   readonly models: readonly PulledModel[];
+  readonly objects: readonly PulledObject[];
   /** The absolute path of the file that exports them all. */
   readonly index: string;
   readonly omitted: readonly Omission[];
+  readonly prerequisites: readonly Prerequisite[];
   readonly warnings: readonly string[];
 }
 
-/** Writes a model for each table and view of an existing database, as `rerio pull` does. It only reads the database. */
+/** Writes the models and schema objects of an existing database, as `rerio pull` does. It only reads the database. */
 export async function pull(options: PullOptions = {}): Promise<PullResult> {
   const { pullModels } = await import('./pull-models.js');
   return pullModels(options);

@@ -1,6 +1,6 @@
 import type { Database } from '@rerio/core';
 import type { TypeMapping, ValueType } from '@rerio/core/dialect';
-import { forDialect, type LiveColumn, type LiveTable, sameData, tableLabel } from '@rerio/core/tooling';
+import { forDialect, type LiveColumn, type LiveTable, tableLabel } from '@rerio/core/tooling';
 import { sampleValues } from './sample-values.js';
 import { candidatesOf, isTypeless, type TypeCandidate, unseenCandidate } from './type-candidates.js';
 
@@ -65,12 +65,12 @@ export async function fitColumns(
     ({ type, autoIncrement }) => loose || DOUBTFUL[type.kind] || (autoIncrement && type.kind === 'bigInt'),
   );
 
-  const migrationState = new Map<LiveColumn, TypeCandidate[]>();
+  const remaining = new Map<LiveColumn, TypeCandidate[]>();
   const limit = rows ?? SAMPLE_ROWS[loose ? 'loose' : 'strict'];
   const see = (column: LiveColumn, value: unknown) => {
-    const readings = migrationState.get(column) ?? candidatesOf(column, contextOf(column));
-    const fitting = readings.filter((reading) => reading.fits(value));
-    migrationState.set(column, fitting);
+    const candidates = remaining.get(column) ?? candidatesOf(column, contextOf(column));
+    const fitting = candidates.filter((candidate) => candidate.fits(value));
+    remaining.set(column, fitting);
   };
   const shortfall = await sampleValues(database, table, doubtful, limit, see);
   if (shortfall) warn(shortfall);
@@ -81,10 +81,10 @@ export async function fitColumns(
   }
 
   const columns = table.columns.map((column) => {
-    const reading = migrationState.get(column)?.[0];
+    const candidate = remaining.get(column)?.[0];
     const fitted = {
-      ...fit(column, reading ?? { type: unseenCandidate(column, contextOf(column)) }, types, dialect),
-      isGuess: loose && !reading && (isTypeless(column) || column.type.kind === 'int'),
+      ...fit(column, candidate ?? { type: unseenCandidate(column, contextOf(column)) }, types, dialect),
+      isGuess: loose && !candidate && (isTypeless(column) || column.type.kind === 'int'),
     };
     if (isSurprising(fitted)) {
       const kind = fitted.type.kind === 'custom' ? 'they are' : fitted.type.kind;
@@ -92,7 +92,7 @@ export async function fitColumns(
       warn(`${name} holds values that do not fit the kind ${column.type.kind}, so they are read as ${kind}.`);
     }
     if (table.kind === 'view' && column.declaredType === '') return { ...fitted, sqlType: undefined };
-    return loose ? withPlainInteger(fitted, table) : fitted;
+    return loose && fitted.autoIncrement ? asRowId(fitted) : fitted;
   });
   return { ...table, columns, loose, readOnly: table.kind === 'view' };
 }
@@ -105,23 +105,22 @@ function irregularDefault({ type, default: given }: LiveColumn): string | undefi
 
 export function fit(
   column: LiveColumn,
-  reading: Omit<TypeCandidate, 'fits'>,
+  candidate: Omit<TypeCandidate, 'fits'>,
   types: TypeMapping,
   dialect: string,
 ): FittedColumn {
-  const { type, otherSpelling, nullItems } = reading;
+  const { type, otherSpelling, nullItems } = candidate;
   // A column with no type keeps its values as they are given, and so does a blob.
   const sqlType = (forDialect(column.sqlType, dialect) ?? types.sqlType(column.type)) || 'blob';
   const isImplied = type.kind !== 'custom' && !otherSpelling && types.sqlType(type) === sqlType;
   return { ...column, type, liveType: column.type, sqlType: isImplied ? undefined : sqlType, nullItems };
 }
 
-/** Where `int`, `integer` and `bigint` are one type, no field needs to say which. Only a key tells them apart. */
-function withPlainInteger(column: FittedColumn, { primaryKey }: LiveTable): FittedColumn {
-  const { name, type, declaredType, autoIncrement } = column;
-  const isPlain = (type.kind === 'int' || type.kind === 'bigInt') && /^(int|integer|bigint)$/i.test(declaredType);
-  if (!isPlain || (sameData(primaryKey, [name]) && !autoIncrement)) return column;
-  const isInheritedKey = autoIncrement && name === 'id' && type.kind === 'int';
+/** A key that increments is declared `integer` whatever its kind, so its field need not say so. */
+function asRowId(column: FittedColumn): FittedColumn {
+  const { name, type } = column;
+  if (type.kind !== 'int' && type.kind !== 'bigInt') return column;
+  const isInheritedKey = name === 'id' && type.kind === 'int';
   return { ...column, sqlType: undefined, type: isInheritedKey ? { kind: 'bigInt', as: 'number' } : type };
 }
 

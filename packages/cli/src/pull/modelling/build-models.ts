@@ -2,6 +2,8 @@ import { field, Model, type ModelClass, now, sql } from '@rerio/core';
 import {
   Call,
   type Code,
+  Constant,
+  Descending,
   entriesOf,
   FieldReference,
   isObject,
@@ -28,6 +30,8 @@ export function buildModels(models: readonly ModelCode[]): ModelClass[] {
     }
     if (code instanceof SqlTemplate)
       return sql(Object.assign([...code.texts], { raw: code.texts }), ...all(code.values));
+    if (code instanceof Descending) return (evaluate(code.body, own) as ReturnType<typeof sql>).desc();
+    if (code instanceof Constant) return code.members;
     if (code instanceof ModelThunk) return () => classes.get(code.name);
     if (code instanceof FieldReference) return own[code.name];
     if (code instanceof WithFields) return (_: unknown, fields: typeof own) => evaluate(code.body, fields);

@@ -1,4 +1,4 @@
-import { constantName, type LiveTable, RESERVED_NAMES } from '@rerio/core/tooling';
+import { constantName, type LiveTable, RESERVED_NAMES, tellsRowsApart } from '@rerio/core/tooling';
 import type { FittedColumn, FittedTable } from '../inferring/fit-columns.js';
 import { camelCase, NamePool, startingWell, wordsOf } from './naming.js';
 
@@ -68,7 +68,7 @@ export class ModelDraft {
   /** Are these columns, in any order, the key or those of a unique index on all rows? */
   isUniqueKey(columns: readonly string[]): boolean {
     const { primaryKey, indexes } = this.table;
-    const keys = [primaryKey, ...indexes.filter(({ unique, where }) => unique && !where).map((index) => index.columns)];
+    const keys = [primaryKey, ...indexes.filter(tellsRowsApart).map((index) => index.columns)];
     return keys.some((key) => key.length === columns.length && key.every((column) => columns.includes(column)));
   }
 }

@@ -1,18 +1,18 @@
 import type { LiveTable } from '@rerio/core/tooling';
-import { camelCase, capitalized, NamePool, singular, startingWell, wordsOf } from './naming.js';
+import { camelCase, capitalized, caseless, NamePool, singular, startingWell, wordsOf } from './naming.js';
 
 /** What a class must not hide from the files that import it, and what cannot be the name of its file. */
 const RESERVED = (
   'Model Database Index Con Prn Aux Nul Array BigInt Boolean Buffer Date Error Function Infinity Intl JSON Map Math ' +
   'NaN Number Object Omit Partial Pick Promise Proxy Readonly Record Reflect RegExp Required Set String Symbol Uint8Array'
 ).split(' ');
+const DEVICES = [...'123456789'].flatMap((digit) => [`Com${digit}`, `Lpt${digit}`]);
 /** A file's name holds 255 bytes, and a character takes up to four. */
 const MAX_CHARACTERS = 56;
 
 /** A class name for each table: `order_items` gives `OrderItem`. A schema's name is added where the table's says too little. */
 export function modelNames(tables: readonly LiveTable[]): Map<LiveTable, string> {
-  // Files whose names differ only in letter case are one file on macOS and Windows.
-  const pool = new NamePool(RESERVED, (name) => name.toLowerCase());
+  const pool = new NamePool([...RESERVED, ...DEVICES], caseless);
   const plain = (table: LiveTable) => className(singular(wordsOf(table.name)));
   const schemasByName = new Map<string, Set<string | undefined>>();
   for (const table of tables) {

@@ -48,6 +48,11 @@ function singularOf(word: string): string {
   return isPlural ? singularize(word) : word;
 }
 
+/** Files whose names give the same here are one file on macOS or Windows. */
+export function caseless(name: string): string {
+  return name.normalize('NFKC').toUpperCase().toLowerCase();
+}
+
 /** Hands out names, none of them twice. */
 export class NamePool {
   readonly #taken = new Set<string>();

@@ -2,6 +2,7 @@ import { counted } from '../../wording.js';
 
 /** Something in the database that the models do not say. Migrations leave it alone. */
 export interface Omission {
+  /** Empty for what belongs to no table. */
   readonly table: string;
   /** Such as `trigger`, `index` or `foreign key`. */
   readonly kind: string;
@@ -19,13 +20,19 @@ export function describeOmissions(omissions: readonly Omission[]): string[] {
   return [...groups.values()].map((group) => {
     const { kind, reason } = group[0]!;
     const names = [...new Set(group.map(labelOf))];
-    const plural = kind.endsWith('x') ? `${kind}es` : `${kind}s`;
-    return `${counted(names.length, kind, plural)} (${reason}): ${names.join(', ')}`;
+    return `${counted(
+      names.length,
+      kind,
+      kind
+        .replace(/x$/, 'xe')
+        .replace(/([^e])y$/, '$1ie')
+        .concat('s'),
+    )} (${reason}): ${names.join(', ')}`;
   });
 }
 
 function labelOf({ table, kind, name }: Omission): string {
   // These belong to no one table.
-  if (kind === 'type' || kind === 'sequence') return name;
+  if (table === '' || kind === 'type' || kind === 'sequence') return name;
   return table === name || table.endsWith(`.${name}`) ? table : `${name || '""'} on ${table}`;
 }

@@ -1,4 +1,5 @@
-import { isIntegerType, sameData, tableKey, tableLabel } from '@rerio/core/tooling';
+import { isIntegerType, isTextType, sameData, tableKey, tableLabel } from '@rerio/core/tooling';
+import type { FittedColumn, FittedTable } from '../inferring/fit-columns.js';
 import type { LiveForeignKey, ModelDraft, RelationDraft } from './draft.js';
 import { camelCase, capitalized, startingWell, wordsOf } from './naming.js';
 import type { Omission } from './omissions.js';
@@ -51,14 +52,19 @@ function obstacle(draft: ModelDraft, { columns, references }: LiveForeignKey, ta
   return twin && `it repeats ${twin.constraint.name}`;
 }
 
-/** A relation's own column takes its kind from the key that it refers to. */
+/** A relation's own column takes its kind, enum and collation from the key that it refers to. */
 function couldDeclare(draft: ModelDraft, constraint: LiveForeignKey, target: ModelDraft): boolean {
   const [name, ...more] = constraint.columns;
   const [own, key] = [draft.column(name!), target.column(constraint.references.columns[0]!)];
   const isShared = draft.table.foreignKeys.some((other) => other !== constraint && other.columns.includes(name!));
   const isAlike = sameData(own.type, key.type) || (isIntegerType(own.type) && isIntegerType(key.type));
-  const isPlain = !own.autoIncrement && !own.generated && sameData(own.enumValues, key.enumValues);
-  return more.length === 0 && !isShared && isAlike && isPlain && own.collation === key.collation;
+  const isPlain = !own.autoIncrement && !own.generated && !own.identity && !own.onUpdate;
+  const inherited = (column: FittedColumn, table: FittedTable) => [
+    [column.enumValues, column.enum, column.charset, column.collation],
+    isTextType(column.type) ? [table.charset, table.collation] : [],
+  ];
+  const takesAll = sameData(inherited(own, draft.table), inherited(key, target.table));
+  return more.length === 0 && !isShared && isAlike && isPlain && takesAll;
 }
 
 /**

@@ -1,4 +1,4 @@
-import { type Difference, tableKey, tableLabel } from '@rerio/core/tooling';
+import { columnsInIndex, type Difference, tableKey, tableLabel } from '@rerio/core/tooling';
 import type { FittedTable } from '../inferring/fit-columns.js';
 import type { ModelDraft } from './draft.js';
 import type { Omission } from './omissions.js';
@@ -72,7 +72,7 @@ export class UnsupportedFeatures {
       columns: table.columns.filter((column) => column.name !== name),
       primaryKey: table.primaryKey.includes(name) ? [] : table.primaryKey,
       readOnly: table.readOnly || table.primaryKey.includes(name),
-      indexes: table.indexes.filter(isApart),
+      indexes: table.indexes.filter((index) => !columnsInIndex(index).includes(name)),
       foreignKeys: table.foreignKeys.filter(isApart),
     });
     this.omissions.push({ table: tableLabel(table), kind: 'column', name, reason });

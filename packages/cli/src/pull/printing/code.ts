@@ -12,6 +12,11 @@ export type Code =
   | ModelThunk
   | FieldReference
   | WithFields
+  | Descending
+  | Constant
+  | Source
+  | Thunk
+  | Lines
   | readonly Code[]
   | CodeObject;
 
@@ -55,6 +60,36 @@ export class WithFields {
   constructor(readonly body: Code) {}
 }
 
+/** `expression.desc()` */
+export class Descending {
+  constructor(readonly body: Code) {}
+}
+
+/** A list of members that another file exports. */
+export class Constant {
+  constructor(
+    readonly name: string,
+    readonly members: readonly string[],
+  ) {}
+}
+
+// These three are for schema objects, whose code is only printed.
+
+/** Source as it is. It must hold no text from the database but safe names. */
+export class Source {
+  constructor(readonly text: string) {}
+}
+
+/** `() => body` */
+export class Thunk {
+  constructor(readonly body: Code) {}
+}
+
+/** A string that keeps its line breaks, in a template literal. */
+export class Lines {
+  constructor(readonly text: string) {}
+}
+
 export function isObject(code: Code): code is CodeObject {
   return typeof code === 'object' && code !== null && Object.getPrototypeOf(code) === Object.prototype;
 }
@@ -68,7 +103,7 @@ export function partsOf(code: Code): Code[] {
   let within: readonly Code[] = [];
   if (code instanceof Call) within = code.args;
   else if (code instanceof SqlTemplate) within = code.values;
-  else if (code instanceof WithFields) within = [code.body];
+  else if (code instanceof WithFields || code instanceof Descending) within = [code.body];
   else if (Array.isArray(code)) within = code;
   else if (isObject(code)) within = entriesOf(code).map(([, value]) => value);
   return [code, ...within.flatMap(partsOf)];
@@ -84,12 +119,13 @@ const WIDTH = 120;
 export function print(code: Code, indent = '', used = indent.length): string {
   const line = printFlat(code);
   // One more for the comma after it.
-  return used + line.length + 1 <= WIDTH ? line : printBroken(code, indent, used);
+  return used + line.length + 1 <= WIDTH && !line.includes('\n') ? line : printBroken(code, indent, used);
 }
 
 export function printBroken(code: Code, indent = '', used = indent.length): string {
   const inner = `${indent}  `;
   if (code instanceof WithFields) return arrow(code, printBroken(code.body, indent));
+  if (code instanceof Thunk) return `() => ${printBroken(code.body, indent)}`;
   if (code instanceof Call && code.args.length > 0) {
     const head = code.args.slice(0, -1).map((arg) => `${print(arg, indent, used + code.callee.length + 2)}, `);
     return `${code.callee}(${head.join('')}${printBroken(code.args.at(-1)!, indent)})`;
@@ -109,14 +145,23 @@ function printFlat(code: Code): string {
   if (code instanceof ModelThunk) return `() => ${code.name}`;
   if (code instanceof FieldReference) return `f.${code.name}`;
   if (code instanceof WithFields) return arrow(code, printFlat(code.body));
+  if (code instanceof Descending) return `${printFlat(code.body)}.desc()`;
+  if (code instanceof Constant) return code.name;
+  if (code instanceof Source) return code.text;
+  if (code instanceof Thunk) return `() => ${printFlat(code.body)}`;
+  if (code instanceof Lines) return `\`${code.text.split('\n').map(inTemplate).join('\n')}\``;
   if (code instanceof SqlTemplate) {
-    const texts = code.texts.map((text) => oneLine(text.replace(/[\\`]|\$(?=\{)/g, '\\$&')));
+    const texts = code.texts.map(inTemplate);
     return `sql\`${texts[0]}${code.values.map((value, at) => `\${${printFlat(value)}}${texts[at + 1]}`).join('')}\``;
   }
   if (Array.isArray(code)) return `[${code.map(printFlat).join(', ')}]`;
   if (!isObject(code)) return String(code);
   const entries = entriesOf(code).map(([key, value]) => `${propertyKey(key)}: ${printFlat(value)}`);
   return entries.length === 0 ? '{}' : `{ ${entries.join(', ')} }`;
+}
+
+function inTemplate(text: string): string {
+  return oneLine(text.replace(/[\\`]|\$(?=\{)/g, '\\$&'));
 }
 
 function arrow({ body }: WithFields, text: string): string {

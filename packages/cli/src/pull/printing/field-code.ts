@@ -1,26 +1,52 @@
 import type { Dialect, ValueType } from '@rerio/core/dialect';
-import { isIntegerType, isTextType, type Literal, literalValue, sameData, snakeCase } from '@rerio/core/tooling';
+import {
+  type Column,
+  enumKey,
+  isIntegerType,
+  isTextType,
+  type Literal,
+  literalValue,
+  sameData,
+  snakeCase,
+  type TableOptions,
+} from '@rerio/core/tooling';
 import type { FittedColumn } from '../inferring/fit-columns.js';
-import { Call, type Code, type CodeObject, SqlTemplate } from './code.js';
+import { Call, type Code, type CodeObject, type Constant, SqlTemplate } from './code.js';
 import { sqlCode } from './sql-code.js';
 
 const DEFAULT_LENGTH = 255;
 const UNSIGNED_BITS: Record<string, number> = { tinyint: 8, smallint: 16, mediumint: 24, int: 32, bigint: 64 };
 const NOW: Partial<Record<ValueType['kind'], string>> = { date: 'CURRENT_DATE', time: 'CURRENT_TIME' };
 
+/** What the printing of a model needs to know of the whole database. */
+export interface PrintContext {
+  readonly dialect: Dialect;
+  /** See `sharedEnums`. */
+  readonly enums: ReadonlyMap<string, Constant>;
+}
+
 /** The `field.*` call for a column. `role` holds the options that follow from the table, such as `primaryKey`. */
-export function fieldCode(name: string, column: FittedColumn, role: CodeObject, dialect: Dialect): Call {
-  const { type, sqlType, collation, generated, nullItems } = column;
+export function fieldCode(name: string, column: FittedColumn, role: CodeObject, context: PrintContext): Call {
+  const { dialect } = context;
+  const { type, sqlType, generated, nullItems, identity } = column;
   const members = usableMembers(column);
-  // An enum's own type is a varchar, so the real one is always said.
+  const native = members && column.enum;
+  // A plain enum's own type is a varchar, so the real one is always said.
   const ownType = members ? (sqlType ?? dialect.types.sqlType(type)) : sqlType;
-  return kindCode(type, members, nullItems, {
+  const choices = members && {
+    members: (native && context.enums.get(enumKey(native))) ?? members,
+    native: native?.schema === undefined ? native?.name : { schema: native.schema, name: native.name },
+  };
+  return kindCode(type, choices, nullItems, {
     ...rangeOf(column),
     ...role,
     ...columnOptions(name, column, dialect),
-    type: forThis(dialect, ownType),
-    collation: isTextType(type) ? forThis(dialect, collation as string | undefined) : undefined,
+    identity: identity?.sequence === undefined && identity?.options === undefined ? identity?.kind : { ...identity },
+    serverOnUpdate: column.onUpdate && new Call('now'),
+    type: native ? undefined : forThis(dialect, ownType),
+    ...(isTextType(type) && textOptions(column, dialect)),
     generated: generated && sqlCode(generated),
+    virtual: column.virtual,
     comment: column.comment,
   });
 }
@@ -32,19 +58,30 @@ export function columnOptions(name: string, column: FittedColumn, dialect: Diale
     default: typeDefaultCode(column, dialect),
     serverDefault: column.autoIncrement ? undefined : defaultCode(column, dialect),
     column: column.name === snakeCase(name) ? undefined : column.name,
+    clauses: column.clauses,
   };
 }
 
-/** Under the dialect's name, a setting leaves other engines their own, so the history still runs on them. */
-export function forThis({ name }: Dialect, setting: string | undefined): Code | undefined {
-  return setting === undefined ? undefined : { [name]: setting };
+/** Of a column or a table. */
+export function textOptions({ charset, collation }: TableOptions, dialect: Dialect): CodeObject {
+  return { charset: forThis(dialect, charset), collation: forThis(dialect, collation) };
 }
 
-function kindCode(type: ValueType, members?: readonly string[], nullItems?: boolean, options: CodeObject = {}): Call {
+/** Under the dialect's name, a setting leaves other engines their own, so the history still runs on them. */
+export function forThis({ name }: Dialect, setting: Column['sqlType']): Code | undefined {
+  return typeof setting === 'string' ? { [name]: setting } : setting;
+}
+
+interface Choices {
+  readonly members: Code;
+  readonly native: Code | undefined;
+}
+
+function kindCode(type: ValueType, choices?: Choices, nullItems?: boolean, options: CodeObject = {}): Call {
   if (type.kind === 'array') {
-    return new Call('field.array', kindCode(type.of, members, false, { nullable: nullItems }), options);
+    return new Call('field.array', kindCode(type.of, choices, false, { nullable: nullItems }), options);
   }
-  if (members) return new Call('field.enum', members, options);
+  if (choices) return new Call('field.enum', choices.members, { native: choices.native, ...options });
   switch (type.kind) {
     case 'custom':
       return new Call('anyValue', options);
@@ -73,7 +110,8 @@ function kindCode(type: ValueType, members?: readonly string[], nullItems?: bool
   }
 }
 
-function usableMembers({ enumValues, type, liveType }: FittedColumn): readonly string[] | undefined {
+function usableMembers(column: FittedColumn): readonly string[] | undefined {
+  const { type, liveType, enumValues = column.enum?.members } = column;
   const fit = enumValues?.length && enumValues.every((member) => member.length <= DEFAULT_LENGTH);
   return fit && type.kind === liveType.kind ? enumValues : undefined;
 }

@@ -1,9 +1,19 @@
 import type { Dialect } from '@rerio/core/dialect';
-import { constraintName, isIntegerType, type LiveTable, sameData, snakeCase } from '@rerio/core/tooling';
+import {
+  type Check,
+  constraintName,
+  isIntegerType,
+  type LiveTable,
+  sameData,
+  servesLookups,
+  snakeCase,
+  tellsRowsApart,
+} from '@rerio/core/tooling';
 import type { FittedColumn } from '../inferring/fit-columns.js';
 import type { ManyToManyDraft, ModelDraft, RelationDraft, ReverseSide } from '../modelling/draft.js';
 import { Call, type Code, type CodeObject, FieldReference, ModelThunk, partsOf, WithFields } from './code.js';
-import { columnOptions, fieldCode, forThis } from './field-code.js';
+import { columnOptions, fieldCode, forThis, type PrintContext, textOptions } from './field-code.js';
+import { indexCode } from './index-code.js';
 import { sqlCode } from './sql-code.js';
 
 /** All that a model's file says. */
@@ -12,6 +22,8 @@ export interface ModelCode {
   readonly table: LiveTable;
   readonly managed: boolean;
   readonly fields: CodeObject;
+  /** The field that holds each column. */
+  readonly fieldNames: ReadonlyMap<string, string>;
   readonly options: CodeObject;
   readonly reverseSides: readonly ReverseSide[];
 }
@@ -20,11 +32,15 @@ type LiveIndex = LiveTable['indexes'][number];
 
 /** Writes one model. An unmanaged one says only what queries need: no indexes, checks or constraint names. */
 export class ModelWriter {
+  private readonly dialect: Dialect;
+
   constructor(
     private readonly draft: ModelDraft,
     private readonly managed: boolean,
-    private readonly dialect: Dialect,
-  ) {}
+    private readonly context: PrintContext,
+  ) {
+    this.dialect = context.dialect;
+  }
 
   write(): ModelCode {
     const { name, table, reverseSides } = this.draft;
@@ -34,6 +50,7 @@ export class ModelWriter {
       table,
       managed: this.managed,
       fields: this.#fields(),
+      fieldNames: this.draft.fields,
       options: this.#options(),
       reverseSides: sorted,
     };
@@ -45,7 +62,7 @@ export class ModelWriter {
     for (const column of table.columns) {
       const name = fields.get(column.name)!;
       if (!relations.some(({ ownColumn }) => ownColumn === column) && !this.#isInheritedKey(column)) {
-        entries.set(name, fieldCode(name, column, this.#role(column), this.dialect));
+        entries.set(name, fieldCode(name, column, this.#role(column), this.context));
       }
       // A relation stands after the last of its columns.
       const isLast = ({ constraint }: RelationDraft) =>
@@ -56,8 +73,8 @@ export class ModelWriter {
     return Object.fromEntries(entries);
   }
 
-  #isInheritedKey({ name, type, autoIncrement, sqlType, comment }: FittedColumn): boolean {
-    const isUsual = name === 'id' && type.as === 'number' && sqlType === undefined && comment === undefined;
+  #isInheritedKey({ name, type, autoIncrement, sqlType, comment, identity, clauses }: FittedColumn): boolean {
+    const isUsual = name === 'id' && type.as === 'number' && (sqlType ?? comment ?? identity ?? clauses) === undefined;
     return isUsual && autoIncrement === true && this.#declaresKey(name) && !this.#indexOn(name);
   }
 
@@ -82,7 +99,7 @@ export class ModelWriter {
   }
 
   #relation({ constraint, target, oneToOne, ownColumn, reverse }: RelationDraft): Call {
-    const { columns, references, onDelete, onUpdate, name, unnamed } = constraint;
+    const { columns, references, onDelete, onUpdate, name, unnamed, deferrable, match, notValid } = constraint;
     const { draft, managed } = this;
     const referenced = target.fieldsOf(references.columns);
     const isGenerated =
@@ -98,6 +115,9 @@ export class ModelWriter {
         onKeyUpdate: onUpdate === 'restrict' ? undefined : onUpdate,
         index: this.#isIndexed(columns) ? undefined : false,
         constraintName: isGenerated ? undefined : name,
+        deferrable,
+        match,
+        notValid,
       }),
       comment: ownColumn?.comment,
     });
@@ -105,18 +125,17 @@ export class ModelWriter {
 
   #ownColumn(column: FittedColumn, key: FittedColumn): CodeObject {
     const sqlTypeOf = ({ sqlType, type }: FittedColumn) => sqlType ?? this.dialect.types.sqlType(type);
-    const isAlike = this.draft.table.loose && column.sqlType === undefined && key.sqlType === undefined;
     return {
       primaryKey: this.#declaresKey(column.name) || undefined,
       ...columnOptions(this.draft.fields.get(column.name)!, column, this.dialect),
-      type: isAlike || sqlTypeOf(column) === sqlTypeOf(key) ? undefined : forThis(this.dialect, sqlTypeOf(column)),
+      type: sqlTypeOf(column) === sqlTypeOf(key) ? undefined : forThis(this.dialect, sqlTypeOf(column)),
     };
   }
 
   /** A foreign key adds an index unless one starts with its columns. */
   #isIndexed(columns: readonly string[]): boolean {
     const { primaryKey, indexes } = this.draft.table;
-    const keys = [primaryKey, ...indexes.filter(({ where }) => !where).map((index) => index.columns)];
+    const keys = [primaryKey, ...indexes.filter(servesLookups).map((index) => index.columns)];
     return keys.some((key) => sameData(key.slice(0, columns.length), columns));
   }
 
@@ -139,12 +158,12 @@ export class ModelWriter {
 
   #indexes(): readonly LiveIndex[] {
     const { indexes } = this.draft.table;
-    return this.managed ? indexes : indexes.filter(({ unique, where }) => unique && !where);
+    return this.managed ? indexes : indexes.filter(tellsRowsApart);
   }
 
-  #isPlain({ name, unnamed, columns, unique, where, descending }: LiveIndex): boolean {
+  #isPlain({ name, unnamed, columns, unique, ...details }: LiveIndex): boolean {
     const isGenerated = name === constraintName(this.draft.table.name, columns, unique ? 'key' : 'idx');
-    return (!this.managed || unnamed || isGenerated) && !where && !descending;
+    return !this.managed || (Boolean(unnamed || isGenerated) && Object.values(details).every((detail) => !detail));
   }
 
   #options(): CodeObject {
@@ -157,11 +176,13 @@ export class ModelWriter {
       const entries = listed.filter((index) => Boolean(index.unique) === unique).map((index) => this.#index(index));
       return entries.length > 0 ? withFields(entries) : undefined;
     };
-    const checks = table.checks.map(({ name, sql }) => [name, sqlCode(sql, this.#reference)]);
+    const checks = table.checks.map((check) => [check.name, this.#check(check)]);
     return {
       table: table.name === snakeCase(draft.name) ? undefined : table.name,
       schema: table.schema,
       comment: table.comment,
+      ...textOptions(table, this.dialect),
+      ...(managed && { rowSecurity: table.rowSecurity, clauses: table.clauses }),
       readOnly: table.readOnly || undefined,
       managed: managed ? undefined : false,
       primaryKey: this.#keyIsOption() ? draft.fieldsOf(table.primaryKey) : undefined,
@@ -173,10 +194,15 @@ export class ModelWriter {
   }
 
   #index(index: LiveIndex): Code {
-    const { name, unnamed, columns, descending, where } = index;
-    const fields = columns.map((column) => (descending?.includes(column) ? '-' : '') + this.draft.fields.get(column));
-    if (this.#isPlain(index)) return fields;
-    return { name: unnamed ? undefined : name, fields, where: where && sqlCode(where, this.#reference) };
+    const { name, columns, unique } = index;
+    // Queries need to know only which columns are unique.
+    const stated = this.managed ? index : { name, columns, unique };
+    return indexCode({ ...stated, unnamed: index.unnamed || this.#isPlain(index) }, this.draft.fields);
+  }
+
+  #check({ sql, notValid, only }: Check): Code {
+    const check = sqlCode(sql, this.#reference);
+    return notValid || only ? { check, notValid, only } : check;
   }
 
   readonly #reference = (column: string) => new FieldReference(this.draft.fields.get(column)!);

@@ -1,23 +1,50 @@
 import { reverseType } from '../../hints/block-text.js';
 import { quoted } from '../../source-text.js';
 import { anyValueSource } from '../modelling/any-value.js';
+import type { DerivedModels } from '../modelling/derive-models.js';
 import { fileNameOf } from '../modelling/model-names.js';
-import { Call, entriesOf, ModelThunk, partsOf, printBroken, SqlTemplate } from './code.js';
+import { objectNames } from '../modelling/object-names.js';
+import { Call, type Code, Constant, entriesOf, ModelThunk, partsOf, print, printBroken, SqlTemplate } from './code.js';
 import type { ModelCode } from './model-code.js';
+import { type FileStyle, importLine } from './module-text.js';
+import { moduleOfKind, OBJECTS_FOLDER, ObjectFiles } from './object-files.js';
 
-export interface FileStyle {
-  /** The name by which the project imports core. */
-  readonly core: string;
-  /** The files' own ending, and the one that imports give them. */
-  readonly extension: '.ts' | '.js' | '.mjs';
-  readonly importExtension: string;
+const MEMBERS_MODULE = `${OBJECTS_FOLDER}/enum-members`;
+
+/** The text of a file for each model, of the objects' files and of an index, by their paths from the folder. */
+export function modelFiles(
+  { models, objects }: Pick<DerivedModels, 'models' | 'objects'>,
+  style: FileStyle,
+): Map<string, string> {
+  const classes = models.map(({ name }) => name);
+  const constants = constantsIn(models.map(({ fields }) => fields));
+  const names = objectNames(objects, [...classes, ...constants.map(({ name }) => name)]);
+  const files = new Map([
+    ...models.map((model) => [fileNameOf(model.name) + style.extension, modelFile(model, style)] as const),
+    ...new ObjectFiles(objects, names, models, style).write(),
+  ]);
+  if (constants.length > 0) files.set(MEMBERS_MODULE + style.extension, membersFile(constants, style));
+
+  const modules = [...new Set(objects.map(({ kind }) => moduleOfKind(kind)))].sort();
+  const exports = [
+    ...byFileName(classes).map((name) => `export ${from(name, style)}\n`),
+    ...modules.map((module) => `export * from ${quoted(`./${module}${style.importExtension}`)};\n`),
+  ];
+  return files.set(`index${style.extension}`, exports.join(''));
 }
 
-/** The text of a file for each model and of an index, by their names. */
-export function modelFiles(models: readonly ModelCode[], style: FileStyle): Map<string, string> {
-  const files = new Map(models.map((model) => [fileNameOf(model.name) + style.extension, modelFile(model, style)]));
-  const exports = byFileName(models.map(({ name }) => name)).map((name) => `export ${from(name, style)}\n`);
-  return files.set(`index${style.extension}`, exports.join(''));
+function constantsIn(code: Code): Constant[] {
+  const constants = new Set(partsOf(code).filter((part) => part instanceof Constant));
+  return [...constants].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+/** It imports nothing, so a model can read it while the modules still load. */
+function membersFile(constants: readonly Constant[], { extension }: FileStyle): string {
+  const declarations = constants.map(({ name, members }) => {
+    const [head, tail] = [`export const ${name} = `, extension === '.ts' ? ' as const' : ''];
+    return `${head}${print(members, '', head.length + tail.length)}${tail};\n`;
+  });
+  return declarations.join('\n');
 }
 
 function modelFile({ name, fields, options, reverseSides }: ModelCode, style: FileStyle): string {
@@ -31,9 +58,11 @@ function modelFile({ name, fields, options, reverseSides }: ModelCode, style: Fi
   others.delete(name);
 
   const fromCore = ['field', 'Model', 'now', 'sql'].filter((each) => each === 'Model' || callees.has(each));
+  const lists = constantsIn(fields).map((constant) => constant.name);
   const imports = [
-    `import { ${fromCore.join(', ')} } from ${quoted(style.core)};`,
+    importLine(fromCore, style.core),
     ...byFileName([...others]).map((other) => `import ${used.has(other) ? '' : 'type '}${from(other, style)}`),
+    ...(lists.length > 0 ? [importLine(lists, `./${MEMBERS_MODULE}${style.importExtension}`)] : []),
   ];
   const objects = entriesOf(options).length > 0 ? [fields, options] : [fields];
   const args = [quoted(name), ...objects.map((object) => printBroken(object))];

@@ -1,41 +1,55 @@
 import { ModelDefinitionError } from '@rerio/core';
 import type { Dialect } from '@rerio/core/dialect';
-import { describeModels, type ModelDescription, type SchemaSession, tableKey, tableLabel } from '@rerio/core/tooling';
+import {
+  type DatabaseDescription,
+  describeDatabase,
+  type SchemaObject,
+  type SchemaSession,
+  tableKey,
+  tableLabel,
+} from '@rerio/core/tooling';
 import type { FittedTable } from '../inferring/fit-columns.js';
 import { type ModelCode, ModelWriter } from '../printing/model-code.js';
+import { type Prerequisite, prerequisitesOf } from '../selecting/prerequisites.js';
 import { buildModels } from './build-models.js';
+import { deriveObjects } from './derive-objects.js';
 import { ModelDraft } from './draft.js';
 import { modelNames } from './model-names.js';
 import type { Omission } from './omissions.js';
 import { addRelations } from './relations.js';
 import { addReverseSides } from './reverse-sides.js';
+import { sharedEnums } from './shared-enums.js';
 import { UnsupportedFeatures } from './unsupported-features.js';
 
-export interface ModelPlan {
+export interface DerivedModels {
   readonly models: readonly ModelCode[];
+  readonly objects: readonly SchemaObject[];
+  readonly prerequisites: readonly Prerequisite[];
   readonly omissions: readonly Omission[];
   readonly warnings: readonly string[];
 }
 
 /** Models for the tables that core accepts, and that match the database as `rerio baseline` will want them to. */
-export async function planModels(
+export async function deriveModels(
   tables: readonly FittedTable[],
+  found: readonly SchemaObject[],
   dialect: Dialect,
   session: SchemaSession,
-): Promise<ModelPlan> {
+): Promise<DerivedModels> {
   const names = new Map([...modelNames(tables)].map(([table, name]) => [tableKey(table), name]));
   const unsupported = new UnsupportedFeatures(tables);
+  const context = { dialect, enums: sharedEnums(tables, names.values()) };
 
   // Each round but the last gives something up, so the rounds end.
   for (;;) {
     const drafts = unsupported.tables.map((table) => new ModelDraft(names.get(tableKey(table))!, table));
     const unrelated = addRelations(drafts);
     addReverseSides(drafts);
-    const models = drafts.map((draft) => new ModelWriter(draft, unsupported.isManaged(draft.table), dialect).write());
+    const models = drafts.map((draft) => new ModelWriter(draft, unsupported.isManaged(draft.table), context).write());
 
     const described = describe(models, drafts, unsupported);
     if (!described) continue;
-    const differences = await session.compare(described.filter(({ managed }) => managed).map(({ table }) => table));
+    const differences = await session.compare([...described.schema.tables.values()]);
     const mismatches = differences.filter(({ problem }) => problem !== 'unknown');
     for (const mismatch of mismatches) unsupported.differs(mismatch);
     if (mismatches.length > 0) continue;
@@ -43,8 +57,17 @@ export async function planModels(
     const inexpressible = tables.flatMap((table) =>
       table.inexpressible.map((thing) => ({ table: tableLabel(table), ...thing })),
     );
-    const omissions = [...inexpressible, ...unrelated, ...unsupported.omissions];
-    return { models, omissions, warnings: unsupported.warnings };
+    const { objects, omissions } = await deriveObjects(found, described.schema, session);
+    const managed = drafts
+      .filter(({ table }) => unsupported.isManaged(table))
+      .map(({ table, relations }) => ({ ...table, foreignKeys: relations.map(({ constraint }) => constraint) }));
+    return {
+      models,
+      objects,
+      prerequisites: prerequisitesOf(managed, objects),
+      omissions: [...inexpressible, ...unrelated, ...unsupported.omissions, ...omissions],
+      warnings: unsupported.warnings,
+    };
   }
 }
 
@@ -53,9 +76,9 @@ function describe(
   models: readonly ModelCode[],
   drafts: readonly ModelDraft[],
   unsupported: UnsupportedFeatures,
-): ModelDescription[] | undefined {
+): DatabaseDescription | undefined {
   try {
-    return describeModels(buildModels(models));
+    return describeDatabase(buildModels(models));
   } catch (error) {
     if (!(error instanceof ModelDefinitionError)) throw error;
     const [, model, member, reason = error.message] = /^([^.: ]+)(?:\.([^: ]+))?(?:: (.*))?/s.exec(error.message) ?? [];

@@ -1,0 +1,23 @@
+import { quoted } from '../../source-text.js';
+import { print, Source } from './code.js';
+
+export interface FileStyle {
+  /** The name by which the project imports core. */
+  readonly core: string;
+  /** The files' own ending, and the one that imports give them. */
+  readonly extension: '.ts' | '.js' | '.mjs';
+  readonly importExtension: string;
+  /** How a module says where it is. */
+  readonly ownPlace: 'import.meta.url' | '__filename';
+}
+
+/** An import, with a name on each line where one line is too short. */
+export function importLine(names: readonly string[], from: string): string {
+  const tail = ` from ${quoted(from)};`;
+  const list = print(
+    names.map((name) => new Source(name)),
+    '',
+    'import  '.length + tail.length,
+  ).slice(1, -1);
+  return `import {${list.includes('\n') ? list : ` ${list} `}}${tail}`;
+}
