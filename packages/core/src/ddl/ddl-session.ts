@@ -11,6 +11,7 @@ import type {
   Step,
 } from '../dialect/schema-tools.js';
 import { ConnectionError, MigrationError, RerioError, TimeoutError, UnsupportedError } from '../errors.js';
+import type { SchemaObject } from '../schema/object.js';
 import { splitTableName, tableKey, tableLabel } from '../schema/schema.js';
 import { nameOfTable, type Table, type TableName } from '../schema/table.js';
 import { type Judge, TableComparer } from './comparing/table-comparer.js';
@@ -81,6 +82,7 @@ export abstract class DdlSession<Planner extends DdlPlanner = DdlPlanner> implem
   }
 
   protected abstract readTables(filter: TableFilter): Promise<LiveTable[]>;
+  protected readObjects?(schemas?: readonly string[]): Promise<SchemaObject[]>;
   /** The schema of tables that name none. */
   protected abstract currentSchema(): Promise<string | undefined>;
   /** The step to run in place of one that has `live`. */
@@ -145,7 +147,8 @@ export abstract class DdlSession<Planner extends DdlPlanner = DdlPlanner> implem
   }
 
   async introspect({ schemas, whole }: IntrospectOptions = {}): Promise<Catalog> {
-    return { tables: await this.readTables({ schemas, ...(whole && { whole }) }) };
+    const tables = await this.readTables({ schemas, ...(whole && { whole }) });
+    return whole && this.readObjects ? { tables, objects: await this.readObjects(schemas) } : { tables };
   }
 
   async compare(given: readonly Table[]): Promise<Difference[]> {

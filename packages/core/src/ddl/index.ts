@@ -1,4 +1,5 @@
 export { readAction, readExpression, readLiteral, sameTokens } from './comparing/live-sql.js';
+export { objectDifference } from './comparing/object-difference.js';
 export type { Judge } from './comparing/table-comparer.js';
 export { DdlSession, type MigrationLock, queryOn, type TableFilter, verifyGuard } from './ddl-session.js';
 export { splitStatements } from './parsing/split-statements.js';

@@ -9,7 +9,7 @@ const comment = (column: string) =>
   `(SELECT CAST(p.value AS nvarchar(4000)) FROM sys.extended_properties AS p
     WHERE p.class = 1 AND p.major_id = o.object_id AND p.minor_id = ${column} AND p.name = ${COMMENT})`;
 const flag = (condition: string) => `CAST(CASE WHEN ${condition} THEN 1 ELSE 0 END AS bit)`;
-const otherSchema = (object: string) => `NULLIF(OBJECT_SCHEMA_NAME(${object}), SCHEMA_NAME())`;
+export const otherSchema = (object: string) => `NULLIF(OBJECT_SCHEMA_NAME(${object}), SCHEMA_NAME())`;
 
 export interface TableRow {
   readonly id: number;
@@ -37,6 +37,8 @@ export interface ColumnRow {
   readonly default: string | null;
   readonly computed: string | null;
   readonly comment: string | null;
+  /** It is computed, and not persisted. */
+  readonly isVirtual: boolean;
 }
 
 /** One column of an index. */
@@ -136,6 +138,7 @@ export async function readCatalog(query: Query, writer: MssqlWriter, filter: Tab
         default: 'd.definition',
         computed: 'g.definition',
         comment: comment('c.column_id'),
+        isVirtual: flag('g.is_persisted = 0'),
       },
       `JOIN sys.columns AS c ON c.object_id = o.object_id
        LEFT JOIN sys.default_constraints AS d ON d.object_id = c.default_object_id
@@ -158,7 +161,7 @@ export async function readCatalog(query: Query, writer: MssqlWriter, filter: Tab
       `JOIN sys.indexes AS i ON i.object_id = o.object_id AND i.index_id > 0 AND i.is_hypothetical = 0
        JOIN sys.index_columns AS c ON c.object_id = i.object_id AND c.index_id = i.index_id
        LEFT JOIN sys.key_constraints AS k ON k.parent_object_id = i.object_id AND k.unique_index_id = i.index_id`,
-      'i.name, c.key_ordinal',
+      'i.name, c.key_ordinal, c.index_column_id',
     ),
     foreignKeys: await read<ForeignKeyRow>(
       {

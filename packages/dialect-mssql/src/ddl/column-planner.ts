@@ -56,7 +56,7 @@ export abstract class ColumnPlanner extends DdlPlanner<MssqlWriter> {
       return [...this.#filters(table, from), ...conditions, ...checks, ...generated];
     }
     const to = change.column;
-    if (!this.#redefines(from, to) && sameData(from.generated, to.generated)) return [];
+    if (!this.#redefines(from, to) && sameData([from.generated, from.virtual], [to.generated, to.virtual])) return [];
     if (to.generated) return anew;
     return this.#onlyLengthens(from, to)
       ? [...foreignKeys, ...primaryKey, ...this.#filters(table, from), ...conditions, ...generated]

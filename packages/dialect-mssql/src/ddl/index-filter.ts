@@ -29,7 +29,9 @@ function conjunctsOf(sql: string): string[] {
 }
 
 function nullableKeys(table: Table, index: Index) {
-  return index.unique ? table.columns.filter(({ name, nullable }) => nullable && index.columns.includes(name)) : [];
+  return index.unique && !index.nullsNotDistinct
+    ? table.columns.filter(({ name, nullable }) => nullable && index.columns.includes(name))
+    : [];
 }
 
 function columnOf(table: Table, token: Token | undefined) {

@@ -30,13 +30,18 @@ export async function introspect(query: Query, writer: MssqlWriter, filter: Tabl
   const [columns, indexes, checks] = [byTable(rows.columns), byTable(rows.indexes), byTable(rows.checks)];
   const [foreignKeys, triggers] = [byTable(rows.foreignKeys), byTable(rows.triggers)];
   return rows.tables.map((table) =>
-    readTable(writer, table, {
-      columns: columns.get(table.id) ?? [],
-      indexes: indexes.get(table.id) ?? [],
-      foreignKeys: foreignKeys.get(table.id) ?? [],
-      checks: checks.get(table.id) ?? [],
-      triggers: triggers.get(table.id) ?? [],
-    }),
+    readTable(
+      writer,
+      table,
+      {
+        columns: columns.get(table.id) ?? [],
+        indexes: indexes.get(table.id) ?? [],
+        foreignKeys: foreignKeys.get(table.id) ?? [],
+        checks: checks.get(table.id) ?? [],
+        triggers: filter.whole ? [] : (triggers.get(table.id) ?? []),
+      },
+      filter.whole === true,
+    ),
   );
 }
 
@@ -54,7 +59,7 @@ function isKeptByServer({ type, isPeriod }: ColumnRow): boolean {
   return type === 'timestamp' || isPeriod;
 }
 
-function readTable(writer: MssqlWriter, row: TableRow, members: Members): LiveTable {
+function readTable(writer: MssqlWriter, row: TableRow, members: Members, whole: boolean): LiveTable {
   const inexpressible: Inexpressible[] = [];
   /** True where there is no reason against it. */
   const admit = (kind: string, name: string, reason: string | false | undefined) => {
@@ -71,7 +76,7 @@ function readTable(writer: MssqlWriter, row: TableRow, members: Members): LiveTa
   const key = allIndexes.find(([first]) => first!.isKey)?.filter(({ isIncluded }) => !isIncluded);
   const isOwnKeyName = key && !key[0]!.isNamedByServer && key[0]!.name !== writer.keyName(row);
   const indexes = allIndexes
-    .filter((parts) => !parts[0]!.isKey && admit('index', parts[0]!.name, whyUnusual(parts, names)))
+    .filter((parts) => !parts[0]!.isKey && admit('index', parts[0]!.name, whyUnusual(parts, names, whole)))
     .map((parts) => readIndex(parts, names));
   const foreignKeys = [...groupBy(members.foreignKeys, ({ name }) => name).values()]
     .filter(([first]) => admit('foreign key', first!.name, first!.isDisabled && 'it is disabled'))
@@ -86,7 +91,10 @@ function readTable(writer: MssqlWriter, row: TableRow, members: Members): LiveTa
     name: row.name,
     ...(row.schema !== null && { schema: row.schema }),
     ...(row.comment && { comment: row.comment }),
-    columns: stored.map((column) => readColumn(column, names)),
+    columns: stored.map((column) => ({
+      ...readColumn(column, names),
+      ...(whole && column.isVirtual && { virtual: true }),
+    })),
     primaryKey: key?.map(({ column }) => column) ?? [],
     ...(isOwnKeyName && { primaryKeyName: key[0]!.name }),
     indexes,
@@ -98,20 +106,22 @@ function readTable(writer: MssqlWriter, row: TableRow, members: Members): LiveTa
 }
 
 /** What a migration that drops the index and makes it again would lose. */
-function whyUnusual(parts: readonly IndexRow[], columns: readonly string[]): string | undefined {
+function whyUnusual(parts: readonly IndexRow[], columns: readonly string[], whole: boolean): string | undefined {
   const { type, isDisabled } = parts[0]!;
   if (type !== 'NONCLUSTERED') return `it is a ${type.toLowerCase()} index`;
   if (isDisabled) return 'it is disabled';
-  if (parts.some(({ isIncluded }) => isIncluded)) return 'it includes columns outside its key';
+  if (!whole && parts.some(({ isIncluded }) => isIncluded)) return 'it includes columns outside its key';
   return parts.every(({ column }) => columns.includes(column)) ? undefined : 'it is on a column that the server keeps';
 }
 
 function readIndex(parts: readonly IndexRow[], columns: readonly string[]): Index {
   const { name, unique, filter } = parts[0]!;
-  const descending = parts.filter((part) => part.descending).map(({ column }) => column);
+  const among = (test: (part: IndexRow) => boolean) => parts.filter(test).map(({ column }) => column);
+  const [descending, include] = [among((part) => part.descending), among((part) => part.isIncluded)];
   return {
     name,
-    columns: parts.map(({ column }) => column),
+    columns: among((part) => !part.isIncluded),
+    ...(include.length > 0 && { include }),
     ...(descending.length > 0 && { descending }),
     ...(unique && { unique }),
     ...(filter !== null && { where: readExpression(filter, columns, SYNTAX) }),

@@ -44,7 +44,12 @@ export class MssqlJudge implements Judge {
   comparable<T extends Table>(table: T): T {
     return {
       ...table,
-      indexes: table.indexes.map((index) => withoutNullFilter(this.writer, table, index)),
+      // The server decides whether a virtual column allows NULL, and to it all NULLs in an index are alike.
+      columns: table.columns.map((column) => (column.virtual ? { ...column, nullable: true } : column)),
+      indexes: table.indexes.map((index) => ({
+        ...withoutNullFilter(this.writer, table, index),
+        nullsNotDistinct: undefined,
+      })),
       foreignKeys: table.foreignKeys.map(withoutRestrict),
     };
   }

@@ -1,7 +1,15 @@
-import { DdlSession, type LiveTable, type Step, type TableFilter } from '@rerio/core/dialect';
+import {
+  DdlSession,
+  type LiveTable,
+  type ObjectDifference,
+  type SchemaObject,
+  type Step,
+  type TableFilter,
+} from '@rerio/core/dialect';
 import { introspect } from './introspect.js';
 import { MssqlJudge } from './judge.js';
 import { MssqlLock } from './lock.js';
+import { compareObjects, readObjects } from './objects.js';
 import type { MssqlPlanner } from './planner.js';
 
 export class MssqlSession extends DdlSession<MssqlPlanner> {
@@ -11,6 +19,14 @@ export class MssqlSession extends DdlSession<MssqlPlanner> {
   async start(): Promise<this> {
     await this.query(`SET LOCK_TIMEOUT ${this.lockTimeoutMs}`);
     return this;
+  }
+
+  protected override readObjects(schemas?: readonly string[]): Promise<SchemaObject[]> {
+    return readObjects(this.query, this.planner.writer, schemas);
+  }
+
+  compareObjects(objects: readonly SchemaObject[]): Promise<ObjectDifference[]> {
+    return compareObjects(this.query, this.planner.writer, objects);
   }
 
   protected readTables(filter: TableFilter): Promise<LiveTable[]> {

@@ -6,6 +6,7 @@ import {
   type Index,
   type SchemaSql,
   type Table,
+  type TableFeatures,
   type TableName,
   UnsupportedError,
   words,
@@ -18,11 +19,33 @@ const UNBOUNDED = /\(\s*max\s*\)|^(?:n?text|image|xml)$/i;
 
 export class MssqlWriter extends DdlWriter {
   readonly syntax = SYNTAX;
+  override readonly tableFeatures: TableFeatures = {
+    virtual: 'written',
+    include: 'written',
+    nullsNotDistinct: 'written',
+    tableCollation: 'inherited',
+    charset: 'ignored',
+    onUpdate: 'ignored',
+    identity: 'ignored',
+    nullsOrder: 'ignored',
+    ops: 'ignored',
+    with: 'ignored',
+    uniqueConstraint: 'ignored',
+    deferrableUnique: 'ignored',
+    indexComment: 'ignored',
+    deferrableForeignKey: 'ignored',
+    matchFull: 'ignored',
+    notValid: 'ignored',
+    tableCharset: 'ignored',
+    rowSecurity: 'ignored',
+  };
 
   column(table: Table, column: Column): string {
     const name = this.name(column.name);
     if (column.generated) {
-      return words(name, `AS ${this.#generated(table, column)} PERSISTED`, !column.nullable && 'NOT NULL');
+      // Only a persisted one can say that it is required.
+      const stored = !column.virtual && words('PERSISTED', !column.nullable && 'NOT NULL');
+      return words(name, `AS ${this.#generated(table, column)}`, stored);
     }
     return words(
       name,

@@ -3,10 +3,9 @@ import {
   forDialect,
   isSymbol,
   isWord,
-  nameOfObject,
   type ObjectDifference,
   type ObjectName,
-  objectLabel,
+  objectDifference,
   type Query,
   type SchemaObject,
   significant,
@@ -112,9 +111,7 @@ export async function compareObjects(
     if (expected === undefined) return [];
     const found = stored.get(keyOf({ ...object, kind: expected.isTrigger ? 'trigger' : '' }));
     if (found && definitionOf(found.sql, writer)?.body === expected.body) return [];
-    const problem = found ? 'different' : 'missing';
-    const message = `The ${objectLabel(object)} ${found ? 'has another definition in the database' : 'is missing'}.`;
-    return [{ object: nameOfObject(object), problem, message }];
+    return [objectDifference(object, found ? 'different' : 'missing')];
   });
 }
 

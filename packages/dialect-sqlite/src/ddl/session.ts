@@ -1,8 +1,6 @@
 import {
-  type Catalog,
   DdlSession,
   type Guard,
-  type IntrospectOptions,
   type LiveTable,
   MigrationError,
   type ObjectDifference,
@@ -47,9 +45,8 @@ export class SqliteSession extends DdlSession<SqlitePlanner> {
     }
   }
 
-  override async introspect(options: IntrospectOptions = {}): Promise<Catalog> {
-    const catalog = await super.introspect(options);
-    return options.whole ? { ...catalog, objects: await readObjects(this.query, this.planner.writer) } : catalog;
+  protected override readObjects(): Promise<SchemaObject[]> {
+    return readObjects(this.query, this.planner.writer);
   }
 
   compareObjects(objects: readonly SchemaObject[]): Promise<ObjectDifference[]> {
