@@ -2,6 +2,8 @@ export { readAction, readExpression, readLiteral, sameTokens } from './comparing
 export { objectDifference } from './comparing/object-difference.js';
 export type { Judge } from './comparing/table-comparer.js';
 export { DdlSession, type MigrationLock, queryOn, type TableFilter, verifyGuard } from './ddl-session.js';
+export type { ObjectStanding } from './objects/object-scheduler.js';
+export type { EnumColumn, EnumContext } from './objects/text-enums.js';
 export { splitStatements } from './parsing/split-statements.js';
 export {
   type Clause,
@@ -25,6 +27,7 @@ export {
   tokenize,
   unwrap,
 } from './parsing/tokens.js';
+export { DatabasePlanner } from './planning/database-planner.js';
 export { type ChangeContext, type ChangeOf, DdlPlanner, type StepDraft } from './planning/ddl-planner.js';
 export { dependentsOf, foreignKeysTo } from './planning/dependents.js';
 export type { SchemaWideNames } from './planning/schema-wide-names.js';

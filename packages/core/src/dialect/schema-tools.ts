@@ -86,6 +86,8 @@ export interface SchemaPlanner {
   planDatabase?(schema: DatabaseSchema, changes: readonly DatabaseChange[], options?: PlanOptions): Step[];
   /** Whether this engine goes without the object. It comes with `planDatabase`. */
   skips?(object: SchemaObject): boolean;
+  /** The rules of a table that this engine does not enforce, such as `row-level security on the table`. */
+  ignoredIn?(table: Table): string[];
   /** A script for the engine's own client, with transactions and guards, that stops at the first error. */
   script(sections: readonly ScriptSection[]): string;
   /** Cuts SQL that someone wrote into statements. It knows the engine's quotes, comments and trigger bodies. */

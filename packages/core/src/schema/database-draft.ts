@@ -2,7 +2,7 @@ import { applyInPlace } from './apply-change.js';
 import type { DatabaseChange, ObjectChange, SchemaChange, TableOptionsChange } from './change.js';
 import { refuse } from './change-table.js';
 import { type DatabaseSchema, type Dependency, enumKey, objectKey, objectLabel, type SchemaObject } from './object.js';
-import { tableKey, tableLabel } from './schema.js';
+import { type Schema, tableKey, tableLabel } from './schema.js';
 import type { Column, Literal, Table, TableName } from './table.js';
 
 type AlterEnum = Extract<ObjectChange, { op: 'alterEnum' }>;
@@ -85,12 +85,7 @@ export class DatabaseDraft implements DatabaseSchema {
       }
     }
     this.objects.set(key, { ...before, members: change.members });
-    const isOfIt = (column: Column) => column.enum !== undefined && enumKey(column.enum) === key;
-    for (const [name, table] of this.tables) {
-      if (!table.columns.some(isOfIt)) continue;
-      const columns = table.columns.map((column) => (isOfIt(column) ? withMembers(column, change) : column));
-      this.tables.set(name, { ...table, columns });
-    }
+    for (const [name, table] of tablesAfterEnum(this.tables, change)) this.tables.set(name, table);
   }
 
   #setOptions(change: TableOptionsChange): void {
@@ -138,6 +133,19 @@ export function followRename(object: SchemaObject, change: SchemaChange): Schema
   const moved = follow(object) as SchemaObject;
   const uses = object.uses?.map(follow);
   return uses?.some((used, at) => used !== object.uses![at]) ? { ...moved, uses } : moved;
+}
+
+export function isOfEnum(column: Column, { name, schema }: Pick<AlterEnum, 'name' | 'schema'>): boolean {
+  return column.enum?.name === name && column.enum.schema === schema;
+}
+
+/** The tables that have a column of the enum, as they are after its change. */
+export function tablesAfterEnum(tables: Schema, change: AlterEnum): [string, Table][] {
+  return [...tables].flatMap(([key, table]): [string, Table][] => {
+    if (!table.columns.some((column) => isOfEnum(column, change))) return [];
+    const columns = table.columns.map((column) => (isOfEnum(column, change) ? withMembers(column, change) : column));
+    return [[key, { ...table, columns }]];
+  });
 }
 
 function withMembers(column: Column, { members, renamed = {} }: AlterEnum): Column {

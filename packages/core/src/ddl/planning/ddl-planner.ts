@@ -1,19 +1,21 @@
 import type { Guard, PlanOptions, SchemaPlanner, ScriptSection, Step } from '../../dialect/schema-tools.js';
 import { UnsupportedError } from '../../errors.js';
-import { applyChanges } from '../../schema/apply-change.js';
-import type { SchemaChange } from '../../schema/change.js';
-import { effectOf } from '../../schema/change-effect.js';
+import type { DatabaseChange, SchemaChange } from '../../schema/change.js';
+import { applyDatabaseChanges } from '../../schema/database-draft.js';
 import { describeChange } from '../../schema/describe-change.js';
-import { type Schema, tableKey, tableLabel } from '../../schema/schema.js';
+import { extendedPart } from '../../schema/extended.js';
+import type { DatabaseSchema } from '../../schema/object.js';
+import { type Schema, tableLabel } from '../../schema/schema.js';
 import type { Column, Table } from '../../schema/table.js';
 import { splitStatements } from '../parsing/split-statements.js';
 import type { DdlWriter } from '../writing/ddl-writer.js';
-import { type Move, scheduleChanges } from './change-scheduler.js';
+import { type DatabaseRules, scheduleChanges } from './change-scheduler.js';
 import { followRenames } from './follow-renames.js';
 import { checkSchemaWideNames, type SchemaWideNames } from './schema-wide-names.js';
+import { explained, StepList } from './step-list.js';
 import { type Conversion, describeType } from './value-converter.js';
 
-export type ChangeOf<Op extends SchemaChange['op']> = Having<SchemaChange, Op>;
+export type ChangeOf<Op extends DatabaseChange['op']> = Having<DatabaseChange, Op>;
 type Having<Change, Op> = Change extends { readonly op: infer Own } ? (Op extends Own ? Change : never) : never;
 
 /** A step whose description, unless it has its own, is that of its change. */
@@ -68,26 +70,41 @@ export abstract class DdlPlanner<Writer extends DdlWriter = DdlWriter> implement
   abstract script(sections: readonly ScriptSection[]): string;
 
   plan(schema: Schema, changes: readonly SchemaChange[], options: PlanOptions = {}): Step[] {
-    const moves = scheduleChanges(schema, followRenames(schema, changes, this.writer), {
+    for (const change of changes) {
+      const part = extendedPart(change);
+      if (part)
+        throw new UnsupportedError(
+          `Cannot ${describeChange(change)}: the ${this.writer.dialect} dialect does not know ${part}.`,
+        );
+    }
+    return this.schedule({ tables: schema, objects: new Map() }, changes, new StepList(options));
+  }
+
+  /** Orders a run, and drafts its steps. */
+  protected schedule(
+    schema: DatabaseSchema,
+    changes: readonly DatabaseChange[],
+    list: StepList,
+    whole?: DatabaseRules,
+  ): Step[] {
+    if (this.schemaWideNames) {
+      checkSchemaWideNames(schema.tables, applyDatabaseChanges(schema, changes).tables, this.schemaWideNames());
+    }
+    // The schema changes in place, and only a `DatabasePlanner` knows that.
+    const lasting = (tables: Schema) => (whole ? tables : new Map(tables));
+    scheduleChanges(schema, followRenames(schema, changes, this.writer), {
       writer: this.writer,
       strictForeignKeys: this.strictForeignKeys,
-      obstacles: (change, current) => explained(change, () => this.obstacles(change, current)),
+      whole,
+      obstacles: (change, current) => explained(change, () => this.obstacles(change, lasting(current))),
+      move: (change, origin, context) => {
+        const write = this[change.op] as (change: SchemaChange, context: ChangeContext) => StepDraft[];
+        list.addForTable(change, origin, (online) =>
+          write.call(this, change, { ...context, schema: lasting(context.schema), online }),
+        );
+      },
     });
-    if (this.schemaWideNames) checkSchemaWideNames(schema, applyChanges(schema, changes), this.schemaWideNames());
-    const created = new Set<string>();
-    return moves.flatMap((move) => {
-      const { change } = move;
-      if (change.op === 'createTable') created.add(tableKey(change.table));
-      const isNew = created.has(tableKey(change.table));
-      if (effectOf(change).removesTable) created.delete(tableKey(change.table));
-      const drafts = explained(change, () => this.#draft(move, options.online === true && !isNew));
-      return drafts.map(({ blocksWrites, ...draft }) => ({
-        description: describeChange(change),
-        ...draft,
-        ...(blocksWrites !== undefined && !isNew && { blocksWrites }),
-        change: move.origin,
-      }));
-    });
+    return list.steps;
   }
 
   splitStatements(sql: string): string[] {
@@ -126,24 +143,5 @@ export abstract class DdlPlanner<Writer extends DdlWriter = DdlWriter> implement
 
   protected rowGuard(table: Table, condition: string, message: string): Guard {
     return { query: `SELECT 1 FROM ${this.writer.table(table)} WHERE ${condition} LIMIT 1`, message };
-  }
-
-  #draft({ change, before: schema, after: next }: Move, online: boolean): StepDraft[] {
-    const key = tableKey(change.table);
-    const before = schema.get(key) ?? next.get(key)!;
-    const after = next.get(tableKey(effectOf(change).newTable ?? change.table)) ?? before;
-    const write = this[change.op] as (change: SchemaChange, context: ChangeContext) => StepDraft[];
-    return write.call(this, change, { schema, before, after, online });
-  }
-}
-
-/** Writers and planners throw just the reason; this puts the change in front of it. */
-function explained<T>(change: SchemaChange, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error instanceof UnsupportedError)) throw error;
-    const reason = error.message.replace(/\.$/, '');
-    throw new UnsupportedError(`Cannot ${describeChange(change)}: ${reason}.`, { cause: error });
   }
 }

@@ -20,12 +20,15 @@ export function dependentsOf(schema: Schema, table: Table, column: string, write
     primaryKey: table.primaryKey.includes(column) ? [dropKey] : [],
     indexes: drop(
       'dropIndex',
-      table.indexes.filter(({ columns }) => columns.includes(column)),
+      table.indexes.filter(({ columns, include }) => columns.includes(column) || include?.includes(column)),
     ),
-    /** The indexes that have it in their condition. */
+    /** The indexes that have it in their condition, or in an expression. */
     conditions: drop(
       'dropIndex',
-      table.indexes.filter(({ where }) => writer.mentions(where, column)),
+      table.indexes.filter(
+        ({ where, keys = [] }) =>
+          writer.mentions(where, column) || keys.some((key) => 'sql' in key && writer.mentions(key.sql, column)),
+      ),
     ),
     checks: drop(
       'dropCheck',

@@ -1,7 +1,8 @@
-import { applyChange } from '../../schema/apply-change.js';
-import type { SchemaChange } from '../../schema/change.js';
+import { type DatabaseChange, isSchemaChange, type SchemaChange } from '../../schema/change.js';
 import { keep, mapCheckUses, mapColumnUses, mapIndexUses } from '../../schema/column-uses.js';
-import { findColumn, type Schema, tableKey } from '../../schema/schema.js';
+import { DatabaseDraft } from '../../schema/database-draft.js';
+import type { DatabaseSchema } from '../../schema/object.js';
+import { findColumn, tableKey } from '../../schema/schema.js';
 import type { SchemaSql, Table } from '../../schema/table.js';
 import { readExpression } from '../comparing/live-sql.js';
 import type { DdlWriter } from '../writing/ddl-writer.js';
@@ -10,13 +11,17 @@ import type { DdlWriter } from '../writing/ddl-writer.js';
  * Plain SQL text does not follow a rename in the history. So where a migration renames a column and rewrites such an
  * expression, its rollback brings the old text back before the old name. This points the text at the column.
  */
-export function followRenames(schema: Schema, changes: readonly SchemaChange[], writer: DdlWriter): SchemaChange[] {
+export function followRenames(
+  schema: DatabaseSchema,
+  changes: readonly DatabaseChange[],
+  writer: DdlWriter,
+): DatabaseChange[] {
   if (!changes.some(({ op }) => op === 'renameColumn')) return [...changes];
-  let current = schema;
+  const current = new DatabaseDraft(schema);
   return changes.map((change, at) => {
-    const table = current.get(tableKey(change.table));
-    current = applyChange(current, change);
-    if (!table) return change;
+    const table = 'table' in change && current.tables.get(tableKey(change.table));
+    current.apply(change);
+    if (!table || !isSchemaChange(change)) return change;
     return withExpression(change, (sql) => {
       const names = presentNames(table, changes.slice(0, at), changes.slice(at + 1));
       if (names.size === 0 || !isSpelled(sql, writer)) return sql;
@@ -33,8 +38,8 @@ export function followRenames(schema: Schema, changes: readonly SchemaChange[], 
 }
 
 /** For each name that a column of the table had earlier or gets later, and that none has now: that column. */
-function presentNames(table: Table, earlier: readonly SchemaChange[], later: readonly SchemaChange[]) {
-  const renames = (changes: readonly SchemaChange[]) =>
+function presentNames(table: Table, earlier: readonly DatabaseChange[], later: readonly DatabaseChange[]) {
+  const renames = (changes: readonly DatabaseChange[]) =>
     changes.flatMap((change) =>
       change.op === 'renameColumn' && tableKey(change.table) === tableKey(table) ? [change] : [],
     );

@@ -11,30 +11,47 @@ type NamedMembers = keyof typeof DROPS;
  * Engines want some names to be unique in a whole schema. Where a change takes one that another table holds only until
  * later in the run, as when two tables swap names, these drops free it. Names that stay shared are left to the engine.
  */
-export function avoidingNameConflicts(change: SchemaChange, schema: Schema, goal: Schema): SchemaChange[] {
-  const place = effectOf(change).newTable ?? change.table;
-  const holders = (among: Schema, members: NamedMembers, name: string) =>
-    [...among.values()].filter(
-      (table) => table.schema === splitTableName(place).schema && table[members].some((each) => each.name === name),
-    );
-  return namesTakenBy(change, schema).flatMap(([members, name]) => {
-    const others = holders(schema, members, name).filter((table) => tableKey(table) !== tableKey(change.table));
-    if (others.length === 0 || holders(goal, members, name).length > 1) return [];
-    return others.map((table): SchemaChange => ({ op: DROPS[members], table: nameOfTable(table), name }));
-  });
+export class NameConflicts {
+  /** Every name that a table has had, which saves looking for the holders of a new one. */
+  readonly #seen = new Set<string>();
+
+  constructor(
+    start: Schema,
+    private readonly goal: Schema,
+  ) {
+    for (const table of start.values()) for (const [, name] of namesOf(table)) this.#seen.add(name);
+  }
+
+  avoiding(change: SchemaChange, schema: Schema): SchemaChange[] {
+    const place = effectOf(change).newTable ?? change.table;
+    const holders = (among: Schema, members: NamedMembers, name: string) =>
+      [...among.values()].filter(
+        (table) => table.schema === splitTableName(place).schema && table[members].some((each) => each.name === name),
+      );
+    return namesTakenBy(change, schema).flatMap(([members, name]) => {
+      const isNew = !this.#seen.has(name);
+      this.#seen.add(name);
+      if (isNew) return [];
+      const others = holders(schema, members, name).filter((table) => tableKey(table) !== tableKey(change.table));
+      if (others.length === 0 || holders(this.goal, members, name).length > 1) return [];
+      return others.map((table): SchemaChange => ({ op: DROPS[members], table: nameOfTable(table), name }));
+    });
+  }
+}
+
+function namesOf(table: Table): [NamedMembers, string][] {
+  return (Object.keys(DROPS) as NamedMembers[]).flatMap((members) =>
+    table[members].map(({ name }): [NamedMembers, string] => [members, name]),
+  );
 }
 
 function namesTakenBy(change: SchemaChange, schema: Schema): [NamedMembers, string][] {
-  const all = (table: Table) =>
-    (Object.keys(DROPS) as NamedMembers[]).flatMap((members) =>
-      table[members].map(({ name }): [NamedMembers, string] => [members, name]),
-    );
   switch (change.op) {
     case 'createTable':
-      return all(change.table);
+      return namesOf(change.table);
     case 'renameTable': {
       const table = schema.get(tableKey(change.table))!;
-      return table.schema === splitTableName(change.to).schema ? [] : all(table);
+      return table.schema === splitTableName(change.to).schema ? [] : namesOf(table);
     }
     case 'addIndex':
       return [['indexes', change.index.name]];

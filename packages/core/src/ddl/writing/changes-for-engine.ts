@@ -1,12 +1,17 @@
 import { UnsupportedError } from '../../errors.js';
-import type { DatabaseChange } from '../../schema/change.js';
-import { DatabaseDraft, optionsOf } from '../../schema/database-draft.js';
+import type { DatabaseChange, ObjectChange, SchemaChange, TableOptionsChange } from '../../schema/change.js';
+import { DatabaseDraft, isOfEnum, optionsOf } from '../../schema/database-draft.js';
 import { describeChange } from '../../schema/describe-change.js';
-import type { DatabaseSchema } from '../../schema/object.js';
+import { type DatabaseSchema, nameOfObject, objectKey, type SchemaObject } from '../../schema/object.js';
 import { sameData } from '../../schema/same-data.js';
-import { schemaOf, tableKey, tableLabel } from '../../schema/schema.js';
-import type { Table } from '../../schema/table.js';
+import { findColumn, schemaOf, tableKey, tableLabel } from '../../schema/schema.js';
+import { type Column, nameOfTable, type Table, type TableName } from '../../schema/table.js';
 import { type Engine, forEngine } from './table-features.js';
+
+/** With its columns, which do not show that they are of the enum where the engine holds it as text. */
+export type EnumChange = Extract<ObjectChange, { op: 'alterEnum' }> & {
+  readonly columns?: readonly { readonly table: TableName; readonly column: string }[];
+};
 
 /**
  * A run of changes as one engine sees it; see `forEngine`. `origins` has, for each change that is left, its position
@@ -16,6 +21,7 @@ export function changesForEngine(
   schema: DatabaseSchema,
   changes: readonly DatabaseChange[],
   engine: Engine,
+  skips: (object: SchemaObject) => boolean = () => false,
 ): { schema: DatabaseSchema; changes: DatabaseChange[]; origins: number[] } {
   const adapt = (table: Table, action: () => string) => {
     try {
@@ -27,7 +33,7 @@ export function changesForEngine(
   };
   const tables = schemaOf(Array.from(schema.tables.values(), (each) => adapt(each, () => `use ${tableLabel(each)}`)));
   const result = {
-    schema: { tables, objects: schema.objects },
+    schema: { tables, objects: new Map([...schema.objects].filter(([, object]) => !skips(object))) },
     changes: [] as DatabaseChange[],
     origins: [] as number[],
   };
@@ -35,9 +41,17 @@ export function changesForEngine(
   for (const [origin, change] of changes.entries()) {
     const current = () => ('table' in change ? draft.tables.get(tableKey(change.table)) : undefined);
     const before = current();
+    const replaced = 'object' in change ? draft.objects.get(objectKey(change.object)) : undefined;
+    const ofEnum = change.op === 'alterEnum' ? columnsOfEnum(draft, change) : [];
     draft.apply(change);
     const side = (table: Table | undefined) => () => adapt(table!, () => describeChange(change));
-    for (const own of adaptChange(change, side(before), side(current()))) {
+    const adapted =
+      change.op === 'alterEnum'
+        ? adaptEnumChange(change, ofEnum, (table) => side(draft.tables.get(tableKey(table)))())
+        : 'object' in change
+          ? adaptObjectChange(change, replaced, skips)
+          : adaptChange(change, side(before), side(current()));
+    for (const own of adapted) {
       result.changes.push(own);
       result.origins.push(origin);
     }
@@ -46,7 +60,11 @@ export function changesForEngine(
 }
 
 /** A change that needs nothing taken out is not copied, since a planner may look it up among those that it was given. */
-function adaptChange(change: DatabaseChange, before: () => Table, after: () => Table): DatabaseChange[] {
+function adaptChange(
+  change: SchemaChange | TableOptionsChange,
+  before: () => Table,
+  after: () => Table,
+): DatabaseChange[] {
   const named = <T extends { readonly name: string }>(members: readonly T[], name: string) =>
     members.find((member) => member.name === name);
   const having = <T extends object>(name: string, given: T, own: T | undefined) =>
@@ -86,10 +104,39 @@ function adaptChange(change: DatabaseChange, before: () => Table, after: () => T
     case 'setPrimaryKey':
     case 'dropForeignKey':
     case 'renameForeignKey':
-    case 'createObject':
-    case 'replaceObject':
-    case 'dropObject':
-    case 'alterEnum':
       return [change];
   }
+}
+
+function adaptObjectChange(
+  change: Exclude<ObjectChange, { op: 'alterEnum' }>,
+  before: SchemaObject | undefined,
+  skips: (object: SchemaObject) => boolean,
+): ObjectChange[] {
+  const had = before !== undefined && !skips(before);
+  if (change.op === 'dropObject') return had ? [change] : [];
+  if (skips(change.object)) return had ? [{ op: 'dropObject', object: nameOfObject(before) }] : [];
+  return had || change.op === 'createObject' ? [change] : [{ op: 'createObject', object: change.object }];
+}
+
+function columnsOfEnum({ tables }: DatabaseSchema, change: EnumChange): [TableName, Column][] {
+  return [...tables.values()].flatMap((table) =>
+    table.columns
+      .filter((column) => isOfEnum(column, change))
+      .map((column): [TableName, Column] => [nameOfTable(table), column]),
+  );
+}
+
+/** A text column's default follows a renamed member by a change of its own. */
+function adaptEnumChange(
+  change: EnumChange,
+  columns: [TableName, Column][],
+  after: (table: TableName) => Table,
+): DatabaseChange[] {
+  const own: EnumChange = { ...change, columns: columns.map(([table, { name }]) => ({ table, column: name })) };
+  const defaults = columns.flatMap(([table, before]): DatabaseChange[] => {
+    const column = findColumn(after(table), before.name)!;
+    return column.enum || sameData(column.default, before.default) ? [] : [{ op: 'alterColumn', table, column }];
+  });
+  return [own, ...defaults];
 }
