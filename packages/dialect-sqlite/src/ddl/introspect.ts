@@ -39,7 +39,8 @@ export async function readTables(query: Query, writer: SqliteWriter, filter: Tab
   const tables: LiveTable[] = [];
   for (const [name, sql, isTable] of rows) {
     const reader = new TableReader(query, writer, name as string, filter.whole === true);
-    tables.push(Number(isTable) ? await reader.table(sql as string) : await reader.view());
+    const table = Number(isTable) ? await reader.table(sql as string) : await reader.view();
+    if (filter.whole || table.columns.length > 0) tables.push(table);
   }
   return tables;
 }
