@@ -1,6 +1,6 @@
 import { chmodSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { hints } from '@rerio/cli';
-import { Database, field, Model } from '@rerio/core';
+import { Database, field, Model, schemaObject, sql } from '@rerio/core';
 import { postgres } from '@rerio/dialect-postgres';
 import { sqlite } from '@rerio/dialect-sqlite';
 import { format } from 'prettier';
@@ -9,6 +9,7 @@ import { createProject, freePort, freshDatabase } from '../harness/index.js';
 import { scriptedEngines } from './support/adoption.js';
 
 const MARKER = '// ---------- Rerio hints ----------';
+const BOOK_INDEX = '  // Index: book_author_id_idx_cd2012b3 (author_id)\n';
 const AUTHOR = `import { field, Model } from '@rerio/core';
 
 export class Author extends Model.define('Author', {
@@ -64,12 +65,52 @@ async function setUp(files = {}, models = library(), dialect = sqlite(':memory:'
 }
 
 describe('the block', () => {
+  test('lists indexes, row-level security and what belongs to the table', async () => {
+    class Author extends Model.define(
+      'Author',
+      { firstName: field.string({ maxLength: 100 }) },
+      {
+        rowSecurity: true,
+        unique: (_, f) => [{ name: 'ci', fields: [sql`lower(${f.firstName})`.desc()], where: f.firstName.ne('a\nb') }],
+        indexes: [
+          { name: 'near', fields: [{ field: 'firstName', ops: 'gin_trgm_ops' }], using: 'gin', only: ['postgres'] },
+        ],
+      },
+    ) {}
+    const own = schemaObject({
+      kind: 'policy',
+      name: 'own',
+      on: () => Author,
+      create: { postgres: 'CREATE POLICY …' },
+    });
+    const { run, author } = await setUp({}, [Author, own]);
+    await run();
+    expect(author().split('\n').slice(9, 13)).toEqual([
+      "  // Unique: ci (lower(first_name) DESC) WHERE first_name <> 'a b'",
+      '  // Index: near USING gin (first_name gin_trgm_ops) (only postgres)',
+      '  // Row-level security: on',
+      '  // Policy: own',
+    ]);
+  });
+
+  test('of the first release, which has no indexes, passes the check and gets them when written', async () => {
+    const { project, run } = await setUp();
+    await run();
+    const hinted = project.read('src/book.ts');
+    project.write({ 'src/book.ts': hinted.replace(BOOK_INDEX, '') });
+    expect((await run({ check: true })).changed).toEqual([]);
+    await run();
+    expect(project.read('src/book.ts')).toBe(hinted);
+    project.write({ 'src/book.ts': hinted.replace('(author_id)', '(id)') });
+    expect((await run({ check: true })).changed).toEqual([project.path('src/book.ts')]);
+  });
+
   test('stands first in each class, with its import, and a second run changes nothing', async () => {
     const { project, run, author } = await setUp();
     const paths = [project.path('src/author.ts'), project.path('src/book.ts')];
     expect(await run()).toEqual({ changed: paths, unchanged: [], problems: [], warnings: [] });
     expect(author()).toBe(HINTED);
-    expect(project.read('src/book.ts')).toContain(`// AUTHOR_ID  "author_id" bigint NOT NULL\n  ${MARKER}\n}\n`);
+    expect(project.read('src/book.ts')).toContain(`NOT NULL\n${BOOK_INDEX}  ${MARKER}\n}\n`);
     expect(await run()).toMatchObject({ changed: [], unchanged: paths });
   });
 

@@ -1,5 +1,5 @@
 import { diagram } from '@rerio/cli';
-import { Database, field, Model } from '@rerio/core';
+import { Database, field, Model, schemaObject, sql } from '@rerio/core';
 import { postgres } from '@rerio/dialect-postgres';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -23,6 +23,32 @@ async function draw(models, options) {
 }
 
 const LIBRARY = [Author, Profile, Tag, Book];
+
+test('shows native enums and views, and takes no part of a unique index for a key', async () => {
+  const fields = { team: field.int(), login: field.string(), mood: field.enum(['calm'], { native: 'mood' }) };
+  const Member = Model.define('Member', fields, { unique: (_, f) => [['team', sql`lower(${f.login})`]] });
+  const Total = Model.define('Total', { n: field.int() }, { readOnly: true, managed: false });
+  const views = [
+    schemaObject({ kind: 'materialized view', name: 'total', create: '…' }),
+    schemaObject({ kind: 'view', name: 'recent', create: '…' }),
+  ];
+  expect(await draw([Member, Total, ...views])).toMatchInlineSnapshot(`
+    "erDiagram
+      Member["member"] {
+        bigInt id PK
+        int team
+        string(255) login
+        mood mood
+      }
+      Total["total (materialized view)"] {
+        int n
+      }
+      recent["recent (view)"] {
+      }
+    "
+  `);
+  expect(await draw([Member, Total, ...views], { format: 'svg' })).toContain('>recent (view)</text>');
+});
 
 test('gives Mermaid text with keys and cardinalities, whatever the order of the models', async () => {
   const text = await draw(LIBRARY);

@@ -80,7 +80,7 @@ export {
 export type * from './schema/table.js';
 export { nameOfTable } from './schema/table.js';
 export type * from './sql/capabilities.js';
-export { isStoredAsJson, jsonPathText, paddedCapacity } from './sql/compiler/helpers.js';
+export { hasOwnCollation, isStoredAsJson, jsonPathText, paddedCapacity } from './sql/compiler/helpers.js';
 export { ignoringCase, likeSyntax, type PatternSyntax, toPattern } from './sql/compiler/patterns.js';
 export { Plan } from './sql/compiler/plan.js';
 export { SqlCompiler } from './sql/compiler/sql-compiler.js';

@@ -7,6 +7,7 @@ import {
   declaredType,
   type FitNode,
   formatInstant,
+  hasOwnCollation,
   type InListNode,
   isIntegerType,
   isStoredAsJson,
@@ -132,7 +133,8 @@ export abstract class MssqlExpressionCompiler extends SqlCompiler {
     const rows = `FROM OPENJSON(${list}) WITH ([item] ${itemType} '$') AS [listed]`;
     const item = this.value(node.item);
     if (isStoredAsJson(of)) return `${item} ${EXACTLY} IN (SELECT [item] ${rows})`;
-    const hasUsualCollation = !isTextType(of) || (node.item.kind === 'column' && !node.item.collated);
+    const hasUsualCollation =
+      !isTextType(of) || (node.item.kind === 'column' && !hasOwnCollation(node.item, this.name));
     if (hasUsualCollation) return `${item} IN (SELECT [item] ${rows})`;
     // The list has the database's collation, which clashes with any other.
     // The second test keeps the answer unknown for NULL, as it is with IN.

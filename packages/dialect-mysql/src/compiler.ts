@@ -144,6 +144,7 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
 
   protected override sortKey(item: SqlNode): string {
     const key = this.#groupKeys.includes(item) ? this.value(item) : super.sortKey(item);
+    if (item.type?.enumerated) return `CONCAT(${key})`;
     const long = this.longSort(item.type);
     if (long) this.#sortsLongValues = true;
     return long?.prefix ? `LEFT(${key}, ${long.prefix})` : key;

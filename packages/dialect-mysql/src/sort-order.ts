@@ -35,6 +35,11 @@ export function longSort(type: ValueType | undefined, canRaiseLength: boolean): 
   return capacity > prefix ? { prefix } : {};
 }
 
+/** A native enum's value as text, which has no place to be sorted by. */
+export function memberText(item: SqlNode): SqlNode {
+  return { kind: 'template', parts: ['CONCAT(', item, ')'], type: item.type };
+}
+
 /** For an enum or a set column: from a value to the number by which it is sorted. */
 export function placeOf({ kind, type }: SqlNode): ((value: unknown) => bigint) | undefined {
   return placeIn(kind === 'column' && type ? forDialect(type.sqlType, 'mysql') : undefined);

@@ -36,7 +36,7 @@ export function noteCursorColumns(
   someNode(query.where, (node) => {
     if (node.kind !== 'compare' || !node.sorted || !isTextType(node.right.type)) return false;
     const { left } = node;
-    if (left.kind !== 'column' || !isTextType(left.type) || placeOf(left)) return false;
+    if (left.kind !== 'column' || !isTextType(left.type) || left.type?.enumerated || placeOf(left)) return false;
     const table = query.joins?.find(({ alias }) => alias === left.table)?.table ?? query.from;
     const place = query.columns.findIndex(
       (one) => one.kind === 'column' && one.table === left.table && one.name === left.name,

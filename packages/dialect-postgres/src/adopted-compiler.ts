@@ -15,7 +15,7 @@ import {
   type ValueType,
 } from '@rerio/core/dialect';
 import { adjustment, declared, isSingle, stepMs } from './adjustments.js';
-import { PostgresCompiler } from './compiler.js';
+import { EnumCompiler } from './enum-compiler.js';
 import { bitWidth } from './types.js';
 
 /** Types that have an order, but no min and max. */
@@ -33,7 +33,7 @@ const withoutDeclared = (type: ValueType): ValueType => ({ ...type, sqlType: und
 const asNode = (text: string, type: ValueType | undefined): SqlNode => ({ kind: 'template', parts: [text], type });
 
 /** The layer for columns that were made elsewhere: it compares and computes their values as their fields read them. */
-export class AdoptedCompiler extends PostgresCompiler {
+export class AdoptedCompiler extends EnumCompiler {
   /** Inside a query that merges equal rows, which the `json` type cannot tell. */
   #merging = false;
 

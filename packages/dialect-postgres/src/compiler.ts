@@ -7,6 +7,7 @@ import {
   type CompareNode,
   type FitNode,
   forDialect,
+  hasOwnCollation,
   type InKeysNode,
   type InListNode,
   type InsertNode,
@@ -129,7 +130,7 @@ export class PostgresCompiler extends SqlCompiler {
     let text = this.value(item);
     // citext ignores case, char(n) pads, and a nondeterministic collation refuses patterns.
     if (item.type?.sqlType) text = `${text}::text`;
-    if (item.kind === 'column' && item.collated) text = `${text} COLLATE "C"`;
+    if (item.kind === 'column' && hasOwnCollation(item, this.name)) text = `${text} COLLATE "C"`;
     const pattern = this.bindDerived(slot, 'pattern', TEXT, (wanted: string) =>
       ignoreCase ? `^${toPattern(wanted, mode, REGEX)}$` : toPattern(wanted, mode, LIKE),
     );
@@ -184,10 +185,15 @@ export class PostgresCompiler extends SqlCompiler {
     // An identity that is GENERATED ALWAYS refuses a key before the server looks for the row that has it.
     const overriding = node.conflict && node.explicitKey ? 'OVERRIDING SYSTEM VALUE ' : '';
     if (node.rows !== 'byColumn') return overriding + super.insertedRows(node);
-    const lists = node.columns.map(({ type }, index) => {
-      return `${this.bind(node.firstSlot + index, { kind: 'array', of: type! })}::${this.#castType(type!)}[]`;
+    const lists = node.columns.map((column, index) => {
+      return `${this.bind(node.firstSlot + index, { kind: 'array', of: column.type! })}::${this.elementTypeFor(column)}[]`;
     });
     return `${overriding}SELECT * FROM unnest(${lists.join(', ')})`;
+  }
+
+  /** The type of the values in a list that is inserted into this column. */
+  protected elementTypeFor({ type }: ColumnNode): string {
+    return this.#castType(type!);
   }
 
   override async adviseOnCounter(

@@ -1,5 +1,5 @@
 import { oneLine } from '../source-text.js';
-import type { Attribute, Entity } from './entities.js';
+import { type Attribute, type Entity, titleOf } from './entities.js';
 
 export const FONT_SIZE = 13;
 export const HEAD_HEIGHT = 30;
@@ -30,7 +30,7 @@ export function boxOf(entity: Entity): Box {
   const keys = Math.max(0, ...attributes.map((attribute) => attribute.keys.join(' ').length));
   const nameOffset = PADDING + (keys === 0 ? 0 : Math.ceil((keys + 1) * CELL));
   const rows = attributes.map((attribute) => nameOffset + widthOf(`${attribute.name}  ${typeText(attribute)}`));
-  const width = Math.max(120, PADDING + widthOf(`${table}  ${subtitle}`), ...rows) + PADDING;
+  const width = Math.max(120, PADDING + widthOf(`${titleOf(entity)}  ${subtitle}`), ...rows) + PADDING;
   return { entity, subtitle, nameOffset, width, height: HEAD_HEIGHT + attributes.length * ROW_HEIGHT + 6, x: 0, y: 0 };
 }
 

@@ -1,5 +1,5 @@
 import { extname, resolve } from 'node:path';
-import { describeModels } from '@rerio/core/tooling';
+import { describeDatabase } from '@rerio/core/tooling';
 import type { ProjectOptions } from '../config/config.js';
 import { resolveConfig } from '../config/resolve-config.js';
 import { ProjectError, UsageError } from '../errors.js';
@@ -30,14 +30,14 @@ const FORMATS: Record<string, DiagramResult['format']> = {
   '.txt': 'mermaid',
 };
 
-/** Draws the models' tables and foreign keys, as `rerio diagram` does. It opens no connection. */
+/** Draws the tables, their foreign keys and the views, as `rerio diagram` does. It opens no connection. */
 export async function diagram(options: DiagramOptions = {}): Promise<DiagramResult> {
   const { database } = await resolveConfig(options, { out: 'a string', format: 'a string' });
   const format = formatOf(options);
   if (database.models.length === 0) {
     throw new ProjectError('There is nothing to draw. List your models: `new Database({ dialect, models })`.');
   }
-  const graph = entityGraph(describeModels(database.models), database.dialect.name);
+  const graph = entityGraph(describeDatabase(database.models), database.dialect.name);
   const text = format === 'svg' ? (await import('./svg.js')).renderSvg(graph) : renderMermaid(graph);
   if (options.out === undefined) return { format, text };
 

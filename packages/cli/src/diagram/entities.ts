@@ -1,12 +1,14 @@
 import {
   type Column,
   type ColumnType,
+  type DatabaseDescription,
   type ForeignKeyConstraint,
   forDialect,
   type ModelDescription,
   type Table,
   tableKey,
   tableLabel,
+  tellsRowsApart,
 } from '@rerio/core/tooling';
 
 export interface Attribute {
@@ -22,6 +24,8 @@ export interface Entity {
   readonly table: string;
   /** Absent for an automatic link table, and for a table that is only referred to. */
   readonly model?: string;
+  /** `view` or `materialized view`; absent for a table. */
+  readonly kind?: string;
   readonly attributes: readonly Attribute[];
 }
 
@@ -46,7 +50,7 @@ export interface EntityGraph {
 }
 
 /** The tables of some models and the foreign keys between them, in an order that only their names decide. */
-export function entityGraph(models: readonly ModelDescription[], dialect: string): EntityGraph {
+export function entityGraph({ models, schema }: DatabaseDescription, dialect: string): EntityGraph {
   const byTable = new Map<string, ModelDescription>();
   // Where models share a table, the one that migrations follow describes it.
   for (const model of models.toSorted((a, b) => Number(a.managed) - Number(b.managed))) {
@@ -57,6 +61,12 @@ export function entityGraph(models: readonly ModelDescription[], dialect: string
   for (const { name, table, linkOf } of sorted) {
     const attributes = table.columns.map((column) => attributeOf(column, table, dialect));
     entities.set(tableKey(table), { table: tableLabel(table), model: linkOf ? undefined : name, attributes });
+  }
+  const views = [...schema.objects.values()].filter(({ kind }) => kind === 'view' || kind === 'materialized view');
+  for (const view of views.sort((a, b) => (tableKey(a) < tableKey(b) ? -1 : 1))) {
+    // Only a model knows a view's columns.
+    const known = entities.get(tableKey(view)) ?? { table: tableLabel(view), attributes: [] };
+    entities.set(tableKey(view), { ...known, kind: view.kind });
   }
 
   const relationships = sorted.flatMap((model) =>
@@ -76,24 +86,30 @@ export function entityGraph(models: readonly ModelDescription[], dialect: string
   return { entities: [...entities.values()], relationships };
 }
 
+/** The name at the head of its box. */
+export function titleOf({ table, kind }: Entity): string {
+  return kind === undefined ? table : `${table} (${kind})`;
+}
+
 function attributeOf(column: Column, table: Table, dialect: string): Attribute {
   const { name, comment } = column;
   const keys: Attribute['keys'][number][] = [];
   if (table.primaryKey.includes(name)) keys.push('PK');
   if (table.foreignKeys.some(({ columns }) => columns.includes(name))) keys.push('FK');
   if (!keys.includes('PK') && isUnique([name], table)) keys.push('UK');
-  const type = typeName(column.type, forDialect(column.sqlType, dialect));
+  const type = typeName(column.type, forDialect(column.sqlType, dialect), column.enum?.name);
   return { name, type, keys, nullable: column.nullable === true, comment };
 }
 
-function typeName(type: ColumnType, sqlType: string | undefined): string {
-  if (type.kind === 'array') return `${typeName(type.of, undefined)}[]`;
+function typeName(type: ColumnType, sqlType: string | undefined, enumName: string | undefined): string {
+  if (type.kind === 'array') return `${typeName(type.of, undefined, enumName)}[]`;
+  if (enumName !== undefined) return enumName;
   if (type.kind === 'string') return `string(${type.maxLength})`;
   return (type.kind === 'custom' && sqlType?.replace(/\(.*/s, '')) || type.kind;
 }
 
 function isUnique(columns: readonly string[], { primaryKey, indexes }: Table): boolean {
-  const keys = [primaryKey, ...indexes.filter(({ unique, where }) => unique && !where).map((index) => index.columns)];
+  const keys = [primaryKey, ...indexes.filter(tellsRowsApart).map((index) => index.columns)];
   return keys.some((key) => key.length > 0 && key.every((column) => columns.includes(column)));
 }
 

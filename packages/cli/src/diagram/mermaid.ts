@@ -1,5 +1,5 @@
 import { oneLine } from '../source-text.js';
-import type { Attribute, Entity, EntityGraph, Relationship } from './entities.js';
+import { type Attribute, type Entity, type EntityGraph, type Relationship, titleOf } from './entities.js';
 
 // Mermaid reads these as its own, in any letter case, and also where a letter outside ASCII follows.
 const ENTITY_KEYWORD = /^(erdiagram|title|acc(title|descr)|style|class(def)?|direction|subgraph|end|one|many|to|u)\b/i;
@@ -16,9 +16,9 @@ export function renderMermaid({ entities, relationships }: EntityGraph): string 
   }
 
   const lines = ['erDiagram'];
-  for (const [{ table, attributes }, id] of ids) {
-    const head = id === table ? id : `${id}[${text(table)}]`;
-    lines.push(`  ${head} {`, ...attributes.map((attribute) => `    ${attributeLine(attribute)}`), '  }');
+  for (const [entity, id] of ids) {
+    const head = id === titleOf(entity) ? id : `${id}[${text(titleOf(entity))}]`;
+    lines.push(`  ${head} {`, ...entity.attributes.map((attribute) => `    ${attributeLine(attribute)}`), '  }');
   }
   for (const link of relationships) {
     lines.push(`  ${ids.get(link.parent)} ${arrow(link)} ${ids.get(link.child)} : ${text(link.label)}`);

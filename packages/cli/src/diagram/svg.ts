@@ -1,7 +1,7 @@
 import type { Point } from '@dagrejs/dagre';
 import { oneLine } from '../source-text.js';
 import { type Box, FONT_SIZE, HEAD_HEIGHT, PADDING, rowMiddle, typeText } from './boxes.js';
-import type { Attribute, EntityGraph } from './entities.js';
+import { type Attribute, type EntityGraph, titleOf } from './entities.js';
 import { layOut, type Route } from './layout.js';
 
 const FONTS = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
@@ -31,7 +31,7 @@ function drawBox(box: Box): string {
   return group({ class: 'entity' }, [
     element('rect', { x, y, width, height, rx: 3, fill: '#f8fafc', stroke: COLORS.head }),
     element('rect', { x, y, width, height: HEAD_HEIGHT, rx: 3, fill: COLORS.head }),
-    text(entity.table, x + PADDING, middle, { fill: COLORS.paper, 'font-weight': 'bold' }),
+    text(titleOf(entity), x + PADDING, middle, { fill: COLORS.paper, 'font-weight': 'bold' }),
     text(subtitle, x + width - PADDING, middle, { fill: '#c5d5e8', 'text-anchor': 'end' }),
     ...entity.attributes.map((attribute) => drawRow(box, attribute)),
   ]);

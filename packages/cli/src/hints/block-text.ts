@@ -1,20 +1,30 @@
 import type { ModelDescription, RelationDescription, SchemaPlanner } from '@rerio/core/tooling';
 import { tableLabel } from '@rerio/core/tooling';
 import { oneLine } from '../source-text.js';
+import { INDEX_LINE } from './member-lines.js';
 
 export const MARKER = '// ---------- Rerio hints ----------';
 
 /** Whether the live table matches the model. */
 export type TableStatus = 'migrated' | 'not migrated' | 'not checked';
 
-/** The comment lines that name the table, and each field's constant with its column. */
-export function tableLines({ table, fields }: ModelDescription, status: TableStatus, planner: SchemaPlanner): string[] {
+/** The comment lines that name the table, each field's constant with its column, and then `members`. */
+export function tableLines(
+  { table, fields }: ModelDescription,
+  status: TableStatus,
+  planner: SchemaPlanner,
+  members: readonly string[],
+): string[] {
   const width = Math.max(...fields.map(({ constant }) => constant.length));
   const columns = fields.map(({ constant, column }) => {
     const definition = planner.columnDefinition(table, table.columns.find(({ name }) => name === column)!);
     return `${constant.padEnd(width)}  ${definition}`;
   });
-  return [`Table: ${tableLabel(table)} (${status})`, ...columns].map((line) => `// ${oneLine(line)}`);
+  return [`Table: ${tableLabel(table)} (${status})`, ...columns, ...members].map((line) => `// ${oneLine(line)}`);
+}
+
+export function withoutIndexes(lines: readonly string[]): string[] {
+  return lines.filter((line) => !INDEX_LINE.test(line));
 }
 
 /** The type of a reverse side, given that of the other model. */

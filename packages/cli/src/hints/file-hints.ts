@@ -1,10 +1,10 @@
 import type { Class } from '@babel/types';
-import type { ModelDescription, RelationDescription } from '@rerio/core/tooling';
+import { extendedPartOfTable, type ModelDescription, type RelationDescription } from '@rerio/core/tooling';
 import { ProjectError } from '../errors.js';
 import { displayPath } from '../files/paths.js';
 import { oneLine, propertyKey } from '../source-text.js';
 import { type Block, blockEdits, findBlock } from './block-edits.js';
-import { reverseType } from './block-text.js';
+import { reverseType, withoutIndexes } from './block-text.js';
 import type { ModelSite } from './model-sites.js';
 import { isWithin, type SourceFile, spelling } from './source-file.js';
 import { applyEdits, layoutOf } from './source-style.js';
@@ -19,6 +19,7 @@ export interface HintedClass {
 export interface HintContext {
   /** All files that define models. */
   readonly files: readonly SourceFile[];
+  readonly checkOnly: boolean;
   readonly ignoreStatus: boolean;
   siteOf(modelName: string): ModelSite | 'unreadable' | undefined;
   warn(message: string): void;
@@ -60,7 +61,11 @@ export function withHints(file: SourceFile, classes: readonly HintedClass[], con
       // Their own order is that in which the files happened to load.
       .sort((a, b) => (a.name < b.name ? -1 : 1));
     const lines = [...tableLines, ...reverses.map((relation) => reverseLine(model, relation))];
-    return blockEdits(file, layout, { node, old, lines, ignoreStatus: context.ignoreStatus });
+    const editsFor = (wanted: readonly string[]) =>
+      blockEdits(file, layout, { node, old, lines: wanted, ignoreStatus: context.ignoreStatus });
+    // The first release listed no indexes, and an upgrade must not fail a project's check.
+    const mayBeOlder = context.checkOnly && extendedPartOfTable(model.table) === undefined;
+    return mayBeOlder && editsFor(withoutIndexes(lines)).length === 0 ? [] : editsFor(lines);
   });
   return applyEdits(file.text, [...edits, ...imports.edits(layout)]);
 }

@@ -1,5 +1,11 @@
 import type { Database } from '@rerio/core';
-import { describeModels, type ModelDescription } from '@rerio/core/tooling';
+import {
+  describeDatabase,
+  describeModels,
+  type ModelDescription,
+  type SchemaObject,
+  tableKey,
+} from '@rerio/core/tooling';
 import { ProjectError } from '../errors.js';
 import { displayPath } from '../files/paths.js';
 import { encodeText } from '../files/text-file.js';
@@ -7,6 +13,7 @@ import { writeFilesAtomically } from '../files/write-file.js';
 import { tableLines } from './block-text.js';
 import { type HintContext, type HintedClass, withHints } from './file-hints.js';
 import type { HintsResult } from './hints.js';
+import { memberLines } from './member-lines.js';
 import type { SourceFile } from './source-file.js';
 import { SourceIndex } from './source-index.js';
 import { tableStatuses } from './table-status.js';
@@ -24,7 +31,12 @@ export async function updateHints({ database, models, sources, cwd, check }: Hin
   const described = describeModels([...new Set([...database.models, ...(models ?? [])])] as Database['models']);
   const declared = described.filter(({ linkOf }) => !linkOf);
   const planner = await database.dialect.schema.planner();
-  const statuses = await tableStatuses(database, described);
+  const { schema } = describeDatabase(database.models);
+  const owned = new Map<string, SchemaObject[]>();
+  for (const object of schema.objects.values()) {
+    if (object.on !== undefined) owned.set(tableKey(object.on), [...(owned.get(tableKey(object.on)) ?? []), object]);
+  }
+  const statuses = await tableStatuses(database, described, schema);
 
   // Nothing waits from here on, so an editor has no time to save between the reading and the writing.
   const index = new SourceIndex(sources, cwd);
@@ -39,7 +51,8 @@ export async function updateHints({ database, models, sources, cwd, check }: Hin
     else if (sites.length > 1) problems.push(ambiguous(model, sites));
     else if (!site.class) warnings.push(`${model.name} has no class body to hold hints. ${classForm(model)}`);
     else if (!classes.get(site.file)?.some(({ node }) => node === site.class)) {
-      const hinted = { node: site.class, model, tableLines: tableLines(model, statuses.of(model), planner) };
+      const members = memberLines(model.table, owned.get(tableKey(model.table)) ?? [], database.dialect.name);
+      const hinted = { node: site.class, model, tableLines: tableLines(model, statuses.of(model), planner, members) };
       classes.set(site.file, [...(classes.get(site.file) ?? []), hinted]);
     }
   }
@@ -54,6 +67,7 @@ export async function updateHints({ database, models, sources, cwd, check }: Hin
   const byName = new Map(declared.map((model) => [model.name, model]));
   const context: HintContext = {
     files: [...new Set(index.sites.map(({ file }) => file))],
+    checkOnly: check,
     ignoreStatus: check && statuses.failure !== undefined,
     siteOf(name) {
       const sites = index.locate(name, byName.get(name));

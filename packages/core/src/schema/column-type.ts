@@ -33,6 +33,8 @@ export type ValueType = ColumnType & {
    * `'text'`, on `dateTime`: the engine's own text at full precision, which can be sent back as it is.
    */
   readonly as?: 'number' | 'text';
+  /** On `string`: it may be a native enum's. It sorts as text, even where the engine would go by the members' places. */
+  readonly enumerated?: true;
   /** The column's declared type, where it overrides the dialect's own. */
   readonly sqlType?: PerDialect<string>;
 };

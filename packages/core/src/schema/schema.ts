@@ -3,18 +3,20 @@ import { type Column, nameOfTable, type Table, type TableName } from './table.js
 /** Tables by `tableKey`, in the order of their creation. */
 export type Schema = ReadonlyMap<string, Table>;
 
-export function splitTableName(table: TableName | Table): { readonly schema?: string; readonly name: string } {
+type Named = { readonly schema?: string; readonly name: string };
+
+export function splitTableName(table: TableName | Table): Named {
   return typeof table === 'string' ? { name: table } : table;
 }
 
 /** One string for a table or its name. No engine allows U+0000 in a name, so keys cannot collide. */
-export function tableKey(table: TableName | Table): string {
+export function tableKey(table: TableName | Named): string {
   if (typeof table === 'string') return table;
   return table.schema === undefined ? table.name : `${table.schema}\0${table.name}`;
 }
 
 /** A table's name for messages: `book`, or `shop.book`. */
-export function tableLabel(table: TableName | Table): string {
+export function tableLabel(table: TableName | Named): string {
   return tableKey(table).replace('\0', '.');
 }
 

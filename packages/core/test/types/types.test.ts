@@ -67,7 +67,7 @@ test('hovers are readable', () => {
 });
 
 describe('a package of models', () => {
-  const modules = ['author', 'book', 'fields', 'inheritance', 'overrides', 'inferred-exports'];
+  const modules = ['author', 'book', 'fields', 'inheritance', 'overrides', 'inferred-exports', 'whole-database'];
 
   test.each(modules)('%s.d.ts names only public exports, and no any', (name) => {
     const { errors, text } = program.declarationsOf(`${name}.ts`);

@@ -24,7 +24,7 @@ export function arrayKind(element: ValueRules, options: GivenOptions): Kind {
   }
   const maxItems = wholeOption(options, 'maxLength', 1);
   const minItems = wholeOption(options, 'minLength', 0, maxItems);
-  const { as, ...of } = kind.type;
+  const { as, enumerated, ...of } = kind.type;
   const { fromStored, native, renamedMembers } = kind;
   return {
     name: 'array',

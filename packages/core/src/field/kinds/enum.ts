@@ -27,9 +27,10 @@ export function enumKind(values: unknown, options: GivenOptions): Kind {
   if (!numeric && !list.every((member) => typeof member === 'string' && member.length <= MEMBER_LENGTH)) {
     badOption(`an enum's members must be all 32-bit integers, or all strings of at most ${MEMBER_LENGTH} characters`);
   }
+  const text = { kind: 'string', maxLength: MEMBER_LENGTH } as const;
   return {
     name: 'enum',
-    type: numeric ? { kind: 'int' } : { kind: 'string', maxLength: MEMBER_LENGTH },
+    type: numeric ? { kind: 'int' } : options.native === undefined ? text : { ...text, enumerated: true },
     ...nativeParts(list, options),
     convert: (value) => (members.has(value) ? value : notAmong(list)),
     jsonSchema: () => ({ type: numeric ? 'integer' : 'string', enum: [...list] }),

@@ -5,7 +5,7 @@ import type { Literal, SchemaSql, SchemaSqlPart } from '../../schema/table.js';
 import { asTerm, type Term } from '../../sql/terms/term.js';
 import type { ModelMeta } from '../model-meta.js';
 
-export function columnTypeOf({ as, sqlType, ...type }: ValueType): ColumnType {
+export function columnTypeOf({ as, sqlType, enumerated, ...type }: ValueType): ColumnType {
   return type;
 }
 

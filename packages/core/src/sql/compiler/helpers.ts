@@ -1,5 +1,5 @@
-import type { ValueType } from '../../schema/column-type.js';
-import type { JsonStep } from '../nodes.js';
+import { forDialect, type ValueType } from '../../schema/column-type.js';
+import type { ColumnNode, JsonStep } from '../nodes.js';
 
 /** Rounds a list's length up to a power of two, so that few plans serve all lengths. Past `most`, `Infinity`. */
 export function paddedCapacity(length: number, most: number): number {
@@ -14,4 +14,9 @@ export function jsonPathText(path: readonly JsonStep[]): string {
 /** Whether an engine with no array type stores this as JSON text. */
 export function isStoredAsJson(type: ValueType | undefined): boolean {
   return type?.kind === 'json' || type?.kind === 'array';
+}
+
+/** Whether the field or its model gives a column another collation than the database's. */
+export function hasOwnCollation({ collated, tableCollation }: ColumnNode, dialect: string): boolean {
+  return collated === true || forDialect(tableCollation, dialect) !== undefined;
 }
