@@ -1,5 +1,7 @@
-import { type Schema, type Table, tableLabel, UnsupportedError } from '@rerio/core/dialect';
-import { counts, type MysqlWriter } from './writer.js';
+import { type Schema, type Table, tableKey, tableLabel, UnsupportedError } from '@rerio/core/dialect';
+import { counts } from './column-writer.js';
+import { engineOf } from './table-clauses.js';
+import type { MysqlWriter } from './writer.js';
 
 /** Refuses a table whose parts the server takes one by one, but not together. */
 export function verifyCombinations(writer: MysqlWriter, table: Table, schema: Schema): void {
@@ -7,7 +9,7 @@ export function verifyCombinations(writer: MysqlWriter, table: Table, schema: Sc
     throw new UnsupportedError(`MySQL cannot have the table ${tableLabel(table)}: ${reason}.`);
   };
   const generatedFrom = (column: string) => {
-    const computed = table.columns.find(({ generated }) => writer.mentions(generated, column));
+    const computed = table.columns.find(({ generated, virtual }) => !virtual && writer.mentions(generated, column));
     return computed && `the generated column ${computed.name}`;
   };
   const userOf = (column: string) => {
@@ -15,11 +17,21 @@ export function verifyCombinations(writer: MysqlWriter, table: Table, schema: Sc
     return check ? `the check ${check.name}` : generatedFrom(column);
   };
 
-  const counter = table.columns.find((column) => counts(table, column))?.name;
+  const [counter, second] = table.columns.filter((column) => counts(table, column)).map(({ name }) => name);
+  if (second !== undefined) refuse(`both ${counter} and ${second} increment. Leave that to one of them`);
+  const unindexed = table.columns.find((column) => column.identity && !counts(table, column));
+  if (unindexed) refuse(`${unindexed.name} increments, and no index starts with it. Give it index: true`);
+  const referred = table.foreignKeys.map(({ references }) => schema.get(tableKey(references.table)));
+  for (const end of new Set(referred.length > 0 ? [table, ...referred] : [])) {
+    const clauses = end?.clauses && writer.tableClauses(end);
+    // Other engines take a foreign key, and then forget it.
+    const hindrance = clauses?.partitioning
+      ? 'partitions'
+      : clauses && !/^(innodb|ndb)/.test(engineOf(clauses)) && `the engine ${engineOf(clauses)}`;
+    if (hindrance) refuse(`it has a foreign key, and ${tableLabel(end!)} has ${hindrance}. Remove one of the two`);
+  }
   if (counter !== undefined) {
-    const hashed = table.indexes.find(
-      ({ unique, columns }) => unique && columns.includes(counter) && writer.isTooLong(table, columns),
-    );
+    const hashed = table.indexes.find((index) => index.columns.includes(counter) && writer.isHashed(table, index));
     const user = hashed ? `the long unique index ${hashed.name}` : userOf(counter);
     if (user) refuse(`${user} uses ${counter}, which increments. Leave ${counter} out of it`);
   }

@@ -13,6 +13,13 @@ export interface Features {
   readonly descendingIndexes: boolean;
   /** Also any default on a text, blob or JSON column. */
   readonly expressionDefaults: boolean;
+  /** An index on an expression. */
+  readonly expressionKeys: boolean;
+  /** The word that hides an index from the optimiser. */
+  readonly invisibleIndex: 'INVISIBLE' | 'IGNORED' | undefined;
+  /** The action of a foreign key that names none. */
+  readonly unsaidAction: 'restrict' | 'no action';
+  readonly sequences: boolean;
   readonly renameColumn: boolean;
   readonly renameIndex: boolean;
   readonly jsonTable: boolean;
@@ -33,6 +40,10 @@ export const CURRENT_SERVER: Features = {
   dropConstraint: true,
   descendingIndexes: true,
   expressionDefaults: true,
+  expressionKeys: true,
+  invisibleIndex: 'INVISIBLE',
+  unsaidAction: 'no action',
+  sequences: true,
   renameColumn: true,
   renameIndex: true,
   jsonTable: true,
@@ -54,6 +65,10 @@ export async function readFeatures(query: Query): Promise<Features> {
     dropConstraint: since(80_019, 100_201),
     descendingIndexes: since(80_000, 100_801),
     expressionDefaults: since(80_013, 100_201),
+    expressionKeys: since(80_013, Infinity),
+    invisibleIndex: since(80_000, 100_600) ? (mariadb ? 'IGNORED' : 'INVISIBLE') : undefined,
+    unsaidAction: since(80_000, Infinity) ? 'no action' : 'restrict',
+    sequences: since(Infinity, 100_300),
     renameColumn: since(80_000, 100_502),
     renameIndex: since(50_700, 100_502),
     jsonTable: since(80_004, 100_600),

@@ -13,6 +13,7 @@ import {
   tokenize,
   unwrap,
 } from '@rerio/core/dialect';
+import { isNow } from './column-writer.js';
 import { isUnsigned, readType, withoutWidth } from './read-type.js';
 import type { MysqlWriter } from './writer.js';
 
@@ -30,10 +31,6 @@ export interface ColumnRow {
 export function isJsonInMariadb(column: ColumnDefinition): boolean {
   const check = findClause(column, 'CHECK')?.tokens[1]?.value ?? '';
   return findClause(column, 'TYPE')?.text === 'longtext' && /^json_valid\(`([^`]|``)*`\)$/.test(check);
-}
-
-export function isNow(sql: string): boolean {
-  return /^\(?(current_timestamp|now|utc_timestamp|utc_date|utc_time|curdate|curtime)(\(\d?\))?\)?$/i.test(sql);
 }
 
 export function readColumn(

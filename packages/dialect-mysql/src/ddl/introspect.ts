@@ -3,7 +3,6 @@ import {
   findClause,
   type Inexpressible,
   isSymbol,
-  isWord,
   type LiveTable,
   parseTableDefinition,
   type Query,
@@ -20,11 +19,13 @@ import {
 } from '@rerio/core/dialect';
 import { exactDefinition } from './exact-definition.js';
 import { type ColumnRow, isJsonInMariadb, readColumn } from './introspect-column.js';
-import type { MysqlWriter } from './writer.js';
+import { INDEX_KINDS, readIndex } from './introspect-index.js';
+import { asOneSchema, wholeTable } from './introspect-whole.js';
+import { type MysqlWriter, SCRATCH_VIEW } from './writer.js';
 
 export interface MysqlTable extends LiveTable {
   /** What its columns have unless they say otherwise. */
-  readonly collation?: string;
+  readonly defaultCollation?: string;
 }
 
 /** The catalog's views differ much between MySQL 5.7, MySQL 8 and MariaDB. This text hardly does. */
@@ -40,7 +41,7 @@ export async function showCreateTable(
 export async function readTables(
   query: Query,
   writer: MysqlWriter,
-  { tables, schemas }: TableFilter,
+  { tables, schemas, whole }: TableFilter,
 ): Promise<LiveTable[]> {
   const current = (await query('SELECT DATABASE()'))[0]![0] as string;
   const wanted = 'table_schema, table_name, table_type, table_collation, table_comment, engine';
@@ -48,18 +49,18 @@ export async function readTables(
   const selects = tables?.map((table) => writer.catalog('tables', table, wanted)) ?? [
     `SELECT ${wanted} FROM information_schema.tables WHERE table_schema IN (${inSchemas || 'NULL'}) ORDER BY 1, 2`,
   ];
-  const found: LiveTable[] = [];
+  const found: MysqlTable[] = [];
   for (const select of selects) {
     for (const [schema, name, type, collation, comment, engine] of (await query(select)) as string[][]) {
-      if (type === 'SEQUENCE' || type === 'TEMPORARY') continue;
+      if (type === 'SEQUENCE' || type === 'TEMPORARY' || name!.startsWith(SCRATCH_VIEW)) continue;
       const own = schema === current ? name! : { schema: schema!, name: name! };
       const reader = new TableReader(query, writer, own, current, collation ?? undefined);
-      const table = type!.includes('VIEW') ? await reader.view() : await reader.table(comment!, engine!);
+      const table = type!.includes('VIEW') ? await reader.view() : await reader.table(comment!, engine!, whole);
       // A view on a missing table has no columns.
       if (table.columns.length > 0) found.push(table);
     }
   }
-  return found;
+  return whole && !tables ? asOneSchema(found) : found;
 }
 
 class TableReader {
@@ -81,7 +82,7 @@ class TableReader {
     return { kind: 'view', ...splitTableName(this.name), columns, ...none };
   }
 
-  async table(comment: string, engine: string): Promise<MysqlTable> {
+  async table(comment: string, engine: string, whole = false): Promise<MysqlTable> {
     const definition = await showCreateTable(this.query, this.writer, this.name);
     const names = definition.columns.map(({ name }) => name);
     const rows = (await this.#columnRows()).filter(({ name }) => names.includes(name));
@@ -95,11 +96,11 @@ class TableReader {
       foreignKeys: ofKind('FOREIGN').map((clause) => this.#foreignKey(clause)),
       checks: this.#checks(definition),
     };
-    const indexes = ofKind('UNIQUE', 'KEY', 'FULLTEXT', 'SPATIAL', 'VECTOR').flatMap((clause) =>
-      this.#index(clause, table),
-    );
+    const plain = { kind: 'table', ...table, inexpressible: [], defaultCollation: this.collation } as const;
+    if (whole) return wholeTable(this.writer, plain, definition, this.currentSchema);
+    const indexes = ofKind(...INDEX_KINDS).flatMap((clause) => this.#index(clause, table));
     await this.#noteOthers(definition, engine);
-    return { kind: 'table', ...table, indexes, inexpressible: this.#inexpressible, collation: this.collation };
+    return { ...plain, indexes, inexpressible: this.#inexpressible };
   }
 
   async #columnRows(): Promise<ColumnRow[]> {
@@ -118,25 +119,12 @@ class TableReader {
     return splitList(group.value, this.writer.syntax).map((item) => significant(item)[0]!.value);
   }
 
-  #index({ kind, tokens }: Clause, table: Table): LiveTable['indexes'] {
-    const name = tokens.find((token) => token.kind === 'name')!.value;
-    const keys = splitList(tokens.find(isGroup)!.value, this.writer.syntax).map(significant);
-    const columns = keys.map(([column]) => column!.value);
-    const descending = columns.filter((_, at) => isWord(keys[at]!.at(-1), 'DESC'));
-    const index = {
-      name,
-      columns,
-      ...(descending.length > 0 && { descending }),
-      ...(kind === 'UNIQUE' && { unique: true }),
-    };
-    const prefixOf = (key: Token[]) => (key[1] && isGroup(key[1]) ? Number(key[1].value) : undefined);
+  #index(clause: Clause, table: Table): LiveTable['indexes'] {
+    const { name, columns, descending, unique, keys, using = '' } = readIndex(this.writer, table, clause);
     let reason: string | undefined;
-    if (kind !== 'UNIQUE' && kind !== 'KEY') reason = `it is a ${kind} index`;
-    else if (keys.some(([column]) => column!.kind !== 'name')) reason = 'it is on an expression';
-    else if (keys.some((key, at) => prefixOf(key) !== this.writer.prefixOf(table, index, columns[at]!))) {
-      reason = 'it is on a prefix of a column';
-    }
-    if (reason === undefined) return [index];
+    if (clause.kind !== 'UNIQUE' && clause.kind !== 'KEY') reason = `it is a ${using.toUpperCase()} index`;
+    else if (keys) reason = `it is on ${keys.some((key) => 'sql' in key) ? 'an expression' : 'a prefix of a column'}`;
+    if (reason === undefined) return [{ name, columns, ...(descending && { descending }), ...(unique && { unique }) }];
     this.#omit('index', name, reason);
     return [];
   }

@@ -5,23 +5,25 @@ import {
   type Judge,
   type LiveTable,
   type Query,
-  type ReferentialAction,
-  type Table,
   UnsupportedError,
   unwrap,
   words,
 } from '@rerio/core/dialect';
+import { canonical } from './collations.js';
+import { isNow } from './column-writer.js';
+import { comparable } from './comparable.js';
 import { forbidsTemporaryTables } from './exact-definition.js';
 import { type MysqlTable, showCreateTable } from './introspect.js';
-import { isNow } from './introspect-column.js';
 import { withoutWidth } from './read-type.js';
-import { counts, type MysqlWriter, TEMPORARY_KEY } from './writer.js';
+import { codeOf, spelling } from './syntax.js';
+import { meetsClauses, parseTableClauses } from './table-clauses.js';
+import { type MysqlWriter, TEMPORARY_KEY } from './writer.js';
 
 /** Two spellings are put into a temporary table, to see whether the server prints them alike. */
 export function mysqlJudge(query: Query, writer: MysqlWriter): Judge {
   const printsAlike = async (table: LiveTable, a: string, b: string, kinds: string[], others: string[] = []) => {
     const columns = [TEMPORARY_KEY, ...others, `rerio_a ${a}`, `rerio_b ${b}`];
-    const { collation } = table as MysqlTable;
+    const collation = (table as MysqlTable).defaultCollation;
     try {
       await query(
         words(
@@ -56,9 +58,13 @@ export function mysqlJudge(query: Query, writer: MysqlWriter): Judge {
   return {
     comparable: (table) => comparable(writer, table),
     async sameType(table, expected, found) {
-      const own = (table as MysqlTable).collation;
-      const isSame = withoutWidth(writer.sqlType(expected).toLowerCase()) === withoutWidth(found.declaredType);
-      if (isSame && (writer.collation(expected) ?? own) === (found.collation ?? own)) return true;
+      const own = (table as MysqlTable).defaultCollation;
+      const type = writer.sqlType(expected);
+      const isSame = withoutWidth(expected.enum ? type : type.toLowerCase()) === withoutWidth(found.declaredType);
+      const collation = writer.collation(expected);
+      // A foreign key's column that states none has taken its parent's.
+      const follows = !collation && table.foreignKeys.some(({ columns }) => columns.includes(found.name));
+      if (isSame && (follows || canonical(collation ?? own) === canonical(writer.collation(found) ?? own))) return true;
       return printsAlike(table, writer.fullType(expected), writer.fullType(found), ['TYPE', 'COLLATE']);
     },
     async sameDefault(table, expected, found) {
@@ -77,10 +83,17 @@ export function mysqlJudge(query: Query, writer: MysqlWriter): Judge {
       const printed = column && findClause(column, 'DEFAULT')?.text.slice('DEFAULT '.length);
       return printed !== undefined && alike(wanted, printed);
     },
+    async sameClauses(_table, expected, found, column) {
+      if (!column) return meetsClauses(parseTableClauses(expected), parseTableClauses(found));
+      const [needs, has] = [expected, found].map((sql) => spelling(codeOf(sql)).split(' '));
+      return needs!.every((word) => has!.includes(word));
+    },
     sameExpression(table, expected, found, column) {
       const others = table.columns.map((each) => `${writer.name(each.name)} ${writer.fullType(each)} NULL`);
       // A virtual column takes all that a check does, and MySQL 5.7 has it too.
-      const computed = (sql: string) => `${column?.declaredType ?? 'int'} GENERATED ALWAYS AS (${sql}) VIRTUAL`;
+      const computed = (sql: string) =>
+        // Only an index takes CAST(… AS … ARRAY).
+        `${column?.declaredType ?? 'int'} GENERATED ALWAYS AS (${sql.replace(/\s+array\s*\)\s*$/i, ')')}) VIRTUAL`;
       return printsAlike(table, computed(expected), computed(found), ['GENERATED'], others);
     },
   };
@@ -91,28 +104,4 @@ function wideCharacters(sql: string): string {
     Buffer.from(quoted ?? bare, 'hex').toString(),
   );
   return decoded.replace(/[\0-\uffff]/gu, '');
-}
-
-function comparable<T extends Table>(writer: MysqlWriter, table: T): T {
-  // The catalog keeps three bytes a character.
-  const comment = (text: string | undefined) => text?.replace(/[^\0-\uffff]/gu, '?');
-  const action = (given: ReferentialAction) => (given === 'no action' ? 'restrict' : given);
-  return {
-    ...table,
-    comment: comment(table.comment),
-    columns: table.columns.map((column) => ({
-      ...column,
-      comment: comment(column.comment),
-      nullable: column.nullable || column.generated !== undefined,
-      autoIncrement: counts(table, column),
-    })),
-    indexes: table.indexes.map((index) =>
-      !index.descending || writer.hasOrder(table, index) ? index : { ...index, descending: undefined },
-    ),
-    foreignKeys: table.foreignKeys.map((each) => ({
-      ...each,
-      onDelete: action(each.onDelete),
-      onUpdate: action(each.onUpdate),
-    })),
-  };
 }

@@ -3,6 +3,8 @@ import {
   dependentsOf,
   findColumn,
   foreignKeysTo,
+  type Index,
+  keysOf,
   nameOfTable,
   type Schema,
   type SchemaChange,
@@ -10,7 +12,9 @@ import {
   type Table,
   tableKey,
 } from '@rerio/core/dialect';
-import { counts, type MysqlWriter } from './writer.js';
+import { counts } from './column-writer.js';
+import { isOrdered } from './index-options.js';
+import type { MysqlWriter } from './writer.js';
 
 const LONG_TYPE = /^\w*(?:text|blob)\b/i;
 
@@ -38,27 +42,32 @@ export function mysqlObstacles(writer: MysqlWriter, change: SchemaChange, schema
         !writer.features.mariadb && LONG_TYPE.test(writer.sqlType(column)) && dependents(column.name).checks.length > 0;
       const copies =
         table.columns.some((column) => column.generated || checksLongValue(column)) || hasHashIndex(writer, table);
-      return [...(writer.features.mariadb ? [] : [...checks, ...generated]), ...(copies ? foreignKeys : [])];
+      return [
+        ...computedIndexes(writer, table, change.name),
+        ...(writer.features.mariadb ? [] : [...checks, ...generated]),
+        ...(copies ? foreignKeys : []),
+      ];
     }
     case 'alterColumn': {
       const { column } = change;
       const old = findColumn(table, column.name)!;
-      if (column.generated && !sameData(old.generated, column.generated)) {
+      if (column.generated && (!sameData(old.generated, column.generated) || old.virtual !== column.virtual)) {
         return [{ op: 'dropColumn', table: change.table, name: column.name }];
       }
+      // It is dropped and added again, as a stored one.
+      if (old.virtual && !column.generated) {
+        return [...Object.values(dependents(column.name)).flat(), ...computedIndexes(writer, table, column.name)];
+      }
       const after = { ...table, columns: table.columns.map((each) => (each === old ? column : each)) };
-      const shape = (owner: Table, { default: _, comment: __, ...rest }: typeof old) => writer.column(owner, rest);
+      const shape = (owner: Table, { default: _, comment: __, onUpdate: ___, clauses: ____, ...rest }: typeof old) =>
+        writer.column(owner, rest);
       if (shape(table, old) === shape(after, column)) return [];
       const { foreignKeys, checks, generated, primaryKey } = dependents(column.name);
-      const length = (owner: Table, index: Table['indexes'][number]) => [
-        writer.isTooLong(owner, index.columns),
-        ...index.columns.map((name) => writer.prefixOf(owner, index, name)),
-      ];
-      const reshaped = table.indexes.filter((index) => !sameData(length(table, index), length(after, index)));
       return [
         ...foreignKeys,
-        ...reshaped.map(({ name }): SchemaChange => ({ op: 'dropIndex', table: change.table, name })),
-        ...(old.type.kind === column.type.kind ? [] : [...checks, ...generated]),
+        ...reshapedIndexes(writer, table, after),
+        ...computedIndexes(writer, table, column.name),
+        ...(old.type.kind === column.type.kind && !old.enum === !column.enum ? [] : [...checks, ...generated]),
         ...(column.nullable ? primaryKey : []),
       ];
     }
@@ -82,12 +91,12 @@ export function mysqlObstacles(writer: MysqlWriter, change: SchemaChange, schema
 
 /** Does the key or a known index start with these columns? Otherwise a foreign key on them makes its own index. */
 export function isIndexed(table: Table, columns: readonly string[]): boolean {
-  const keys = [table.primaryKey, ...table.indexes.map((index) => index.columns)];
+  const keys = [table.primaryKey, ...table.indexes.filter(isOrdered).map(wholeColumns)];
   return keys.some((key) => columns.every((name, position) => key[position] === name));
 }
 
 function isKey(table: Table, columns: readonly string[]): boolean {
-  const keys = [table.primaryKey, ...table.indexes.filter(({ unique }) => unique).map((index) => index.columns)];
+  const keys = [table.primaryKey, ...table.indexes.filter(({ unique }) => unique).map(wholeColumns)];
   return keys.some((key) => sameData(key, columns));
 }
 
@@ -102,5 +111,28 @@ function losingTheirIndex(schema: Schema, before: Table, after: Table): SchemaCh
 }
 
 function hasHashIndex(writer: MysqlWriter, table: Table): boolean {
-  return table.indexes.some(({ unique, columns }) => unique && writer.isTooLong(table, columns));
+  return table.indexes.some((index) => writer.isHashed(table, index));
+}
+
+/** An index's keys, with nothing in place of each that is not a whole column. */
+function wholeColumns(index: Index): (string | undefined)[] {
+  return keysOf(index).map((key) => ('column' in key && key.length === undefined ? key.column : undefined));
+}
+
+function dropsOf(table: Table, indexes: readonly Index[]): SchemaChange[] {
+  return indexes.map(({ name }) => ({ op: 'dropIndex', table: nameOfTable(table), name }));
+}
+
+function reshapedIndexes(writer: MysqlWriter, before: Table, after: Table): SchemaChange[] {
+  const shape = (table: Table, index: Index) => [writer.isHashed(table, index), writer.keysAsWritten(table, index)];
+  return dropsOf(
+    before,
+    before.indexes.filter((index) => !sameData(shape(before, index), shape(after, index))),
+  );
+}
+
+/** The indexes with the column in an expression. Each has a hidden generated column, of the type that it had at first. */
+function computedIndexes(writer: MysqlWriter, table: Table, column: string): SchemaChange[] {
+  const computes = (index: Index) => keysOf(index).some((key) => 'sql' in key && writer.mentions(key.sql, column));
+  return dropsOf(table, table.indexes.filter(computes));
 }

@@ -14,13 +14,13 @@ import {
   tableLabel,
 } from '@rerio/core/dialect';
 import { COPIES, ColumnPlanner, followRename, unless } from './column-planner.js';
+import { counts } from './column-writer.js';
 import { verifyCombinations } from './combinations.js';
 import type { DeferredAction } from './deferred-action.js';
 import { guardEarly } from './early-guards.js';
 import { guardKeys } from './key-guards.js';
 import { isIndexed, mysqlObstacles } from './obstacles.js';
 import { mysqlScript } from './script.js';
-import { counts } from './writer.js';
 
 /** Each statement commits by itself, so each step has one, and says how to tell after a crash whether it ran. */
 export class MysqlPlanner extends ColumnPlanner {

@@ -51,3 +51,18 @@ export function readType(declared: string): ColumnType {
 export function withoutWidth(declared: string): string {
   return /^tinyint\(1\)|zerofill/.test(declared) ? declared : declared.replace(/^(\w*int|year)\(\d+\)/, '$1');
 }
+
+/** The widths that a server gives by itself, with a sign and without. */
+const USUAL_WIDTHS: Readonly<Record<string, readonly [number, number]>> = {
+  tinyint: [4, 3],
+  smallint: [6, 5],
+  mediumint: [9, 8],
+  int: [11, 10],
+  bigint: [20, 20],
+};
+
+/** Whether someone chose the display width that the server prints for an integer. */
+export function hasOwnWidth(declared: string): boolean {
+  const [, name = '', width] = /^(\w*int)\((\d+)\)/.exec(withoutWidth(declared) === declared ? '' : declared) ?? [];
+  return width !== undefined && Number(width) !== USUAL_WIDTHS[name]?.[isUnsigned(declared) ? 1 : 0];
+}

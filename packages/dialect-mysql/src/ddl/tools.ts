@@ -10,9 +10,10 @@ import {
   type Table,
   tableKey,
 } from '@rerio/core/dialect';
+import type { MysqlParts } from './column-writer.js';
 import { CURRENT_SERVER, readFeatures } from './features.js';
 import { MysqlPlanner } from './planner.js';
-import { type MysqlParts, MysqlWriter } from './writer.js';
+import { MysqlWriter } from './writer.js';
 
 export function mysqlTools(parts: MysqlParts & { readonly driver: Driver }): Omit<SchemaTools, 'transactional'> {
   const offline = new MysqlPlanner(new MysqlWriter(parts, CURRENT_SERVER));

@@ -1,59 +1,71 @@
 import {
   type Check,
   type Column,
-  type ColumnClauses,
-  type ColumnType,
-  type DdlParts,
-  DdlWriter,
-  type DefinitionSyntax,
   type ForeignKeyConstraint,
   findColumn,
+  forEngine,
   type Index,
-  type Literal,
+  type IndexKey,
+  keysOf,
+  sameData,
   splitTableName,
   type Table,
+  type TableFeatures,
   type TableName,
   UnsupportedError,
   words,
 } from '@rerio/core/dialect';
-import type { Features } from './features.js';
-
-export interface MysqlParts extends DdlParts {
-  readonly charset?: string;
-  readonly collation?: string;
-}
+import { ColumnWriter } from './column-writer.js';
+import { indexOptions, isOrdered, kindOfIndex } from './index-options.js';
+import { parseTableClauses, printOptions, type TableClauses } from './table-clauses.js';
 
 /** The first column of a temporary table, since `sql_require_primary_key` holds for those too. */
 export const TEMPORARY_KEY = 'rerio_key bigint NOT NULL AUTO_INCREMENT PRIMARY KEY';
+
+/** The start of the name of a view that is there for a moment, since the server has no temporary ones. */
+export const SCRATCH_VIEW = 'rerio_reprint_';
 
 const MAX_KEY_BYTES = 3072;
 const MAX_ROW_BYTES = 65_535;
 /** How much of a long column a plain index holds. */
 const PREFIX_LENGTH = 191;
-const ESCAPES: Readonly<Record<string, string>> = { "'": "''", '\\': '\\\\', '\0': '\\0', '\r': '\\r', '\x1a': '\\Z' };
 
-export class MysqlWriter extends DdlWriter {
-  readonly syntax: DefinitionSyntax = {
-    nameQuotes: '`',
-    backslashEscapes: true,
-    hashComments: true,
-    tableKeywords: ['KEY', 'INDEX', 'FULLTEXT', 'SPATIAL', 'VECTOR', 'PERIOD'],
-    columnKeywords: ['CHARACTER', 'AUTO_INCREMENT', 'ON', 'COMMENT', 'INVISIBLE', 'WITH', 'WITHOUT'],
+export class MysqlWriter extends ColumnWriter {
+  override readonly tableFeatures: TableFeatures = {
+    enum: 'written',
+    charset: 'written',
+    onUpdate: 'written',
+    virtual: 'written',
+    identity: 'written',
+    columnClauses: 'written',
+    expressionKeys: 'written',
+    prefixLength: 'written',
+    using: 'written',
+    with: 'written',
+    indexClauses: 'written',
+    indexComment: 'written',
+    tableCharset: 'written',
+    tableCollation: 'written',
+    tableClauses: 'written',
+    nullsOrder: 'ignored',
+    include: 'ignored',
+    uniqueConstraint: 'ignored',
+    nullsNotDistinct: 'ignored',
+    deferrableUnique: 'ignored',
+    deferrableForeignKey: 'ignored',
+    matchFull: 'ignored',
+    notValid: 'ignored',
+    rowSecurity: 'ignored',
   };
-  readonly charset: string;
-  readonly tableCollation: string | undefined;
 
-  constructor(
-    parts: MysqlParts,
-    readonly features: Features,
-  ) {
-    super(parts);
-    this.charset = parts.charset ?? parts.collation?.split('_')[0] ?? 'utf8mb4';
-    this.tableCollation = parts.collation ?? (this.charset === 'utf8mb4' ? 'utf8mb4_unicode_ci' : undefined);
+  tableClauses(table: Table): TableClauses {
+    return parseTableClauses(this.ownClauses(table));
   }
 
   alter(table: TableName | Table, ...actions: string[]): string {
-    return `ALTER TABLE ${this.table(table)} ${actions.join(', ')}`;
+    const statement = `ALTER TABLE ${this.table(table)} ${actions.join(', ')}`;
+    const isVersioned = typeof table === 'object' && 'clauses' in table && this.tableClauses(table).versioned;
+    return isVersioned ? `SET STATEMENT system_versioning_alter_history = KEEP FOR ${statement}` : statement;
   }
 
   schemaOf(table: TableName | Table): string {
@@ -93,75 +105,10 @@ export class MysqlWriter extends DdlWriter {
     return `CAST(${column} AS BINARY) = CAST(${this.text(name)} AS BINARY)`;
   }
 
-  /** Text in plain quotes, the only form that COMMENT takes. Sessions and scripts turn backslash escapes on. */
-  quoted(text: string): string {
-    return `'${[...text].map((character) => ESCAPES[character] ?? character).join('')}'`;
-  }
-
-  /** MariaDB stores text that was given in hex with no escapes, and then reads another value, or none. */
-  override literal(value: Literal, type?: ColumnType): string {
-    const literal = super.literal(value, type);
-    const hex = /^_utf8mb4 X'(\w*)'$/.exec(literal)?.[1];
-    return hex === undefined ? literal : this.quoted(Buffer.from(hex, 'hex').toString());
-  }
-
-  /** Text, blobs and JSON are kept outside the row. */
-  isLarge(column: Column): boolean {
-    return /^\w*(text|blob|json)\b/i.test(this.sqlType(column));
-  }
-
-  override defaultOf(column: Column): string | undefined {
-    const value = super.defaultOf(column);
-    // MySQL 8 allows a large column only an expression as its default.
-    return value !== undefined && this.isLarge(column) && !value.startsWith('(') ? `(${value})` : value;
-  }
-
-  clauses(table: Table, column: Column): ColumnClauses {
-    const collation = this.collation(column);
-    const value = this.defaultOf(column);
-    // Older servers make a timestamp NOT NULL unless told otherwise.
-    const nullable = /^timestamp/i.test(this.sqlType(column)) ? 'NULL' : undefined;
-    return {
-      TYPE: this.sqlType(column),
-      COLLATE: collation && `COLLATE ${this.name(collation)}`,
-      GENERATED: column.generated && `GENERATED ALWAYS AS (${this.expression(column.generated)}) STORED`,
-      // MariaDB has no NOT NULL for a generated column.
-      NULL: column.generated ? undefined : column.nullable ? nullable : 'NOT NULL',
-      DEFAULT: value && `DEFAULT ${this.#supportedDefault(column, value)}`,
-      AUTO_INCREMENT: counts(table, column) ? 'AUTO_INCREMENT' : undefined,
-      COMMENT: column.comment && `COMMENT ${this.quoted(column.comment)}`,
-    };
-  }
-
-  #supportedDefault(column: Column, value: string): string {
-    if (this.features.expressionDefaults || !value.startsWith('(')) return value;
-    const bare = value.slice(1, -1);
-    if (!this.isLarge(column) && /^(-?[\d.]+|[bx]?'([^']|'')*'|(current_timestamp|now)(\(\d?\))?)$/i.test(bare))
-      return bare;
-    throw new UnsupportedError(
-      `${this.features.server} cannot give ${column.name} that default: it allows no expressions, and no default for ` +
-        'text, binary or JSON. Use default in place of serverDefault',
-    );
-  }
-
-  column(table: Table, column: Column): string {
-    return words(this.name(column.name), ...Object.values(this.clauses(table, column)));
-  }
-
-  /** CURRENT_TIMESTAMP is in the zone of whichever program inserts the row. */
-  protected now(column: Column): string {
-    const type = this.sqlType(column);
-    const digits = /\(\d\)/.exec(type)?.[0] ?? '';
-    if (column.type.kind === 'date') return '(UTC_DATE())';
-    if (column.type.kind === 'time') return `(UTC_TIME${digits || '()'})`;
-    const isZoned = /^timestamp/i.test(type);
-    return isZoned || !this.features.expressionDefaults
-      ? `CURRENT_TIMESTAMP${digits}`
-      : `(UTC_TIMESTAMP${digits || '()'})`;
-  }
-
   /** Its name is always PRIMARY. */
   override primaryKey(table: Table): string {
+    const spelled = this.tableClauses(table).primaryKey;
+    if (spelled && sameData(spelled.columns, table.primaryKey)) return spelled.text;
     if (this.isTooLong(table, table.primaryKey)) throw tooLong('a primary key');
     return `PRIMARY KEY ${this.names(table.primaryKey)}`;
   }
@@ -170,13 +117,14 @@ export class MysqlWriter extends DdlWriter {
     if (foreignKey.onDelete === 'set default' || foreignKey.onUpdate === 'set default') {
       throw new UnsupportedError(`InnoDB has no 'set default' for a foreign key. Choose another action`);
     }
-    // RESTRICT is what InnoDB does when nothing is said, and MariaDB prints it back only after some kinds of ALTER.
-    const unsaid = (action: ForeignKeyConstraint['onDelete']) => (action === 'restrict' ? 'no action' : action);
-    return super.foreignKey({
-      ...foreignKey,
-      onDelete: unsaid(foreignKey.onDelete),
-      onUpdate: unsaid(foreignKey.onUpdate),
-    });
+    // The two mean the same. Each server takes one where nothing is said, and prints only the other.
+    const said = (event: string, action: ForeignKeyConstraint['onDelete']) =>
+      action !== this.features.unsaidAction && `ON ${event} ${action.toUpperCase()}`;
+    return words(
+      super.foreignKey({ ...foreignKey, onDelete: 'no action', onUpdate: 'no action' }),
+      said('DELETE', foreignKey.onDelete),
+      said('UPDATE', foreignKey.onUpdate),
+    );
   }
 
   override check(check: Check): string {
@@ -192,66 +140,117 @@ export class MysqlWriter extends DdlWriter {
         `MySQL has no partial indexes. Remove the condition of ${index.name}, or index a generated column`,
       );
     }
+    const kind = kindOfIndex(index);
     const json = index.columns.find((name) => /^json/i.test(this.sqlType(findColumn(table, name)!)));
     if (json !== undefined)
       throw new UnsupportedError(`MySQL cannot index the JSON column ${json}. Index a generated column`);
-    if (index.unique && !this.features.longUniqueIndexes && this.isTooLong(table, index.columns))
-      throw tooLong('a unique index');
-    const keys = index.columns.map((name) => {
-      const prefix = this.prefixOf(table, index, name);
-      const descends = this.hasOrder(table, index) && index.descending?.includes(name);
-      return words(this.name(name) + (prefix === undefined ? '' : `(${prefix})`), descends && 'DESC');
-    });
-    return words(index.unique && 'UNIQUE', `KEY ${this.name(index.name)} (${keys.join(', ')})`);
-  }
-
-  /** Older servers ignore DESC, and so does MariaDB in a unique index that is too long for anything but a hash. */
-  hasOrder(table: Table, { unique, columns }: Index): boolean {
-    return this.features.descendingIndexes && !(unique && this.isTooLong(table, columns));
+    if (!this.features.expressionKeys && keysOf(index).some((key) => 'sql' in key)) {
+      throw new UnsupportedError(
+        `${this.features.server} cannot index an expression. Give the model a field with that expression as ` +
+          `\`generated\` and \`virtual: true\`, and put that field in ${index.name}`,
+      );
+    }
+    if (!this.features.longUniqueIndexes && this.isHashed(table, index)) throw tooLong('a unique index');
+    const keys = this.keysAsWritten(table, index).map((key) => this.indexKey(key));
+    return words(kind, `KEY ${this.name(index.name)} (${keys.join(', ')})`, ...indexOptions(this, index));
   }
 
   /** A plain index on more than a key can hold takes the start of each long column. */
-  prefixOf(table: Table, { columns, unique }: Pick<Index, 'columns' | 'unique'>, name: string): number | undefined {
-    if (unique || !this.isTooLong(table, columns)) return undefined;
-    const column = findColumn(table, name)!;
-    const length = Math.min(PREFIX_LENGTH, Math.floor(MAX_KEY_BYTES / 4 / columns.length) - 2);
-    return this.isLarge(column) || this.#declaredLength(column) > length ? length : undefined;
+  keysAsWritten(table: Table, index: Index): IndexKey[] {
+    const keys = keysOf(index);
+    const isCut = isOrdered(index) && !index.unique && this.#overflows(table, keys);
+    const most = Math.min(PREFIX_LENGTH, Math.floor(MAX_KEY_BYTES / 4 / keys.length) - 2);
+    // Older servers ignore DESC, and so does MariaDB in a unique index that is too long for anything but a hash.
+    const hasOrder = this.features.descendingIndexes && isOrdered(index) && !this.isHashed(table, index);
+    return keys.map((key) => {
+      const order = hasOrder && key.descending && { descending: true as const };
+      if ('sql' in key) return { sql: key.sql, ...order };
+      const column = findColumn(table, key.column)!;
+      const length = key.length ?? (isCut ? most : Infinity);
+      const capacity = this.isLarge(column) ? Infinity : this.#declaredLength(column);
+      return { column: key.column, ...order, ...(isOrdered(index) && length < capacity && { length }) };
+    });
+  }
+
+  /** MariaDB keeps a hash in place of a unique key that is too long. */
+  isHashed(table: Table, index: Index): boolean {
+    return index.unique === true && this.#overflows(table, keysOf(index));
   }
 
   isTooLong(table: Table, names: readonly string[]): boolean {
-    const columns = names.map((name) => findColumn(table, name)!);
-    return columns.some((column) => this.isLarge(column)) || this.#bytes(columns) > MAX_KEY_BYTES;
+    return this.#overflows(
+      table,
+      names.map((column) => ({ column })),
+    );
+  }
+
+  #overflows(table: Table, keys: readonly IndexKey[]): boolean {
+    const sizes = keys.map((key) => {
+      if ('sql' in key) return 0;
+      const column = findColumn(table, key.column)!;
+      return key.length === undefined && this.isLarge(column) ? Infinity : this.#bytes(table, column, key.length);
+    });
+    return sizes.reduce((sum, size) => sum + size, 0) > MAX_KEY_BYTES;
   }
 
   verifyRowSize(table: Table): void {
-    if (this.#bytes(table.columns) <= MAX_ROW_BYTES) return;
+    if (table.columns.reduce((sum, column) => sum + this.#bytes(table, column), 0) <= MAX_ROW_BYTES) return;
     throw new UnsupportedError(
       `the strings of a row may take ${MAX_ROW_BYTES} bytes in all, at 4 a character. Make the long ones text fields`,
     );
   }
 
   #declaredLength(column: Column): number {
-    return Number(/(?:char|binary)\s*\((\d+)\)/i.exec(this.sqlType(column))?.[1] ?? 0);
+    return column.enum ? 0 : Number(/(?:char|binary)\s*\((\d+)\)/i.exec(this.sqlType(column))?.[1] ?? 0);
   }
 
-  /** The least that the columns can take. An adopted column may have a narrower character set than the dialect's. */
-  #bytes(columns: readonly Column[]): number {
-    const sizes = columns.map((column) => {
-      const charset = this.collation(column) ?? (this.override(column) ? '' : this.charset);
-      const width = column.type.kind === 'binary' ? 1 : /^utf8mb4/.test(charset) ? 4 : /^utf8/.test(charset) ? 3 : 1;
-      return this.#declaredLength(column) * width || 1;
-    });
-    return sizes.reduce((sum, size) => sum + size, 0);
+  /** The least that a column can take. An adopted one may have a narrower character set than the dialect's. */
+  #bytes(table: Table, column: Column, length = this.#declaredLength(column)): number {
+    const stated = this.statedEncoding(column) ?? this.statedEncoding(table);
+    const charset = stated?.charset ?? (this.override(column) ? '' : this.charset);
+    const width = column.type.kind === 'binary' ? 1 : /^utf8mb4/.test(charset) ? 4 : /^utf8/.test(charset) ? 3 : 1;
+    return length * width || 1;
   }
 
-  override createTable(table: Table): string {
+  /** The table's options for its text. */
+  defaultEncoding(table: Table): string {
+    const { charset, collation } = this.encoding(table);
+    return words(`DEFAULT CHARSET = ${this.name(charset)}`, collation && `COLLATE = ${this.name(collation)}`);
+  }
+
+  override createTable(given: Table): string {
+    const table = forEngine(given, this);
     this.verifyRowSize(table);
+    const { options, versioned, partitioning } = this.tableClauses(table);
+    if (options.has('CHARSET') || options.has('COLLATE') || options.has('COMMENT')) {
+      throw new UnsupportedError(
+        'its clauses hold a character set, a collation or a comment. Give that as the option charset, collation or comment',
+      );
+    }
     return words(
-      super.createTable(table),
-      `ENGINE = InnoDB DEFAULT CHARSET = ${this.name(this.charset)}`,
-      this.tableCollation && `COLLATE = ${this.name(this.tableCollation)}`,
+      super.createTable({ ...table, ...this.#withColumnChecks(table) }),
+      !options.has('ENGINE') && 'ENGINE = InnoDB',
+      printOptions(options),
+      this.defaultEncoding(table),
       table.comment && `COMMENT = ${this.quoted(table.comment)}`,
+      versioned && 'WITH SYSTEM VERSIONING',
+      partitioning,
     );
+  }
+
+  /** MariaDB names the check in a column's own definition after that column. */
+  #withColumnChecks(table: Table): Partial<Table> {
+    const isOwn = ({ name, sql }: Check) => {
+      const column = findColumn(table, name);
+      return column && !/^json/i.test(this.sqlType(column)) && this.mentions(sql, name);
+    };
+    const own = this.features.mariadb && this.features.checks ? table.checks.filter(isOwn) : [];
+    const columns = table.columns.map((column) => {
+      const check = own.find(({ name }) => name === column.name);
+      const clauses = check && words(this.ownClauses(column), `CHECK (${this.expression(check.sql)})`);
+      return clauses ? { ...column, clauses: { [this.dialect]: clauses } } : column;
+    });
+    return { columns, checks: table.checks.filter((check) => !own.includes(check)) };
   }
 
   /** Indexes come before foreign keys, which would otherwise make their own. */
@@ -259,11 +258,6 @@ export class MysqlWriter extends DdlWriter {
     const indexes = table.indexes.map((index) => this.index(table, index));
     return super.constraints(table).toSpliced(table.primaryKey.length > 0 ? 1 : 0, 0, ...indexes);
   }
-}
-
-/** InnoDB counts only in a column that leads a key. */
-export function counts(table: Table, column: Column): boolean {
-  return column.autoIncrement === true && table.primaryKey[0] === column.name;
 }
 
 function tooLong(what: string): UnsupportedError {
