@@ -6,6 +6,8 @@ import { displayPath } from '../files/paths.js';
 import { readTextFile } from '../files/text-file.js';
 import { importUnbundled } from './import-unbundled.js';
 import { fitsPattern, pathAliases } from './path-aliases.js';
+import { ModuleScope } from './transform/module-scope.js';
+import { createQuickTransform, SCOPE_MODULE } from './transform/quick-transform.js';
 import { type ProjectPaths, readProjectPaths } from './tsconfig.js';
 
 /** Runs a project's TypeScript or JavaScript, in either module system. A failure is a `ProjectError`. */
@@ -22,16 +24,19 @@ export async function createModuleLoader(folder: string): Promise<ModuleLoader> 
   const parent = join(folder, 'rerio.config.js');
   const compiler = createJiti(parent);
   const paths = await readProjectPaths(folder);
+  const quickTransform = await createQuickTransform();
   const options: JitiOptions = {
     // jiti tries each file's nearest tsconfig.json first, but reads only UTF-8, and follows no references.
     alias: { ...pathAliases(paths.mappings, folder), ...compiler.options.alias },
     // jiti does not know the `module-sync` condition, so its `require` would load a second copy of core.
-    virtualModules: { '@rerio/core': core },
-    // jiti reads every file as UTF-8. `compiler` gets the true text, and keeps the cache.
+    virtualModules: { '@rerio/core': core, [SCOPE_MODULE]: { ModuleScope } },
+    // jiti reads every file as UTF-8. The transforms get the true text, and `compiler` keeps Babel's cache.
     fsCache: false,
-    transform: (file) => ({
-      code: compiler.transform({ ...file, source: file.filename ? readTextFile(file.filename).text : file.source }),
-    }),
+    transform({ filename, ...given }) {
+      if (!filename) return { code: compiler.transform(given) };
+      const file = { ...given, filename, source: readTextFile(filename).text };
+      return { code: quickTransform(file) ?? compiler.transform(file) };
+    },
   };
   let jiti: ReturnType<typeof createJiti>;
   try {
