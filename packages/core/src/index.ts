@@ -1,10 +1,11 @@
 export { Database } from './api/database.js';
 export { has } from './api/has.js';
+export { loadAll } from './api/load-all.js';
 export { Model } from './api/model.js';
 export type { ModelClass, ModelConstructor, ModelEvent, RelationChange } from './api/model-class.js';
 export type { DefinedInstance, DefinedModel } from './api/model-types/defined.js';
 export type { ModelInput, ModelPatch } from './api/model-types/input.js';
-export type { Changes, Dumped, ModelJson, Validator } from './api/model-types/output.js';
+export type { Changes, Dumped, ModelJson, Plain, Validator } from './api/model-types/output.js';
 export type { FieldInfo, FieldRef } from './api/model-types/references.js';
 export type { DerivedShape, ModelKey, ModelShape, Shaped } from './api/model-types/shape.js';
 export { type QueryOf, QuerySet } from './api/query-set.js';
@@ -12,6 +13,7 @@ export type { Filter, Has } from './api/query-types/filter.js';
 export type { CursorPage, Page } from './api/query-types/reads.js';
 export type { RelatedSet, RelatedSetOf } from './api/query-types/related-set.js';
 export type {
+  AsPlain,
   Counting,
   Including,
   Loaded,

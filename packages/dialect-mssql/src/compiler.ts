@@ -32,6 +32,7 @@ export class MssqlCompiler extends MssqlSelectCompiler {
     insertId: false,
     counterFollowsKeys: true,
     windowFunctions: true,
+    namedColumns: true,
     nullsSort: 'first',
   };
 

@@ -66,6 +66,7 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
       zeroInsertIdIsNone: true,
       counterFollowsKeys: true,
       windowFunctions: this.since(80000, 100200),
+      namedColumns: true,
       nullsSort: 'first',
     };
   }

@@ -31,7 +31,7 @@ function converterOf(field: FieldPacket): Converter {
 
 export function convertUntyped(statement: Statement, fields: readonly FieldPacket[], rows: Row[]): void {
   for (let index = 0; index < fields.length; index++) {
-    const type = statement.columns[index];
+    const type = statement.columns[index] ?? statement.namedColumns?.get(fields[index]!.name);
     if (isInstant(type)) refuseNumbersAsInstants(fields[index]!.columnType!, index, rows);
     if (type !== undefined && type.kind !== 'custom') continue;
     const convert = converterOf(fields[index]!);

@@ -47,6 +47,7 @@ export class PostgresCompiler extends SqlCompiler {
     insertId: false,
     counterFollowsKeys: false,
     windowFunctions: true,
+    namedColumns: true,
     nullsSort: 'last',
     referringKey,
   };

@@ -101,8 +101,8 @@ export class Exchange {
     this.rows = [];
     this.#isDescribed = true;
     this.names = fields.map(({ name }) => name);
-    this.#parsers = fields.map(({ dataTypeID: oid }, index) => {
-      const type = this.#statement.columns[index];
+    this.#parsers = fields.map(({ name, dataTypeID: oid }, index) => {
+      const type = this.#statement.columns[index] ?? this.#statement.namedColumns?.get(name);
       return type && type.kind !== 'custom' ? undefined : (builtInParser(oid) ?? this.#fallbackParser(oid));
     });
   }

@@ -47,6 +47,7 @@ export class SqliteCompiler extends DecimalCompiler {
     insertId: true,
     counterFollowsKeys: true,
     windowFunctions: true,
+    namedColumns: true,
     nullsSort: 'first',
     referringKey,
   };

@@ -1,12 +1,10 @@
 import { type Backend, DatabaseRuntime } from '../database/database-runtime.js';
-import { rowObjects } from '../database/execution/raw-statements.js';
 import { changeTables } from '../database/execution/tables.js';
 import {
   type CloseOptions,
   checkCallback,
   checkCloseOptions,
   checkDatabaseOptions,
-  checkStatementOptions,
   checkTransactionOptions,
   type DatabaseOptions,
   type StatementOptions,
@@ -19,13 +17,12 @@ import type { QueryListener } from '../database/telemetry/observer.js';
 import { inCurrentFrame } from '../database/transaction/async-frame.js';
 import { runCommitCallback } from '../database/transaction/run-transaction.js';
 import type { Dialect } from '../dialect/dialect.js';
-import type { Result } from '../dialect/driver.js';
 import { QueryDefinitionError } from '../errors.js';
-import { type Expression, isExpression } from '../sql/expressions/expression.js';
-import { compileRaw } from '../sql/plans/raw.js';
+import type { Expression, ValuesOfField } from '../sql/expressions/expression.js';
 import { limitArguments } from '../util/call-arguments.js';
 import { listModels, tablesOf } from './list-models.js';
 import type { ModelClass } from './model-class.js';
+import { queryRaw, runRaw } from './raw-queries.js';
 
 const CLOSE_TIMEOUT_MS = 30_000;
 
@@ -96,16 +93,24 @@ export class Database implements AsyncDisposable {
   }
 
   /**
+   * Runs SQL on the primary, and decodes the named columns as those fields, which gives the same values on every engine.
+   *
+   * @example
+   * const rows = await db.query(sql`select avg(pages) as mean from ${Book}`, { columns: { mean: field.float() } });
+   */
+  query<Columns extends { readonly [name: string]: ValuesOfField }>(
+    statement: Expression<unknown>,
+    options: StatementOptions & { readonly columns: Columns },
+  ): Promise<{ -readonly [Name in keyof Columns]: Columns[Name]['~holds'] }[]>;
+  /**
    * Runs SQL on the primary, and gives its rows as plain objects.
    *
    * @example
    * const rows = await db.query<{ title: string }>(sql`select title from book where pages > ${100}`);
    */
-  async query<Row = Record<string, unknown>>(
-    statement: Expression<unknown>,
-    options?: StatementOptions,
-  ): Promise<Row[]> {
-    return rowObjects(await runRaw(this, 'query()', statement, options)) as Row[];
+  query<Row = Record<string, unknown>>(statement: Expression<unknown>, options?: StatementOptions): Promise<Row[]>;
+  async query(statement: unknown, options?: unknown): Promise<unknown[]> {
+    return queryRaw(this, statement, options);
   }
 
   /** Runs SQL on the primary, and gives the number of rows that it wrote. */
@@ -151,15 +156,3 @@ limitArguments(Database.prototype, [
   ['run', 'afterCommit', 'close'],
   ['transaction', 'query', 'execute', 'on'],
 ]);
-
-async function runRaw(database: Database, call: string, sql: unknown, options?: StatementOptions): Promise<Result> {
-  if (!isExpression(sql)) {
-    throw new QueryDefinitionError(`${call} takes an sql\`…\` template. Wrap trusted text in sql.raw().`);
-  }
-  if (options !== undefined) checkStatementOptions(call, options);
-  const runtime = runtimeOf(database).open();
-  const pending = runtime.ready();
-  if (pending) await pending;
-  const { statement, values } = compileRaw(runtime.compiler, sql);
-  return runtime.primary.execute(statement, values, undefined, options);
-}

@@ -7,13 +7,13 @@ import { noteAssigned } from '../model/instance/calls.js';
 import { changesOf, isSaved } from '../model/instance/changes.js';
 import { construct } from '../model/instance/construct.js';
 import { hasHooks, listen, noHook } from '../model/instance/hooks.js';
-import { keyFieldsOf, keyOf, keyParts, sameRow } from '../model/instance/keys.js';
+import { keyFieldsOf, keyOf, keyValues, sameRow } from '../model/instance/keys.js';
 import { InstanceProxyHandler } from '../model/instance/proxy-handler.js';
 import { takeLoading } from '../model/instance/row-shape.js';
 import { type InstanceData, type InstanceState, REVEAL, stateOf } from '../model/instance/state.js';
 import { type AnyModelClass, META, metaOf } from '../model/meta-of.js';
 import { ModelMeta } from '../model/model-meta.js';
-import { dump } from '../model/output/dump.js';
+import { dump, plainOf } from '../model/output/dump.js';
 import { jsonSchemaOf } from '../model/output/json-schema.js';
 import { parse } from '../model/output/parse.js';
 import { standardOf, validatorOf } from '../model/output/validator.js';
@@ -28,6 +28,7 @@ import { callOn, saveWithGiven, updateInstance } from '../query/writes/instance/
 import { deleteInstance, restoreInstance } from '../query/writes/instance/delete.js';
 import { upsertInstance } from '../query/writes/instance/save.js';
 import { saveRelated } from '../query/writes/instance/save-related.js';
+import { makeTerm, NO_ARGS, type Term, TO_TERM } from '../sql/terms/term.js';
 import { limitArguments } from '../util/call-arguments.js';
 
 const metas = new WeakMap<object, ModelMeta>();
@@ -68,6 +69,12 @@ export class ModelBase {
       metas.set(this, meta);
     }
     return meta;
+  }
+
+  /** In an `sql` template, a model is its table's name. */
+  static [TO_TERM](): Term {
+    const { name, schema } = this[META]().concrete().tableNode;
+    return makeTerm('identifier', schema === undefined ? [name] : [schema, name], NO_ARGS);
   }
 
   static define(name: unknown, fields: unknown = {}, options: unknown = {}): AnyModelClass {
@@ -113,6 +120,11 @@ export class ModelBase {
       .query()
       .get(...key);
   }
+  static getOrNull(...key: unknown[]) {
+    return bound(this)
+      .query()
+      .getOrNull(...key);
+  }
   static create(values?: unknown, surplus?: unknown) {
     return bound(this).query().create(values, surplus);
   }
@@ -143,11 +155,7 @@ export class ModelBase {
   }
   set pk(key: unknown) {
     const state = own(this);
-    const parts = keyParts(state.meta, key);
-    assignAll(
-      state,
-      Object.fromEntries(keyFieldsOf(state.meta).map(({ name }, index) => [name, parts[index] ?? null])),
-    );
+    assignAll(state, keyValues(state.meta, key));
     if (state.calls) for (const { name } of keyFieldsOf(state.meta)) noteAssigned(state, name);
   }
   get saved() {
@@ -165,6 +173,9 @@ export class ModelBase {
   }
   dump(options?: unknown) {
     return dump(own(this).proxy, options);
+  }
+  $plain() {
+    return plainOf(own(this).proxy);
   }
 
   async save(surplus?: unknown) {
@@ -230,7 +241,7 @@ const SAVE = ModelBase.prototype.save;
 limitArguments(ModelBase, [[], [], ['abstract', 'on'], ['define']], ModelDefinitionError);
 limitArguments(ModelBase, [[], ['validator', 'jsonSchema']]);
 limitArguments(ModelBase.prototype, [
-  ['saveRelated', 'restore', 'reload'],
+  ['saveRelated', 'restore', 'reload', '$plain'],
   ['update', 'upsert', 'delete', 'related', 'equals', 'dump'],
 ]);
 

@@ -5,7 +5,7 @@ import type { Table } from '../schema/table.js';
 import type { Database } from './database.js';
 import type { Model } from './model.js';
 import type { DefinedInstance, DefinedModel, OptionsFor, SettingsOf } from './model-types/defined.js';
-import type { ModelInput, ModelPatch } from './model-types/input.js';
+import type { ModelPatch, NewValues } from './model-types/input.js';
 import type { SchemaOptions, ValidatorOf } from './model-types/output.js';
 import type { FieldInfo } from './model-types/references.js';
 import type { FieldDefinitions, InstanceOf, KeyInput } from './model-types/shape.js';
@@ -93,10 +93,12 @@ export interface ModelStatics {
   where<T>(this: T, ...filters: Filter<InstanceOf<T>>[]): QueryOf<T>;
   /** The row with this key, or a `NoMatchError`. */
   get<T>(this: T, ...key: [] | [key: KeyInput<InstanceOf<T>>]): Promise<Row<InstanceOf<T>>>;
+  /** The row with this key, or `null`. */
+  getOrNull<T>(this: T, ...key: [] | [key: KeyInput<InstanceOf<T>>]): Promise<Row<InstanceOf<T>> | null>;
   /** Inserts a row. */
   create<T>(this: T, ...values: CreateArguments<InstanceOf<T>>): Promise<InstanceOf<T>>;
   /** Inserts rows or new instances, all or none. It gives the instances, with their keys. */
-  bulkCreate<T>(this: T, rows: readonly (InstanceOf<T> | ModelInput<InstanceOf<T>>)[]): Promise<InstanceOf<T>[]>;
+  bulkCreate<T>(this: T, rows: readonly (InstanceOf<T> | NewValues<InstanceOf<T>>)[]): Promise<InstanceOf<T>[]>;
   /** Writes the changes of loaded instances, all or none. */
   bulkUpdate<T, Item extends InstanceLike<InstanceOf<T>>>(this: T, instances: readonly Item[]): Promise<Item[]>;
   /** Inserts a row or a list of them, and updates those that are there. It runs no hooks. */

@@ -2,7 +2,7 @@ import type { Checked } from '../field/types.js';
 import { ModelBase } from './model-base.js';
 import type { ModelConstructor } from './model-class.js';
 import type { ModelPatch } from './model-types/input.js';
-import type { Changes, Dumped, DumpOptions, ModelJson } from './model-types/output.js';
+import type { Changes, Dumped, DumpOptions, ModelJson, Plain } from './model-types/output.js';
 import type { PathLike, RelationPath } from './model-types/relations.js';
 import type { ModelKey, Shaped } from './model-types/shape.js';
 import type { RelatedQuery, RelatedSetOf } from './query-types/related-set.js';
@@ -31,6 +31,9 @@ declare class ModelMembers {
     this: T,
     options?: DumpOptions<T, Included, Excluded, NoNull>,
   ): Dumped<T, Included, Excluded, NoNull>;
+
+  /** The members of `toJSON()` as a plain object whose values keep their types, so that a `Date` stays one. */
+  $plain(): this extends Shaped<unknown> ? Plain<this> : Record<string, unknown>;
 
   /** Inserts a new instance, or writes the changed columns of a loaded one. */
   save(): Promise<this>;

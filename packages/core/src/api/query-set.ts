@@ -4,10 +4,10 @@ import { QuerySetBase } from '../query/query-set-base.js';
 import type { AggregateOptions, QueryOperand, Total } from '../sql/expressions/expression.js';
 import type { Database } from './database.js';
 import type { Model } from './model.js';
-import type { ModelInput, ModelPatch } from './model-types/input.js';
+import type { ModelPatch, NewValues } from './model-types/input.js';
 import type { NameOf, NameOrRef } from './model-types/references.js';
 import type { ColumnName, RelationName, RelationPath, ToManyAmong } from './model-types/relations.js';
-import type { InstanceOf, KeyInput, Shaped } from './model-types/shape.js';
+import type { FieldsOf, Having, InstanceOf, KeyInput, Shaped } from './model-types/shape.js';
 import type { Filter } from './query-types/filter.js';
 import type {
   CountFilter,
@@ -20,6 +20,7 @@ import type {
 } from './query-types/reads.js';
 import type { RelatedQuery } from './query-types/related-set.js';
 import type {
+  AsPlain,
   Counting,
   Including,
   Marked,
@@ -49,7 +50,7 @@ import type {
 type Own<M> = M extends unknown
   ? {
       filter: Filter<M>;
-      column: NameOrRef<ColumnName<M>>;
+      field: NameOrRef<ColumnName<M>> | Having<FieldsOf<M>, 'virtual'>;
       key: KeyInput<M>;
       assignments: Assignments<M>;
       toMany: M extends Shaped<unknown> ? ToManyAmong<M, RelationName<M>> : string;
@@ -83,12 +84,12 @@ export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
   select<const Given extends readonly unknown[]>(
     ...fields: Checked<
       Given,
-      Given extends readonly [object] ? [expression: Typed<unknown> | QueryOperand] : Own<M>['column'][]
+      Given extends readonly [object] ? [expression: Typed<unknown> | QueryOperand] : Own<M>['field'][]
     >
   ): Marked<this, Selecting<NameOf<Given[number]>>>;
   /** Reads all fields but these. */
   omit<const Given extends readonly unknown[]>(
-    ...fields: Checked<Given, Own<M>['column'][]>
+    ...fields: Checked<Given, Own<M>['field'][]>
   ): Marked<this, Omitting<NameOf<Given[number]> & string>>;
   /** Loads relations, by their names or by dotted paths. The number of statements does not depend on the rows. */
   include<Path extends string = never>(...paths: RelationPath<M, Path>[]): Marked<this, Including<Path>>;
@@ -110,6 +111,8 @@ export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
   having(...conditions: (Own<M>['filter'] | CountFilter<this>)[]): this;
   /** Takes in the rows that are soft-deleted. */
   withDeleted(): this;
+  /** Gives each row as a plain object, with its includes and computed values. Hidden fields are left out. */
+  asPlain(): Marked<this, AsPlain>;
 
   /** Locks the rows until the transaction ends. The mode is `'update'` by default. */
   lock(mode?: 'update' | 'share', options?: LockOptions): this;
@@ -175,7 +178,7 @@ export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
   /** Inserts a row. */
   create(...values: CreateArguments<M>): Promise<M>;
   /** Inserts rows or new instances, all or none. It gives the instances, with their keys. */
-  bulkCreate(rows: readonly (M | ModelInput<M>)[]): Promise<M[]>;
+  bulkCreate(rows: readonly (M | NewValues<M>)[]): Promise<M[]>;
   /** Writes the changes of loaded instances, all or none. */
   bulkUpdate<Item extends InstanceLike<M>>(instances: readonly Item[]): Promise<Item[]>;
   /** Inserts a row or a list of them, and updates those that are there. It runs no hooks. */

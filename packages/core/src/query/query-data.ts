@@ -12,6 +12,8 @@ import type { Term } from '../sql/terms/term.js';
 export interface Include {
   readonly relation: Relation;
   readonly query: QueryData;
+  /** Rows are matched to their owners by the very spelling of the keys that those hold. */
+  readonly byValue?: boolean;
 }
 
 /** The instance whose related rows a query stands for. Rows that the query creates belong to it. */
@@ -37,6 +39,8 @@ export interface QueryData {
   readonly distinct: boolean;
   /** `undefined` is every stored field. */
   readonly fields: readonly ValueField[] | undefined;
+  /** The virtual fields that its instances go without. */
+  readonly omitted: readonly ValueField[];
   /** What it gives as a subquery, in place of a field. */
   readonly expression: Term | undefined;
   readonly includes: readonly Include[];
@@ -44,6 +48,8 @@ export interface QueryData {
   readonly groupBy: readonly Term[];
   readonly having: readonly Term[];
   readonly withDeleted: boolean;
+  /** Its rows are given as plain objects. */
+  readonly plain: boolean;
   readonly lock: RowLock | undefined;
   readonly hints: readonly IndexHint[];
   readonly using: DatabaseHandle | undefined;
@@ -74,12 +80,14 @@ export function everyRow(meta: ModelMeta): QueryData {
       offset: undefined,
       distinct: false,
       fields: undefined,
+      omitted: NONE,
       expression: undefined,
       includes: NONE,
       counts: NONE,
       groupBy: NONE,
       having: NONE,
       withDeleted: false,
+      plain: false,
       lock: undefined,
       hints: NONE,
       using: undefined,

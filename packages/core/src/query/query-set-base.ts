@@ -10,10 +10,10 @@ import { limitArguments } from '../util/call-arguments.js';
 import {
   assertNoExtraArguments,
   atLeastOne,
+  chosenFields,
   hintOf,
   lockOf,
   offsetTerm,
-  ownFields,
   wholeNumber,
 } from './clauses/arguments.js';
 import { complement, conditionsOf } from './clauses/filters.js';
@@ -31,6 +31,8 @@ import {
   readAll,
   readCandidates,
   readLast,
+  rowOf,
+  rowsOf,
   streamInstances,
 } from './reads/instances.js';
 import { cursorPage, paginate } from './reads/pages.js';
@@ -101,13 +103,16 @@ export class QuerySetBase {
     const [first] = atLeastOne(fields, 'select()', 'field');
     const computed = fields.length === 1 && (asTerm(first)?.op ?? 'field') !== 'field';
     if (computed) return this.#with({ fields: undefined, expression: termOf(this[DATA], first, 'select()') });
-    return this.#with({ fields: ownFields(this[DATA], fields, 'select()'), expression: undefined });
+    const { stored, virtual } = chosenFields(this[DATA], fields, 'select()');
+    const omitted = this[DATA].omitted.filter((field) => !virtual.includes(field));
+    return this.#with({ fields: stored, omitted, expression: undefined });
   }
   omit(...fields: unknown[]) {
     const data = this[DATA];
-    const omitted = ownFields(data, fields, 'omit()');
+    const { stored, virtual } = chosenFields(data, fields, 'omit()');
     return this.#with({
-      fields: (data.fields ?? data.meta.structure.stored).filter((field) => !omitted.includes(field)),
+      fields: (data.fields ?? data.meta.structure.stored).filter((field) => !stored.includes(field)),
+      omitted: [...data.omitted, ...virtual],
     });
   }
   include(...relations: unknown[]) {
@@ -127,6 +132,10 @@ export class QuerySetBase {
   withDeleted(surplus?: unknown) {
     assertNoExtraArguments(surplus, 'withDeleted() takes no argument. Call it only where deleted rows are wanted');
     return this.#with({ withDeleted: true });
+  }
+  asPlain(surplus?: unknown) {
+    assertNoExtraArguments(surplus, 'asPlain() takes no argument. To choose fields, call select()');
+    return this.#with({ plain: true });
   }
 
   lock(mode: unknown = 'update', options?: unknown) {
@@ -157,21 +166,21 @@ export class QuerySetBase {
 
   async all(surplus?: unknown) {
     assertNoExtraArguments(surplus, 'all() takes no argument. To filter, call where() first');
-    return instancesOf(await readAll(this[DATA]));
+    return rowsOf(this[DATA], await readAll(this[DATA]));
   }
   async first(surplus?: unknown) {
     assertNoExtraArguments(surplus, 'first() takes no argument. To filter, call where() first');
-    return oneOrNull(this[DATA], await readAll(atMost(this[DATA], 1)));
+    return rowOf(this[DATA], oneOrNull(this[DATA], await readAll(atMost(this[DATA], 1))));
   }
   async last(surplus?: unknown) {
     assertNoExtraArguments(surplus, 'last() takes no argument. To filter, call where() first');
-    return oneOrNull(this[DATA], await readLast(this[DATA]));
+    return rowOf(this[DATA], oneOrNull(this[DATA], await readLast(this[DATA])));
   }
   async get(...key: unknown[]) {
-    return exactlyOne(this[DATA], await readCandidates(this[DATA], key));
+    return rowOf(this[DATA], exactlyOne(this[DATA], await readCandidates(this[DATA], key)));
   }
   async getOrNull(...key: unknown[]) {
-    return oneOrNull(this[DATA], await readCandidates(this[DATA], key));
+    return rowOf(this[DATA], oneOrNull(this[DATA], await readCandidates(this[DATA], key)));
   }
   async count(surplus?: unknown) {
     assertNoExtraArguments(surplus, 'count() takes no argument. To filter, call where() first');

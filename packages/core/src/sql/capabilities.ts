@@ -27,6 +27,8 @@ export interface Capabilities {
   readonly maxInsertRows: number;
   /** Without them, a limit for each parent is applied after reading. */
   readonly windowFunctions: boolean;
+  /** The driver heeds `Statement.namedColumns`, or its decoders read natural forms anyway. */
+  readonly namedColumns?: boolean;
   /** Where NULL sorts in ascending order when nothing else is said. */
   readonly nullsSort: 'first' | 'last';
   /**

@@ -12,6 +12,8 @@ export interface Statement {
    * untyped or `custom` one, and each column of a raw statement, comes back in its natural JavaScript form.
    */
   readonly columns: readonly (ValueType | undefined)[];
+  /** With `Capabilities.namedColumns`: those columns of a raw statement that come back as typed ones do. */
+  readonly namedColumns?: ReadonlyMap<string, ValueType>;
   /** False where the text is unlikely to run again, so that preparing it would be waste. */
   readonly reusable: boolean;
 }

@@ -37,6 +37,9 @@ const HOVERS = [
   ["await Tag.query().values('name')", '{ name: string; }[]'],
   ['await Tag.query().paginate({ size: 1 })', 'Page<Tag>'],
   ['(await Tag.get(1)).toJSON()', 'ModelJson<Tag>'],
+  ['(await Tag.get(1)).$plain()', 'Plain<Tag>'],
+  ['await Tag.query().asPlain().all()', '{ id: number; name: string; }[]'],
+  ["await Tag.where({ pk: 1 }).update({ name: 'a' }, { returning: true })", 'Tag[]'],
 ];
 
 const files = readdirSync(fixtures);

@@ -1,4 +1,21 @@
-import { and, avg, coalesce, count, desc, has, incoming, max, min, not, now, or, sql, sum, when } from '@rerio/core';
+import {
+  and,
+  avg,
+  coalesce,
+  count,
+  desc,
+  field,
+  has,
+  incoming,
+  max,
+  min,
+  not,
+  now,
+  or,
+  sql,
+  sum,
+  when,
+} from '@rerio/core';
 import { Author, Book, Copy, Member, SAMPLE, Sample, Shelf, Tag, Ticket } from './models.js';
 
 // Calls whose statements make up the corpus, by subject. Each function makes one call.
@@ -73,6 +90,7 @@ const sampleFields = Object.entries(SAMPLE);
 const orderable = Object.keys(SAMPLE).filter((name) => !['json', 'list'].includes(name));
 
 export const READS = {
+  plain: [() => books().asPlain().all(), value(sql`pages * 1.5`.readAs(field.decimal({ precision: 9, scale: 1 })))],
   conditions: conditions.flatMap((each) => [where(each), () => books().exclude(each).exists()]),
   expressions: expressions.map(value),
   'each kind of value': [

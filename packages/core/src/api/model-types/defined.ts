@@ -2,7 +2,7 @@ import type { StandardProperties } from '../../field/standard-schema.js';
 import type { Field, FieldTrait } from '../../field/types.js';
 import type { ModelOptions } from '../../model/options.js';
 import type { Model } from '../model.js';
-import type { Body, ModelInput, OpenName, RequiredName } from './input.js';
+import type { Body, NewValues, OpenName, RequiredName } from './input.js';
 import type { ConstantName, EarlyRefs, RefOf } from './references.js';
 import type {
   DerivedShape,
@@ -87,10 +87,10 @@ export type DefinedInstance<Name, Own, Settings, Parent> = Assembled<
 
 type Constructor<M> = [RequiredName<M>] extends [never]
   ? new (
-      values?: ModelInput<M>,
+      values?: NewValues<M>,
     ) => M
   : new (
-      values: ModelInput<M>,
+      values: NewValues<M>,
     ) => M;
 
 type OwnStatics<M, Fields> = {

@@ -1,5 +1,17 @@
 import type { Related, RelationName } from './relations.js';
-import type { FieldsOf, Get, Having, HoldersOf, Lacking, SettingOf, Shaped, ShapeOf, TargetOf } from './shape.js';
+import type {
+  FactOf,
+  FieldsOf,
+  Get,
+  Having,
+  HoldersOf,
+  KeyInput,
+  Lacking,
+  SettingOf,
+  Shaped,
+  ShapeOf,
+  TargetOf,
+} from './shape.js';
 
 export type Takes<M, Name> = Get<Get<FieldsOf<M>, Name>, '~takes'>;
 
@@ -61,6 +73,12 @@ type OptionalValues<M, Required> = {
  */
 export type ModelInput<M, Given = never> = Values<M, Exclude<RequiredName<M>, HolderName<M> | Given>> &
   KeysOrRelations<M, Exclude<RequiredName<M> & HolderName<M>, Given>>;
+
+type KeyName<M> = Get<FactOf<M, 'key'>, number>;
+
+/** What a new instance takes: its input, in which `pk` may stand for the key's fields. */
+export type NewValues<M, Given = never> =
+  ModelInput<M, Given> | (ModelInput<M, Given | KeyName<M>> & { pk: KeyInput<M> });
 
 /** What an instance's `update` takes: any of its fields and relations. */
 export type ModelPatch<M> = OptionalValues<M, Having<FieldsOf<M>, 'generated'>>;

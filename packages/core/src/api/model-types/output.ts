@@ -41,6 +41,34 @@ type Serialised<M, Name extends keyof M> = Name extends keyof FieldsOf<M>
 /** What `toJSON()` gives: the fields that are not hidden, the computed ones and the relations, in their JSON forms. */
 export type ModelJson<M> = { -readonly [Name in keyof M as Serialised<M, Name>]: JsonOf<M[Name]> };
 
+/** `Unloaded` says what becomes of a relation that may not be loaded. */
+type PlainOf<Value, Unloaded> = Value extends JsonPart | undefined | Date | bigint | Uint8Array
+  ? Value
+  : Value extends Shaped<unknown>
+    ? Unloaded extends 'dropped'
+      ? PlainRow<Value>
+      : Plain<Value>
+    : Value extends readonly unknown[]
+      ? HoldsInstance<Value[number]> extends never
+        ? Value
+        : PlainOf<Value[number], Unloaded>[]
+      : HoldsInstance<Value[keyof Value]> extends never
+        ? Value
+        : { [Name in keyof Value]: PlainOf<Value[Name], Unloaded> };
+
+type HoldsInstance<Part> = Part extends Shaped<unknown> | readonly Shaped<unknown>[] ? true : never;
+
+/** What `$plain()` gives: the members of `toJSON()`, with their values as the instance holds them. */
+export type Plain<M> = { -readonly [Name in keyof M as Serialised<M, Name>]: PlainOf<M[Name], 'optional'> };
+
+type IfLoaded<M, Name extends keyof M> = Record<never, never> extends Pick<M, Name> ? never : Serialised<M, Name>;
+
+/** A row of `asPlain()`. Its query tells which relations it has. */
+export type PlainRow<M> =
+  M extends Shaped<unknown>
+    ? { -readonly [Name in keyof M as IfLoaded<M, Name>]: PlainOf<M[Name], 'dropped'> }
+    : Record<string, unknown>;
+
 type Head<Path> = Path extends `${infer First}.${string}` ? First : Path;
 type Below<Path, Name> = Path extends `${Name & string}.${infer Rest}` ? Rest : never;
 

@@ -1,6 +1,6 @@
 import type { Typed } from '../../field/typed.js';
 import type { Related, RelationName } from '../model-types/relations.js';
-import type { FieldsOf, Get, StoredName } from '../model-types/shape.js';
+import type { FieldsOf, Get, KeyInput, StoredName } from '../model-types/shape.js';
 import type { InstanceLike, KeyThrough } from './writes.js';
 
 /** An expression that holds, or not, for each row. */
@@ -17,12 +17,14 @@ export type FieldValue<M, Name, Field = Get<FieldsOf<M>, Name>> =
   Get<Field, '~holds'> | NonNullable<Get<Field, '~takes'>>;
 
 type RelationFilter<Target, Key> =
-  InstanceLike<Target> | Key | null | Truth | Has<Filter<Target>, StoredName<Target> | RelationName<Target>>;
+  InstanceLike<Target> | Key | null | Truth | Has<Filter<Target>, StoredName<Target> | RelationName<Target> | 'pk'>;
 
 type FilterObject<M> = {
-  readonly [Name in StoredName<M> | RelationName<M>]?: Name extends StoredName<M>
+  readonly [Name in StoredName<M> | RelationName<M> | 'pk']?: Name extends StoredName<M>
     ? FieldValue<M, Name>
-    : RelationFilter<Related<M, Name>, KeyThrough<M, Name>>;
+    : Name extends 'pk'
+      ? KeyInput<M>
+      : RelationFilter<Related<M, Name>, KeyThrough<M, Name>>;
 };
 
 /**

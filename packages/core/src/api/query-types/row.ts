@@ -3,6 +3,7 @@
 import type { Typed } from '../../field/typed.js';
 import type { QueryOperand } from '../../sql/expressions/expression.js';
 import type { Model } from '../model.js';
+import type { PlainRow } from '../model-types/output.js';
 import type { Related, RelationValue, ValueAt } from '../model-types/relations.js';
 import type {
   FactOf,
@@ -42,6 +43,11 @@ export interface Omitting<Names extends string> {
 /** The mark of `withCount`. Its member exists only in types. */
 export interface Counting<Relation extends string> {
   readonly '~counted': Record<`${Relation}Count`, true>;
+}
+
+/** The mark of `asPlain`. Its member exists only in types. */
+export interface AsPlain {
+  readonly '~plain': true;
 }
 
 /** The model of a query set. It is a method, so that the last of several counts. */
@@ -117,7 +123,8 @@ export type Loaded<M, Path extends string, Refined = unknown> = M extends unknow
   : never;
 
 /** What a query set gives for each row, as in `RowOf<typeof query>`. */
-export type RowOf<Query> = Query extends OfModel<infer M> ? Row<M, Query> : never;
+export type RowOf<Query> =
+  Query extends OfModel<infer M> ? (Query extends AsPlain ? PlainRow<Row<M, Query>> : Row<M, Query>) : never;
 
 /** The value of a name, a path, an expression or a subquery. A name that is no field is that of a count. */
 export type ValueIn<M, Source> = Source extends string

@@ -1,5 +1,5 @@
 import type { Operand } from '../../sql/expressions/expression.js';
-import type { ModelInput, RequiredName, Takes } from '../model-types/input.js';
+import type { NewValues, RequiredName, Takes } from '../model-types/input.js';
 import type { NameOrRef } from '../model-types/references.js';
 import type { ColumnName, Related } from '../model-types/relations.js';
 import type { FieldsOf, Get, Having, HoldersOf, KeyInput, Shaped, ShapeOf } from '../model-types/shape.js';
@@ -28,19 +28,23 @@ export type Assignments<M> = {
 
 /** A filter whose values can also go into a new row. */
 export type Equalities<M> = {
-  readonly [Name in WritableName<M>]?: Name extends ToOneName<M> ? ToOneValue<M, Name> : Takes<M, Name>;
+  readonly [Name in WritableName<M> | 'pk']?: Name extends 'pk'
+    ? KeyInput<M>
+    : Name extends ToOneName<M>
+      ? ToOneValue<M, Name>
+      : Takes<M, Name>;
 };
 
 /** The values of a new row, which may be left out where nothing is required. */
 export type CreateArguments<M, Given = never> = (M extends unknown
   ? {
       list: [Exclude<RequiredName<M>, Given>] extends [never]
-        ? [values?: ModelInput<M, Given>]
-        : [values: ModelInput<M, Given>];
+        ? [values?: NewValues<M, Given>]
+        : [values: NewValues<M, Given>];
     }
   : never)['list'];
 
-export type UpsertRows<M, Rows> = Rows extends readonly unknown[] ? readonly (M | ModelInput<M>)[] : M | ModelInput<M>;
+export type UpsertRows<M, Rows> = Rows extends readonly unknown[] ? readonly (M | NewValues<M>)[] : M | NewValues<M>;
 export type Upserted<M, Rows> = Rows extends readonly unknown[] ? M[] : M;
 
 /** The options of `upsert`. */

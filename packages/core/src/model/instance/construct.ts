@@ -2,18 +2,23 @@ import { ValidationError, type ValidationIssue } from '../../errors.js';
 import { ValidationFailure } from '../../field/validation-failure.js';
 import { REQUIRED } from '../../field/value-rules.js';
 import type { ValueField } from '../definition/value-field.js';
+import type { ModelMeta } from '../model-meta.js';
 import type { Relation } from '../relations/relation.js';
 import { checkIsObject, noteVetted, unknownName } from './assign.js';
 import { assignRelation, sameValue } from './assign-relation.js';
 import { noteDefault } from './defaults.js';
+import { keyValues } from './keys.js';
 import type { InstanceState } from './state.js';
 
 type Values = Record<string, unknown>;
 
 /** Gives a new instance its values, or throws with every fault. */
-export function construct(state: InstanceState, values: unknown = {}): void {
+export function construct(state: InstanceState, input: unknown = {}): void {
   const { meta, target } = state;
-  checkIsObject(meta, values);
+  checkIsObject(meta, input);
+  // Under `extra: 'ignore'` it is dropped as any other name that is no field, so that stray input cannot choose the key.
+  const hasPk = Object.hasOwn(input, 'pk') && input.pk !== undefined && meta.definition.options.extra !== 'ignore';
+  const values = hasPk ? withKeyFields(meta, input) : input;
   const { fields, byName, access } = meta.structure;
   const issues: ValidationIssue[] = [];
 
@@ -37,6 +42,27 @@ export function construct(state: InstanceState, values: unknown = {}): void {
     if (fault) issues.push(...fault.under(name));
   }
   if (issues.length > 0) throw new ValidationError(meta.name, issues);
+}
+
+/** The values with the key's fields in place of `pk`. */
+export function withKeyFields(meta: ModelMeta, values: Values): Values {
+  const { key } = meta.structure;
+  const { pk, ...rest } = values;
+  const refuse = (message: string): never => {
+    throw new ValidationError(meta.name, [{ path: ['pk'], message }]);
+  };
+  if (key.length === 0) refuse('cannot be set, since the model has no key');
+  if (key.length > 1 && !(Array.isArray(pk) && pk.length === key.length))
+    refuse(`must be a list of ${key.length} values, [${key.map(({ name }) => name).join(', ')}]`);
+  const parts = keyValues(meta, pk);
+  const other = key.find((field) => {
+    const [one, two] = [rest[field.name], parts[field.name]].map((value) => field.kind.convert(value));
+    if (one instanceof ValidationFailure || two instanceof ValidationFailure)
+      return rest[field.name] !== undefined && rest[field.name] !== parts[field.name];
+    return !sameValue(field, one, two);
+  });
+  if (other) refuse(`is not the key that ${other.name} gives. Give only one of the two`);
+  return { ...rest, ...parts };
 }
 
 function comesWithRelation({ meta }: InstanceState, field: ValueField, values: Values): boolean {

@@ -30,6 +30,12 @@ export function keyParts(meta: ModelMeta, key: unknown, fields = keyFieldsOf(met
   );
 }
 
+/** The values of a key's fields, by their names. */
+export function keyValues(meta: ModelMeta, key: unknown): Record<string, unknown> {
+  const parts = keyParts(meta, key);
+  return Object.fromEntries(keyFieldsOf(meta).map(({ name }, index) => [name, parts[index] ?? null]));
+}
+
 export function sameRow(one: InstanceState, other: InstanceState): boolean {
   if (one === other) return true;
   const { key } = one.meta.structure;

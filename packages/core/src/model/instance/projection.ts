@@ -17,6 +17,7 @@ export class Projection {
     readonly meta: ModelMeta,
     readonly fields: readonly ValueField[],
     readonly key: string,
+    readonly omitted: readonly ValueField[],
   ) {
     const exact = fields.filter((field) => field.needsExact);
     this.columns = [...fields.map((field) => field.term), ...exact.map((field) => exactly(field.term))];
@@ -25,21 +26,29 @@ export class Projection {
   shape(types: TypeMapping): RowShape {
     let shape = this.#shapes.get(types);
     if (shape === undefined) {
-      shape = new RowShape(this.meta, this.fields, types);
+      shape = new RowShape(this.meta, this.fields, types, this.omitted);
       this.#shapes.set(types, shape);
     }
     return shape;
   }
 }
 
-/** @param fields In declared order. All stored fields by default. */
-export function projectionOf(meta: ModelMeta, fields?: readonly ValueField[]): Projection {
-  const key = fields === undefined ? '*' : fields.map((field) => field.index).join();
+/**
+ * @param fields In declared order. All stored fields by default.
+ * @param omitted The virtual fields that get no value.
+ */
+export function projectionOf(
+  meta: ModelMeta,
+  fields?: readonly ValueField[],
+  omitted: readonly ValueField[] = [],
+): Projection {
+  let key = fields === undefined ? '*' : fields.map((field) => field.index).join();
+  for (const field of omitted) key += `-${meta.structure.fields.indexOf(field)}`;
   let known = projections.get(meta);
   let projection = known?.get(key);
   if (projection === undefined) {
     if (known === undefined || known.size === MAX_PER_MODEL) known = new Map();
-    projection = new Projection(meta, fields ?? meta.structure.stored, key);
+    projection = new Projection(meta, fields ?? meta.structure.stored, key, omitted);
     projections.set(meta, known.set(key, projection));
   }
   return projection;

@@ -43,20 +43,21 @@ export class RowShape {
     readonly meta: ModelMeta,
     readonly fields: readonly ValueField[],
     types: TypeMapping,
+    omitted: readonly ValueField[],
   ) {
     const { structure } = meta;
     const readers = fields.map((field) => readerOf(types, field.term));
     const slots = structure.fields.flatMap((field) => {
       const column = fields.indexOf(field);
       if (column >= 0) return { name: field.name, column, read: readers[column] };
-      return field.stored ? [] : { name: field.name };
+      return field.stored || omitted.includes(field) ? [] : { name: field.name };
     });
     this.#fill = fillOf(slots);
     this.#readers = readers.map((read, column) => carefully(read, fields[column]!));
     this.#exact = fields
       .filter((field) => field.needsExact)
       .map((field) => ({ at: structure.stored.length + field.index, read: storedReader(types, exactly(field.term)) }));
-    this.#virtuals = structure.fields.filter((field) => !field.stored);
+    this.#virtuals = structure.fields.filter((field) => !field.stored && !omitted.includes(field));
     this.#showsValues = structure.hasOwnConstructor;
   }
 

@@ -4,8 +4,10 @@ type Values = Record<string, unknown>;
 
 /** A computed field's value; `undefined` where it needs a field that the query left out. */
 export function computedValue(instance: object, meta: ModelMeta, target: Values, name: string): unknown {
-  const { stored, byName } = meta.structure;
-  const partial = stored.some((field) => !field.serverFilled && target[field.name] === undefined);
+  const { fields, byName } = meta.structure;
+  const partial = fields.some((field) =>
+    field.stored ? !field.serverFilled && target[field.name] === undefined : !(field.name in target),
+  );
   if (!partial) return (instance as Values)[name];
 
   let incomplete = false;

@@ -1,9 +1,9 @@
 import { ValidationError } from '../../errors.js';
 import { jsonSafe } from '../../field/json-safe.js';
-import { toJson } from '../../field/kinds/kind.js';
 import { stateOf } from '../instance/state.js';
 import { MAX_RELATION_DEPTH } from '../relations/relation.js';
 import { computedValue } from './computed-value.js';
+import { JSON_FORM, JSON_WITHOUT_NULL, type OutputForm, PLAIN_FORM } from './forms.js';
 import { MemberFilter, readOptions, selectionOf } from './member-filter.js';
 
 type Values = Record<string, unknown>;
@@ -19,13 +19,18 @@ let copies = 0;
 
 /** An instance as an object that JSON holds. */
 export function dump(instance: object, options?: unknown): Values {
-  if (options === undefined) return dumpSelected(instance, MemberFilter.everything, false);
+  if (options === undefined) return dumpSelected(instance, MemberFilter.everything, JSON_FORM);
   const { meta } = stateOf(instance)!;
   const given = readOptions(`${meta.name}.dump()`, options, ['include', 'exclude', 'excludeNull']);
-  return dumpSelected(instance, selectionOf(meta, given), given.excludeNull === true);
+  return dumpSelected(instance, selectionOf(meta, given), given.excludeNull === true ? JSON_WITHOUT_NULL : JSON_FORM);
 }
 
-function dumpSelected(instance: object, filter: MemberFilter, excludeNull: boolean): Values {
+/** The members that `dump` gives, with their values as the instance holds them. */
+export function plainOf(instance: object): Values {
+  return dumpSelected(instance, MemberFilter.everything, PLAIN_FORM);
+}
+
+function dumpSelected(instance: object, filter: MemberFilter, form: OutputForm): Values {
   if (ancestors.length > MAX_RELATION_DEPTH) refuse(`goes through more than ${MAX_RELATION_DEPTH} relations`);
   if (ancestors.length > 0 && ++copies > related.add(instance).size * MAX_AVERAGE_COPIES) {
     refuse(`would repeat its instances more than ${MAX_AVERAGE_COPIES} times each`);
@@ -33,7 +38,7 @@ function dumpSelected(instance: object, filter: MemberFilter, excludeNull: boole
   const repeated = ancestors.includes(instance);
   ancestors.push(instance);
   try {
-    return write(instance, filter, excludeNull, repeated);
+    return write(instance, filter, form, repeated);
   } finally {
     ancestors.pop();
     if (ancestors.length === 0 && copies > 0) {
@@ -44,17 +49,17 @@ function dumpSelected(instance: object, filter: MemberFilter, excludeNull: boole
 }
 
 /** A `toJSON` of the class's own may hide values, so it holds here too, unless options ask for something else. */
-function dumpRelated(instance: object, filter: MemberFilter, excludeNull: boolean): unknown {
+function dumpRelated(instance: object, filter: MemberFilter, form: OutputForm): unknown {
   const { toJSON } = instance as Serialisable;
   const inherited = toJSON === (stateOf(instance)!.meta.rootClass.prototype as Serialisable).toJSON;
-  if (inherited || filter !== MemberFilter.everything || excludeNull)
-    return dumpSelected(instance, filter, excludeNull);
+  if (inherited || filter !== MemberFilter.everything || form !== JSON_FORM)
+    return dumpSelected(instance, filter, form);
   const own = toJSON.call(instance);
   ancestors.push(instance);
   try {
     const json = jsonSafe(own, (part) => {
       if (!stateOf(part)) return undefined;
-      return ancestors.includes(part) ? null : dumpRelated(part, filter, false);
+      return ancestors.includes(part) ? null : dumpRelated(part, filter, form);
     });
     return json ?? null;
   } finally {
@@ -68,28 +73,29 @@ function refuse(problem: string): never {
 }
 
 /** @param repeated It is being written further out, so it gets nothing that could lead back there. */
-function write(instance: object, filter: MemberFilter, excludeNull: boolean, repeated: boolean): Values {
+function write(instance: object, filter: MemberFilter, form: OutputForm, repeated: boolean): Values {
   const { meta, target } = stateOf(instance)!;
   const output: Values = {};
   const add = (name: string, value: unknown) => {
-    if (value !== undefined && (value !== null || !excludeNull)) output[name] = value;
+    if (value !== undefined && (value !== null || !form.excludeNull)) output[name] = value;
   };
   // Only a direct way back is left out. A list or an object would be wrong without one of its parts.
   const nested = (value: unknown, name: string): unknown => {
-    if (typeof value !== 'object' || value === null) return jsonSafe(value);
+    if (typeof value !== 'object' || value === null) return form.other(value);
     if (ancestors.includes(value)) return undefined;
     let leadsOn = false;
-    const json = jsonSafe(value, (part) => {
+    const json = form.other(value, (part) => {
       if (!stateOf(part)) return undefined;
       leadsOn = true;
-      return repeated ? null : dumpRelated(part, filter.under(name), excludeNull);
+      return repeated ? null : dumpRelated(part, filter.under(name), form);
     });
     return repeated && leadsOn ? undefined : json;
   };
 
-  for (const { name, kind, options } of meta.structure.fields) {
+  for (const field of meta.structure.fields) {
+    const { name, kind, options } = field;
     if (options.hidden || !filter.admits(name)) continue;
-    add(name, kind.name === 'virtual' ? nested(target[name], name) : toJson(kind, target[name]));
+    add(name, kind.name === 'virtual' ? nested(target[name], name) : form.stored(field, target[name]));
   }
   for (const name of meta.definition.computed.keys()) {
     if (filter.admits(name)) add(name, nested(computedValue(instance, meta, target, name), name));

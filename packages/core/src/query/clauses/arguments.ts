@@ -51,6 +51,15 @@ export function ownFields({ meta }: QueryData, items: readonly unknown[], user: 
   return [...new Set(fields)];
 }
 
+/** The arguments of `select` and `omit`, which may also name virtual fields. */
+export function chosenFields(data: QueryData, items: readonly unknown[], user: string) {
+  const { fields } = data.meta.structure;
+  const names = (field: ValueField, item: unknown) => !field.stored && item === field.name;
+  const virtual = fields.filter((field) => items.some((item) => names(field, item)));
+  const others = items.filter((item) => !virtual.some((field) => names(field, item)));
+  return { stored: ownFields(data, others, user), virtual };
+}
+
 export function lockOf(mode: unknown, options: unknown): RowLock {
   if (mode !== 'update' && mode !== 'share') throw new QueryDefinitionError("lock() takes 'update' or 'share'.");
   const { skipLocked, noWait } = optionsOf(options, ['skipLocked', 'noWait'], 'lock()');

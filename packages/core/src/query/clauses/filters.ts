@@ -1,5 +1,5 @@
 import { QueryDefinitionError } from '../../errors.js';
-import { keyFieldsOf } from '../../model/instance/keys.js';
+import { keyFieldsOf, keyParts } from '../../model/instance/keys.js';
 import { isJoinable, isLoose, isPadded } from '../../model/relations/key-equality.js';
 import type { Hop, Relation } from '../../model/relations/relation.js';
 import { asCondition, compare, junction, NEVER } from '../../sql/terms/conditions.js';
@@ -39,6 +39,13 @@ export function complement(conditions: readonly Term[]): Term {
 
 function equality(data: QueryData, name: string, value: unknown, depth: number): Term {
   const { meta } = data;
+  if (name === 'pk') {
+    const parts = keyParts(meta, value);
+    return junction(
+      'and',
+      keyFieldsOf(meta).map((part, index) => equality(data, part.name, parts[index], depth)),
+    );
+  }
   const field = meta.structure.byName.get(name);
   const item = field?.stored ? field.term : data.counts.find((count) => count.name === name)?.term;
   if (item) return settled(data, compare(item, '=', value));

@@ -120,7 +120,7 @@ function orderNode({ term, descending, nulls }: SortKey, scope: TableScope): Ord
   const item = scope.lower(term);
   const counts = term.op === 'relatedCount' || (item.kind === 'aggregate' && item.name === 'count');
   if (counts || (item.kind === 'column' && !item.nullable)) return { item, descending };
-  const own = term.op === 'template' || term.op === 'perDialect';
+  const own = (term.op === 'template' && !term.type) || term.op === 'perDialect';
   return { item, descending, nulls: nulls ?? (own ? undefined : descending ? 'last' : 'first') };
 }
 

@@ -22,6 +22,7 @@ export function matchOf(
   owners: readonly InstanceState[],
   data: QueryData,
   runtime: Runtime,
+  byValue = false,
 ): Match {
   const { owner, target, link, ownerFields } = relation;
   const via: Hop[] = link ? [hopBack(link.toTarget)] : [];
@@ -32,6 +33,7 @@ export function matchOf(
   const unique = relation.holdsKey && key.length > 0 && isLoaded(key) ? key : ownerFields;
   // The server may hold 'A' and 'a' equal. Joined to the owner's table, it gives each owner's key as that was read.
   const joins =
+    !byValue &&
     !isPlain(foreignKeyOf(relation)) &&
     first!.origin === runtime &&
     isLoaded(unique) &&
@@ -56,7 +58,7 @@ export function matchOf(
   };
 }
 
-function foreignKeyOf(relation: Relation): Relation {
+export function foreignKeyOf(relation: Relation): Relation {
   return relation.link?.toOwner ?? relation.reverseOf ?? relation;
 }
 

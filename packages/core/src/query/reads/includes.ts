@@ -39,7 +39,7 @@ export async function loadIncludes(
   owners: readonly InstanceState[],
   followed: readonly Relation[] = NONE,
 ): Promise<void> {
-  for (const { relation, query } of includes) {
+  for (const { relation, query, byValue } of includes) {
     const data: QueryData = {
       ...query,
       using: query.using ?? outer.using,
@@ -50,13 +50,18 @@ export async function loadIncludes(
       // One row needs no order.
       order: relation.many ? query.order : NONE,
     };
-    await loadInclude(relation, new InstanceRead(data, [...followed, relation]), owners);
+    await loadInclude(relation, new InstanceRead(data, [...followed, relation]), owners, byValue);
   }
 }
 
-async function loadInclude(relation: Relation, read: InstanceRead, owners: readonly InstanceState[]): Promise<void> {
+async function loadInclude(
+  relation: Relation,
+  read: InstanceRead,
+  owners: readonly InstanceState[],
+  byValue?: boolean,
+): Promise<void> {
   const runtime = runtimeToRead(read.data);
-  const match = matchOf(relation, owners, read.data, runtime);
+  const match = matchOf(relation, owners, read.data, runtime, byValue);
   const wanted = new Map<unknown, { key: Key; related: InstanceState[] }>();
   const groups = owners.map((owner) => {
     const key = match.keyOf(owner);

@@ -31,7 +31,7 @@ export class InstanceRead {
       );
     }
     this.includes = includesOf(data, followed);
-    this.projection = projectionOf(data.meta, data.fields && fieldsToLoad(data, this.includes));
+    this.projection = projectionOf(data.meta, data.fields && fieldsToLoad(data, this.includes), data.omitted);
     const { columns } = this.projection;
     this.#columns = data.counts.length === 0 ? columns : [...columns, ...data.counts.map(({ term }) => term)];
   }

@@ -3,6 +3,7 @@ import type { MaybePromise, Result } from '../../dialect/driver.js';
 import { MultipleMatchesError, NoMatchError, QueryDefinitionError } from '../../errors.js';
 import { keyFieldsOf, keyParts } from '../../model/instance/keys.js';
 import type { InstanceState } from '../../model/instance/state.js';
+import { plainOf } from '../../model/output/dump.js';
 import type { Plan } from '../../sql/compiler/plan.js';
 import { compare } from '../../sql/terms/conditions.js';
 import { storedOperand } from '../../sql/terms/operands.js';
@@ -20,6 +21,15 @@ import { InstanceRead } from './instance-read.js';
 
 export function instancesOf(states: readonly InstanceState[]): object[] {
   return states.map((state) => state.proxy);
+}
+
+/** What a query gives for a row that it has read. */
+export function rowOf<Instance extends object | null>({ plain }: QueryData, instance: Instance): object | Instance {
+  return plain && instance ? plainOf(instance) : instance;
+}
+
+export function rowsOf({ plain }: QueryData, states: readonly InstanceState[]): object[] {
+  return plain ? states.map((state) => plainOf(state.proxy)) : instancesOf(states);
 }
 
 /** With a synchronous driver and nothing to include, there is no promise on the way. */
@@ -127,6 +137,6 @@ export async function* streamInstances(data: QueryData): AsyncGenerator<object, 
   )) {
     const states = read.build(rows, runtime);
     await loadIncludesAndRunHooks(read, states, runtime);
-    for (const state of states) yield state.proxy;
+    for (const state of states) yield rowOf(data, state.proxy);
   }
 }

@@ -20,7 +20,7 @@ import { damaged, fingerprint, readCursor, writeCursor } from './cursor.js';
 import { fetchRows, runtimeToRead } from './fetch.js';
 import { loadIncludesAndRunHooks } from './includes.js';
 import { InstanceRead } from './instance-read.js';
-import { instancesOf, readAll } from './instances.js';
+import { readAll, rowsOf } from './instances.js';
 
 const INSTANT_TEXT = /^[\d:.,+\- TZUC]{1,40}$/i;
 
@@ -39,7 +39,7 @@ export async function paginate(data: QueryData, options: unknown) {
   const size = wholeNumber(given.size, 1, "paginate()'s size");
   const skipped = Math.min((page - 1) * size, Number.MAX_SAFE_INTEGER);
   const begunOn = runtimeToRead(data);
-  const items = instancesOf(await readAll({ ...data, limit: size, offset: offsetTerm(skipped) }));
+  const items = rowsOf(data, await readAll({ ...data, limit: size, offset: offsetTerm(skipped) }));
   const total = await countRows({
     ...data,
     begunOn,
@@ -82,7 +82,7 @@ export async function cursorPage(data: QueryData, options: unknown) {
   const valuesOf = (row: unknown[]) =>
     items.map((item, index) => storedReader(runtime.compiler.types, item)(row[places[index]!]));
   const next = rows.length > size ? writeCursor(print, { tiesDescend: ties, values: valuesOf(rows[size - 1]!) }) : null;
-  return { items: instancesOf(states), next };
+  return { items: rowsOf(data, states), next };
 }
 
 /** The rows that come after the one with these values. */

@@ -1,3 +1,4 @@
+import { withKeyFields } from '../../model/instance/construct.js';
 import { Operation } from '../../database/routing/operation.js';
 import { hasCode, QueryDefinitionError } from '../../errors.js';
 import { ValidationFailure } from '../../field/validation-failure.js';
@@ -55,7 +56,8 @@ async function find(data: QueryData): Promise<InstanceState | undefined> {
 }
 
 /** The query that finds the row, on the database that would write it. */
-async function prepare(data: QueryData, filter: unknown, rest: unknown, user: string) {
+async function prepare(data: QueryData, given: unknown, rest: unknown, user: string) {
+  const filter = isPlainObject(given) && given.pk !== undefined ? withKeyFields(data.meta, given) : given;
   const matching = narrowed(data, conditionsOf(data, [asKept(data, filter)], user));
   checkIsObject(data.meta, rest);
   const sought = valuesOf(data, filter, user);

@@ -1,10 +1,22 @@
 import type { JsonPart, Typed } from '../../field/typed.js';
+import type { Field, FieldTrait } from '../../field/types.js';
 import { TO_TERM } from '../terms/term.js';
 
 /** SQL of your own, which may stand wherever an expression or a condition does. */
 export interface Sql<Value = unknown> extends Expression<Value> {
   readonly '~sql': true;
+  /**
+   * The same SQL with the type of a field, whose decoding gives the same values on every engine.
+   *
+   * ```ts
+   * const density = sql`${Book.PAGES} / 7.0`.readAs(field.float());
+   * ```
+   */
+  readAs<Holds, Takes>(field: ValuesOfField<Holds, Takes>): Expression<Holds, NonNullable<Holds | Takes>>;
 }
+
+/** A stored field, which here only describes values. */
+export type ValuesOfField<Holds = unknown, Takes = unknown> = Field<Holds, Takes, Exclude<FieldTrait, 'virtual'>>;
 
 /** A template of any value's type. `Sql<string>` is no `Sql<unknown>`, because their members take other arguments. */
 export type AnySql<Value = unknown> = Pick<Sql<Value>, '~value' | '~sql'>;

@@ -4,11 +4,11 @@ import { limitArguments } from '../../util/call-arguments.js';
 import { describeValue } from '../../util/describe-value.js';
 import { isPlainObject } from '../../util/objects.js';
 import { literal } from '../terms/operands.js';
-import { asTerm, makeTerm, NO_ARGS, type Term } from '../terms/term.js';
+import { asTerm, makeTerm, NO_ARGS, type Term, TO_TERM } from '../terms/term.js';
 import type { AnySql, Sql } from './expression.js';
 import { expose } from './term-expression.js';
 
-/** SQL of your own. Values in it are bound; fields, expressions and query sets become their SQL. */
+/** SQL of your own. Values in it are bound; fields, expressions and query sets become their SQL, and a model its table's name. */
 export interface SqlTag {
   /**
    * ```ts
@@ -28,7 +28,11 @@ export interface SqlTag {
   perDialect<Value = unknown>(choices: { readonly [dialect: string]: AnySql }): Sql<Value>;
 }
 
-const termOf = (value: unknown) => asTerm(value) ?? literal(value);
+function termOf(value: unknown): Term {
+  // Elsewhere a model is no expression.
+  if (typeof value === 'function' && TO_TERM in value) return (value[TO_TERM] as () => Term).call(value);
+  return asTerm(value) ?? literal(value);
+}
 
 function checkText(text: unknown, user: string): string {
   if (typeof text === 'string' && isStorable(text)) return text;

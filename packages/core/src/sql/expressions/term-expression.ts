@@ -4,6 +4,7 @@ import { aggregate, arithmetic, choice, isDistinct } from '../terms/computations
 import { asCondition, compare, isIn, isNotIn, junction, match } from '../terms/conditions.js';
 import { jsonPath } from '../terms/json-path.js';
 import { checkSize, condition, type Term, TO_TERM } from '../terms/term.js';
+import { looseField, typedSql } from '../terms/typed-sql.js';
 import type { Expression, OrderOptions } from './expression.js';
 
 /** One key of an order, over terms. */
@@ -141,6 +142,10 @@ export class TermExpression implements Record<Exclude<keyof Expression, '~value'
     return new TermExpression(jsonPath(this[TO_TERM](), steps));
   }
 
+  readAs(field: unknown) {
+    return new TermExpression(typedSql(this[TO_TERM](), looseField(field, 'sql', 'readAs()')));
+  }
+
   asc(options?: unknown) {
     return new SortKey(this[TO_TERM](), false, nullsOf(options, 'asc()'));
   }
@@ -154,7 +159,7 @@ limitArguments(TermExpression.prototype, [
   [
     ...(['eq', 'ne', 'gt', 'gte', 'lt', 'lte', 'in', 'notIn', 'plus', 'minus', 'times', 'dividedBy'] as const),
     ...(['like', 'contains', 'startsWith', 'endsWith', 'ieq', 'icontains', 'istartsWith', 'iendsWith'] as const),
-    ...(['coalesce', 'count', 'sum', 'avg', 'min', 'max', 'asc', 'desc'] as const),
+    ...(['coalesce', 'count', 'sum', 'avg', 'min', 'max', 'asc', 'desc', 'readAs'] as const),
   ],
   ['between'],
 ]);

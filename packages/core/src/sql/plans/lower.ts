@@ -96,7 +96,7 @@ export function lower(term: Term, within: LoweringContext): SqlNode {
       return { kind: op, names: detail };
     case 'template': {
       const nodes = args();
-      return { kind: op, parts: detail.flatMap((text, index) => [text, nodes[index] ?? '']) };
+      return { kind: op, parts: detail.flatMap((text, index) => [text, nodes[index] ?? '']), type };
     }
     case 'perDialect':
       return { kind: op, choices: Object.fromEntries(detail.map((name, index) => [name, arg(index)])) };

@@ -34,7 +34,7 @@ export function tagOf(term: Term): string {
     case 'jsonPath':
       return typeTag(term.type) + dataKey(term.detail);
     case 'template':
-      return templateTag(term.detail);
+      return templateTag(term.detail) + (term.type ? JSON.stringify(term.type) : '');
     case 'value':
       // A field's place in the query already tells the type of its own values.
       return term.domain ? '' : typeTag(term.type);

@@ -12,7 +12,7 @@ import { selectRequest } from '../../plan/select-spec.js';
 import { NONE, type QueryData } from '../../query-data.js';
 import { loadIncludes } from '../../reads/includes.js';
 import { InstanceRead } from '../../reads/instance-read.js';
-import { instancesOf } from '../../reads/instances.js';
+import { rowsOf } from '../../reads/instances.js';
 import { inParts } from '../../related/links.js';
 import { ReadBack } from '../read-back.js';
 import type { Write } from '../write.js';
@@ -169,8 +169,8 @@ export function markDeleted(state: InstanceState, runtime: Runtime, status: 'del
 }
 
 /** What the call gives, once the write is done. */
-export async function rowsOf(_data: QueryData, states: readonly InstanceState[]): Promise<object[]> {
+export async function returnedRows(data: QueryData, states: readonly InstanceState[]): Promise<object[]> {
   if (states.length > 0 && hasHooks(states[0]!, AFTER_LOAD))
     for (const state of states) await runHooks(state, AFTER_LOAD);
-  return instancesOf(states);
+  return rowsOf(data, states);
 }

@@ -10,7 +10,7 @@ import { narrowed, type QueryData } from '../../query-data.js';
 import { adjustmentsOf } from '../adjustments.js';
 import { startWrite, type Write } from '../write.js';
 import { type ColumnChange, changesOf, deletionMark, withAutomaticChanges } from './changes.js';
-import { deleteReturning, markDeleted, rowsOf, updateReturning } from './returning.js';
+import { deleteReturning, markDeleted, returnedRows, updateReturning } from './returning.js';
 import { deleteRequest, sendUpdate } from './statements.js';
 
 // Writes to all the rows of a query, with no hooks.
@@ -56,7 +56,7 @@ async function changeRows(
   const write = await startUpdate(data, changes, operation);
   const states = await updateReturning(write, withAutomaticChanges(data.meta, changes));
   if (operation === Operation.DELETE) for (const state of states) markDeleted(state, write.runtime, 'softDeleted');
-  return rowsOf(data, states);
+  return returnedRows(data, states);
 }
 
 export function updateRows(data: QueryData, values: unknown, options: unknown): Promise<Outcome> {
@@ -78,7 +78,7 @@ export async function deleteRows(data: QueryData, options: unknown): Promise<Out
   if (!returning) return (await write.send(deleteRequest(write.runtime.compiler, data))).count;
   const states = await deleteReturning(write);
   for (const state of states) markDeleted(state, write.runtime, 'deleted');
-  return rowsOf(data, states);
+  return returnedRows(data, states);
 }
 
 export function softDeleteField({ name, structure }: ModelMeta): ValueField {
