@@ -20,8 +20,11 @@ const holdsOneMember = (node: SqlNode): node is EnumColumn => isEnumColumn(node)
  */
 export class EnumCompiler extends PostgresCompiler {
   protected override column(node: ColumnNode): string {
-    if (node.enum === undefined) return super.column(node);
-    return `${super.column(node)}::${node.type?.kind === 'array' ? 'varchar[]' : 'text'}`;
+    return super.column(node) + castOf(node);
+  }
+
+  protected override value(node: SqlNode): string {
+    return node.kind === 'incoming' ? super.value(node) + castOf(node) : super.value(node);
   }
 
   /** The user's own SQL sees the column as it is. */
@@ -79,6 +82,11 @@ export class EnumCompiler extends PostgresCompiler {
   #typeOf(column: EnumColumn): string {
     return this.table(column.enum) + (column.type?.kind === 'array' ? '[]' : '');
   }
+}
+
+function castOf(node: Pick<ColumnNode, 'enum' | 'type'>): string {
+  if (node.enum === undefined) return '';
+  return node.type?.kind === 'array' ? '::varchar[]' : '::text';
 }
 
 const same = (value: unknown) => value;

@@ -11,7 +11,7 @@ import {
 } from '../schema/object.js';
 import { sameData } from '../schema/same-data.js';
 import { schemaOf } from '../schema/schema.js';
-import { isManaged, type TableOwner } from './list-models.js';
+import { isManaged, objectsIn, type TableOwner, tableOwners } from './list-models.js';
 
 /** What migrations make of these tables and objects. An object that a listed one needs is included. */
 export function databaseSchemaOf(owners: readonly TableOwner[], listed: readonly DeclaredObject[]): DatabaseSchema {
@@ -33,6 +33,11 @@ export function databaseSchemaOf(owners: readonly TableOwner[], listed: readonly
   }
   addEnums(objects, managed);
   return { tables: schemaOf(managed.map(({ meta }) => meta.table)), objects };
+}
+
+/** @param models A `Database`'s own. */
+export function schemaOfListed(models: readonly object[]): DatabaseSchema {
+  return databaseSchemaOf(tableOwners(models), objectsIn(models));
 }
 
 function addEnums(objects: Map<string, SchemaObject>, owners: readonly TableOwner[]): void {

@@ -20,7 +20,8 @@ import type { Dialect } from '../dialect/dialect.js';
 import { QueryDefinitionError } from '../errors.js';
 import type { Expression, ValuesOfField } from '../sql/expressions/expression.js';
 import { limitArguments } from '../util/call-arguments.js';
-import { listModels, tablesOf } from './list-models.js';
+import { schemaOfListed } from './database-schema.js';
+import { listModels } from './list-models.js';
 import type { ModelClass } from './model-class.js';
 import { queryRaw, runRaw } from './raw-queries.js';
 
@@ -118,14 +119,14 @@ export class Database implements AsyncDisposable {
     return (await runRaw(this, 'execute()', statement, options)).count;
   }
 
-  /** Creates the listed models' tables that do not exist yet. For tests and prototypes: applications run migrations. */
+  /** Creates the listed tables and objects that do not exist yet. For tests and prototypes: applications run migrations. */
   async createTables(): Promise<void> {
-    await changeTables(runtimeOf(this).open(), 'createTables', tablesOf(this.models));
+    await changeTables(runtimeOf(this).open(), 'createTables', schemaOfListed(this.models));
   }
 
-  /** Drops the listed models' tables, with their rows. */
+  /** Drops the listed models' tables with their rows, and the listed objects but for extensions and schemas. */
   async dropTables(): Promise<void> {
-    await changeTables(runtimeOf(this).open(), 'dropTables', tablesOf(this.models));
+    await changeTables(runtimeOf(this).open(), 'dropTables', schemaOfListed(this.models));
   }
 
   /** Calls `listener` after each statement. Gives a function that removes it. */

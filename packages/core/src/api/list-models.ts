@@ -6,7 +6,6 @@ import type { Relation } from '../model/relations/relation.js';
 import { askedOrder } from '../query/clauses/order.js';
 import { everyRow } from '../query/query-data.js';
 import { tableKey } from '../schema/schema.js';
-import type { Table } from '../schema/table.js';
 import { describeValue } from '../util/describe-value.js';
 import type { ModelClass } from './model-class.js';
 
@@ -74,10 +73,4 @@ export function tableOwners(models: readonly object[]): TableOwner[] {
 
 export function isManaged({ meta }: TableOwner): boolean {
   return meta.definition.options.managed !== false;
-}
-
-export function tablesOf(models: readonly object[]): Table[] {
-  return tableOwners(models)
-    .filter(isManaged)
-    .map(({ meta }) => meta.table);
 }

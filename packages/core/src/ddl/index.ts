@@ -40,7 +40,7 @@ export {
   TEXT_FORMS,
   ValueConverter,
 } from './planning/value-converter.js';
-export { createMissingTables, existingTables } from './writing/create-tables.js';
+export { createMissingTables, dropExistingTables, existingTables } from './writing/create-tables.js';
 export { type DdlParts, DdlWriter, deferral, words } from './writing/ddl-writer.js';
 export { forEngine, type TableFeature, type TableFeatures } from './writing/table-features.js';
 export { type ScriptSyntax, writeScript } from './writing/write-script.js';

@@ -9,7 +9,7 @@ export function lazySchemaTools(
     transactional,
     planner: async () => (await load()).planner(),
     open: async (connection, options) => (await load()).open(connection, options),
-    createTables: async (query, tables) => (await load()).createTables(query, tables),
-    dropTables: async (query, tables) => (await load()).dropTables(query, tables),
+    createTables: async (...args) => (await load()).createTables(...args),
+    dropTables: async (...args) => (await load()).dropTables(...args),
   };
 }

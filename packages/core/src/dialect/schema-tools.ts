@@ -19,10 +19,12 @@ export interface SchemaTools {
   /**
    * Creates those of `tables` that do not exist, in whatever order they refer to each other. Where DDL is
    * `transactional`, `query` must run in a transaction. Elsewhere, each call may go to another connection.
+   *
+   * @param objects Those that do not exist are created too. They are given only where the planner has `planDatabase`.
    */
-  createTables(query: Query, tables: readonly Table[]): Promise<void>;
-  /** Drops those of `tables` that exist. `query` is as for `createTables`. */
-  dropTables(query: Query, tables: readonly Table[]): Promise<void>;
+  createTables(query: Query, tables: readonly Table[], objects?: readonly SchemaObject[]): Promise<void>;
+  /** Drops what exists of these, but for schemas and extensions. The arguments are as for `createTables`. */
+  dropTables(query: Query, tables: readonly Table[], objects?: readonly SchemaObject[]): Promise<void>;
 }
 
 export interface PlanOptions {

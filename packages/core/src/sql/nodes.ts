@@ -85,7 +85,7 @@ export type SqlNode =
   | Node<'subquery', { query: SelectNode }>
   | Node<'rowNumber', { partitionBy: readonly SqlNode[]; orderBy: readonly OrderNode[] }>
   /** In an upsert, the value that the row would have been inserted with. */
-  | Node<'incoming', { name: string }>
+  | Node<'incoming', { name: string; enum?: NativeEnum }>
   | Node<'identifier', { names: readonly string[] }>
   /** SQL that the user wrote. */
   | Node<'template', { parts: readonly (string | SqlNode)[] }>

@@ -126,6 +126,12 @@ describe('columns', () => {
   });
 });
 
+test('a check cannot depend on the order of a native enum', () => {
+  const fields = { mood: field.enum(['b', 'a'], { native: 'mood' }) };
+  const define = () => member({ checks: (_, f) => ({ low: f.mood.lt('b') }) }, fields);
+  expect(definitionFault(define)).toMatch(/cannot hold a native enum's order/);
+});
+
 describe('a foreign key of text', () => {
   const latin = { charset: { mysql: 'latin1' }, collation: { mysql: 'latin1_bin' } };
   const country = (ofField, ofModel) =>

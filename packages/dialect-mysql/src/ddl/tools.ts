@@ -1,7 +1,7 @@
 import {
   createMissingTables,
   type Driver,
-  existingTables,
+  dropExistingTables,
   type Query,
   queryOn,
   referencesTo,
@@ -24,9 +24,12 @@ export function mysqlTools(parts: MysqlParts & { readonly driver: Driver }): Omi
       const planner = await plannerFor(queryOn(connection, parts.driver));
       return new (await import('./session.js')).MysqlSession(planner, connection, parts.driver, options);
     },
-    createTables: async (query, tables) => createMissingTables(query, await plannerFor(query), tables),
-    dropTables: async (query, tables) =>
-      dropTables(query, offline.writer, await existingTables(query, offline.writer, tables)),
+    createTables: async (query, tables, objects) =>
+      createMissingTables(query, await plannerFor(query), tables, objects),
+    dropTables: (query, tables, objects) =>
+      dropExistingTables(query, offline, { tables, objects }, (existing) =>
+        dropTables(query, offline.writer, existing),
+      ),
   };
 }
 

@@ -1,4 +1,10 @@
-import { createMissingTables, type DdlParts, type Driver, type SchemaTools } from '@rerio/core/dialect';
+import {
+  createMissingTables,
+  type DdlParts,
+  type Driver,
+  dropExistingTables,
+  type SchemaTools,
+} from '@rerio/core/dialect';
 import { PostgresPlanner } from './planner.js';
 import { PostgresWriter } from './writer.js';
 
@@ -9,10 +15,10 @@ export function postgresTools(parts: DdlParts & { readonly driver: Driver }): Om
     planner: async () => planner,
     open: async (connection, options) =>
       new (await import('./session.js')).PostgresSession(planner, connection, parts.driver, options),
-    createTables: (query, tables) => createMissingTables(query, planner, tables),
-    async dropTables(query, tables) {
-      if (tables.length > 0)
-        await query(`DROP TABLE IF EXISTS ${tables.map((table) => writer.table(table)).join(', ')}`);
-    },
+    createTables: (query, tables, objects) => createMissingTables(query, planner, tables, objects),
+    dropTables: (query, tables, objects) =>
+      dropExistingTables(query, planner, { tables, objects }, async (existing) => {
+        await query(`DROP TABLE IF EXISTS ${existing.map((table) => writer.table(table)).join(', ')}`);
+      }),
   };
 }

@@ -2,7 +2,7 @@ import {
   createMissingTables,
   type DdlParts,
   type Driver,
-  existingTables,
+  dropExistingTables,
   forEngine,
   type Query,
   referencesTo,
@@ -23,14 +23,14 @@ export function sqliteTools(parts: DdlParts & { readonly driver: Driver }): Omit
   return {
     planner: async () => planner,
     open: async (connection, options) => new SqliteSession(planner, connection, parts.driver, options),
-    createTables: (query, tables) => createMissingTables(query, planner, tables),
-    dropTables: async (query, tables) => dropTables(query, writer, await existingTables(query, writer, tables)),
+    createTables: (query, tables, objects) => createMissingTables(query, planner, tables, objects),
+    dropTables: (query, tables, objects) =>
+      dropExistingTables(query, planner, { tables, objects }, (existing) => dropTables(query, writer, existing)),
   };
 }
 
 /** Within a transaction foreign keys stay on, so DROP TABLE first deletes the rows, and follows each cascade. */
 async function dropTables(query: Query, writer: SqliteWriter, tables: readonly Table[]): Promise<void> {
-  if (tables.length === 0) return;
   await verifyGuard(query, referenceGuard(writer, tables));
   await query('PRAGMA defer_foreign_keys = ON');
   const left = new Map(schemaOf(tables));

@@ -74,6 +74,11 @@ export abstract class DatabasePlanner<Writer extends DdlWriter = DdlWriter> exte
     return !this.makes(object);
   }
 
+  /** A SELECT that gives a row where the object exists, if the engine has one for its kind. */
+  existenceQuery(object: SchemaObject): string | undefined {
+    return this.objectExists(object);
+  }
+
   ignoredIn(table: Table): string[] {
     return ignoredFeatures(table, this.writer);
   }

@@ -57,6 +57,10 @@ export function schemaSqlOf(expression: unknown, meta: ModelMeta, option: string
           },
         ];
       case 'compare':
+        // An engine with enums of its own would go by the members' places, and others by their text.
+        if (detail !== '=' && detail !== '<>' && args.some(({ type }) => type?.enumerated))
+          return refuse("a native enum's order");
+        return joined(args.map(operand), ` ${detail} `);
       case 'arithmetic':
         return detail === '/' ? refuse('dividedBy') : joined(args.map(operand), ` ${detail} `);
       case 'and':

@@ -35,7 +35,10 @@ export function lower(term: Term, within: LoweringContext): SqlNode {
       return { kind: 'constant', value: null };
     case 'incoming':
       if (term.args.length > 1) return arg(1);
-      if (within.seesIncoming) return { kind: op, name: (arg(0) as ColumnNode).name, type };
+      if (within.seesIncoming) {
+        const column = arg(0) as ColumnNode;
+        return { kind: op, name: column.name, enum: column.enum, type };
+      }
       throw new QueryDefinitionError(
         "incoming() belongs in upsert()'s update or where, outside any subquery or relation.",
       );

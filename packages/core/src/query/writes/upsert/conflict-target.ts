@@ -3,6 +3,7 @@ import { QueryDefinitionError, UnsupportedError } from '../../../errors.js';
 import type { ValueField } from '../../../model/definition/value-field.js';
 import { keyFieldsOf } from '../../../model/instance/keys.js';
 import { sameColumns } from '../../../model/table/build-indexes.js';
+import { isFor } from '../../../schema/index-columns.js';
 import type { Index } from '../../../schema/table.js';
 import type { SqlCompiler } from '../../../sql/compiler/sql-compiler.js';
 import { ownFields } from '../../clauses/arguments.js';
@@ -14,6 +15,8 @@ export interface ConflictTarget {
   readonly on: readonly ValueField[];
   /** Their index, where it holds only some rows. */
   readonly partial?: Index | undefined;
+  /** Their index, where not every dialect may have it. */
+  readonly index?: Index | undefined;
 }
 
 /** @param on The option of that name. */
@@ -21,17 +24,21 @@ export function conflictTargetOf(data: QueryData, on: unknown): ConflictTarget {
   const { meta } = data;
   if (on === undefined) return { on: keyFieldsOf(meta) };
   const { stored } = meta.structure;
-  const indexes = meta.table.indexes.filter(({ unique, keys }) => unique && !keys?.some((key) => 'sql' in key));
+  const indexes = meta.table.indexes.filter(
+    ({ unique, keys, deferrable }) => unique && !deferrable && !keys?.some((key) => 'sql' in key),
+  );
   const named = indexes.find(({ name }) => name === on && !meta.hasMember(name));
   if (named) {
     const fields = named.columns.map((column) => stored.find(({ node }) => node.name === column)!);
-    return { on: fields, partial: named.where && named };
+    return { on: fields, partial: named.where && named, index: named };
   }
   const fields = ownFields(data, [on].flat(), "upsert()'s on");
   const columns = fields.map((field) => field.node.name);
   if (uniqueColumns(meta).some((known) => sameColumns(known, columns))) return { on: fields };
+  const whole = indexes.find((index) => !index.where && sameColumns(index.columns, columns));
+  if (whole) return { on: fields, index: whole };
   const partials = indexes.filter((index) => index.where && sameColumns(index.columns, columns));
-  if (partials.length === 1) return { on: fields, partial: partials[0] };
+  if (partials.length === 1) return { on: fields, partial: partials[0], index: partials[0] };
   const names = fields.map((field) => field.name).join(', ');
   throw new QueryDefinitionError(
     partials.length === 0
@@ -41,7 +48,12 @@ export function conflictTargetOf(data: QueryData, on: unknown): ConflictTarget {
 }
 
 /** A partial index's condition as its DDL has it. With bound values, the server could not tell that it is the same. */
-export function indexCondition(compiler: SqlCompiler, { on, partial }: ConflictTarget): string | undefined {
+export function indexCondition(compiler: SqlCompiler, { on, partial, index }: ConflictTarget): string | undefined {
+  if (index && !isFor(index, compiler.name)) {
+    throw new UnsupportedError(
+      `upsert() needs the index ${index.name}, which its \`only\` keeps from the ${compiler.name} dialect. Use updateOrCreate().`,
+    );
+  }
   if (partial?.where === undefined) return undefined;
   if (!compiler.capabilities.upsertConditions?.indexWhere) {
     throw new UnsupportedError(
