@@ -32,3 +32,7 @@ export const withoutReturning = (engine) =>
 /** As with a dialect that was written against the first release. */
 export const withoutUpsertConditions = (engine) =>
   withholding(engine, 'conditions in upserts', { upsertConditions: undefined });
+
+/** As on SQL Server, where a recursive query keeps the rows that it has found before. */
+export const withoutDistinctRecursion = (engine) =>
+  withholding(engine, 'distinct recursion', { recursion: { distinct: false, correlated: false } });

@@ -5,16 +5,20 @@ export { Model } from './api/model.js';
 export type { ModelClass, ModelConstructor, ModelEvent, RelationChange } from './api/model-class.js';
 export type { DefinedInstance, DefinedModel } from './api/model-types/defined.js';
 export type { ModelInput, ModelPatch } from './api/model-types/input.js';
-export type { Changes, Dumped, ModelJson, Plain, Validator } from './api/model-types/output.js';
+export type { Annotated, Changes, Dumped, ModelJson, Plain, Validator } from './api/model-types/output.js';
 export type { FieldInfo, FieldRef } from './api/model-types/references.js';
 export type { DerivedShape, ModelKey, ModelShape, Shaped } from './api/model-types/shape.js';
 export { type QueryOf, QuerySet } from './api/query-set.js';
+export type { DerivedModel, DerivedModelShape, DerivedRow, DerivedStatics } from './api/query-types/derived.js';
 export type { Filter, Has } from './api/query-types/filter.js';
+export type { JoinedQuery } from './api/query-types/joins.js';
 export type { CursorPage, Page } from './api/query-types/reads.js';
 export type { RelatedSet, RelatedSetOf } from './api/query-types/related-set.js';
 export type {
+  Annotating,
   AsPlain,
   Counting,
+  Grouped,
   Including,
   Loaded,
   Marked,
@@ -26,6 +30,9 @@ export type {
   Selecting,
   ValuesOf,
 } from './api/query-types/row.js';
+export { except, intersect, union, unionAll } from './api/set-operations.js';
+export { constant, exists, scalar } from './api/subqueries.js';
+export { ancestors, descendants } from './api/trees.js';
 export type { CloseOptions, DatabaseOptions, StatementOptions, TransactionOptions } from './database/options.js';
 export { Operation } from './database/routing/operation.js';
 export type { QueryEvent, QueryListener } from './database/telemetry/observer.js';

@@ -33,6 +33,8 @@ export class MssqlCompiler extends MssqlSelectCompiler {
     counterFollowsKeys: true,
     windowFunctions: true,
     namedColumns: true,
+    derivedTables: true,
+    recursion: { distinct: false, correlated: false },
     nullsSort: 'first',
   };
 
@@ -43,9 +45,9 @@ export class MssqlCompiler extends MssqlSelectCompiler {
     const output = this.#output(node.returning, isMerge);
     const columns = node.columns.length > 0 ? ` (${this.names(node.columns)})` : '';
     const rows = () => (node.columns.length > 0 ? this.insertedRows(node) : this.defaultRow());
-    const write = isMerge
-      ? this.#merge(node) + output.clause
-      : `INSERT INTO ${table}${columns}${output.clause} ${rows()}`;
+    const write = this.withRecursion(() =>
+      isMerge ? this.#merge(node) + output.clause : `INSERT INTO ${table}${columns}${output.clause} ${rows()}`,
+    );
     const identity = (state: string) => (node.explicitKey ? [`SET IDENTITY_INSERT ${table} ${state}`] : []);
     return batch([
       ...output.before,
@@ -115,14 +117,17 @@ export class MssqlCompiler extends MssqlSelectCompiler {
 
   protected override update(node: UpdateNode): string {
     const { before, clause, after } = this.#output(node.returning, false);
-    const write = `UPDATE ${this.table(node.table)} SET ${this.assignments(node.set)}${clause}`;
-    return batch([...before, write + this.affectedRows(node), ...after]);
+    const write = this.withRecursion(
+      () => `UPDATE ${this.table(node.table)} SET ${this.assignments(node.set)}${clause}${this.affectedRows(node)}`,
+    );
+    return batch([...before, write, ...after]);
   }
 
   protected override delete(node: DeleteNode): string {
-    if (!node.returning) return super.delete(node);
+    if (!node.returning) return this.withRecursion(() => super.delete(node));
     const { before, clause, after } = this.#output(node.returning, false, 'deleted');
-    return batch([...before, `DELETE FROM ${this.table(node.table)}${clause}${this.affectedRows(node)}`, ...after]);
+    const write = this.withRecursion(() => `DELETE FROM ${this.table(node.table)}${clause}${this.affectedRows(node)}`);
+    return batch([...before, write, ...after]);
   }
 
   /** A table with a trigger refuses an OUTPUT that goes straight to the client, so it goes through a variable. */

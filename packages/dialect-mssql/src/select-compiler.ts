@@ -4,9 +4,11 @@ import {
   isIntegerType,
   type OrderNode,
   type RowLock,
+  type RowsNode,
   type SelectNode,
   type SqlNode,
   someNode,
+  UnsupportedError,
   type ValueType,
 } from '@rerio/core/dialect';
 import { MssqlExpressionCompiler } from './expression-compiler.js';
@@ -26,8 +28,37 @@ export abstract class MssqlSelectCompiler extends MssqlExpressionCompiler {
   #applied = new Map<string, string>();
   /** The queries that are being written, the innermost last. */
   readonly #queries: SelectNode[] = [];
+  /** The recursive tables of the statement at hand, by their names. */
+  #recursive: Map<string, string> | undefined;
 
-  protected override select(given: SelectNode, use: 'result' | 'table' | 'expression' = 'expression'): string {
+  /** WITH may stand only at the start of a statement, so recursive tables are gathered while it is written. */
+  protected withRecursion(render: () => string): string {
+    const tables = new Map<string, string>();
+    this.#recursive = tables;
+    try {
+      const text = render();
+      return tables.size > 0 ? `WITH ${[...tables.values()].join(', ')} ${text} OPTION (MAXRECURSION 0)` : text;
+    } finally {
+      this.#recursive = undefined;
+    }
+  }
+
+  protected override derivedRows(rows: RowsNode): string {
+    if (rows.kind !== 'recursive') return super.derivedRows(rows);
+    const tables = this.#recursive;
+    if (tables === undefined)
+      throw new UnsupportedError(
+        'On SQL Server, a raw statement cannot hold descendants() or ancestors(). Read their keys first.',
+      );
+    if (!tables.has(rows.name)) tables.set(rows.name, this.recursiveTable(rows));
+    return this.quote(rows.name);
+  }
+
+  protected override select(node: SelectNode, use: 'result' | 'table' | 'expression' = 'expression'): string {
+    return use === 'result' ? this.withRecursion(() => this.#select(node, use)) : this.#select(node, use);
+  }
+
+  #select(given: SelectNode, use: 'result' | 'table' | 'expression'): string {
     const outer = this.#applied;
     this.#applied = new Map();
     this.#queries.push(given);
@@ -167,6 +198,7 @@ export abstract class MssqlSelectCompiler extends MssqlExpressionCompiler {
   protected override source(node: SelectNode): string {
     const { from, lock, hints = [] } = node;
     if ('kind' in from) return super.source({ ...node, from: { ...from, lock: from.lock ?? lock } });
+    if (from.rows) return super.source(node);
     const all = [...this.#indexHint(hints), ...lockHints(lock)];
     return super.source(node) + (all.length > 0 ? ` WITH (${all.join(', ')})` : '');
   }

@@ -8,6 +8,8 @@ import {
   type KeySelection,
   type OrderNode,
   type RowLock,
+  type RowsNode,
+  readsOutside,
   type SelectNode,
   type SqlNode,
   type StatementNode,
@@ -29,18 +31,6 @@ const CHOSEN = 'chosen rows';
 /** Nodes that are, or may hide, what GROUP BY does not take. */
 const UNGROUPABLE = new Set(['aggregate', 'rowNumber', 'template', 'perDialect']);
 
-function readsOuterText(query: SelectNode): boolean {
-  const own = new Set<string>();
-  someNode(query, (node) => {
-    if (node.kind === 'select') for (const { alias } of [node, ...(node.joins ?? [])]) own.add(alias);
-    return false;
-  });
-  return someNode(
-    query,
-    (node) => node.kind === 'column' && isCollated(node.type) && node.table !== undefined && !own.has(node.table),
-  );
-}
-
 export class MysqlCompiler extends MysqlExpressionCompiler {
   readonly name = 'mysql';
   readonly capabilities: Capabilities;
@@ -52,6 +42,7 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   #sortsLongValues = false;
   /** A subquery may compare text from the row outside it. */
   #correlatesText = false;
+  #recurses = false;
 
   /** Until a server has answered, it writes for MySQL 8. */
   constructor(types: TypeMapping, server: MysqlServer = { mariadb: false, version: 80036 }) {
@@ -67,6 +58,10 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
       counterFollowsKeys: true,
       windowFunctions: this.since(80000, 100200),
       namedColumns: true,
+      derivedTables: true,
+      recursion: this.since(80003, 100202)
+        ? { distinct: true, correlated: this.since(80014, Number.POSITIVE_INFINITY) }
+        : undefined,
       nullsSort: 'first',
     };
   }
@@ -78,17 +73,30 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   protected override statement(node: StatementNode): string {
     this.#sortsLongValues = false;
     this.#correlatesText = false;
+    this.#recurses = false;
     const text = super.statement(node);
     const settings = this.#sortsLongValues ? [`max_sort_length = ${SORT_LENGTH}`] : [];
     // MariaDB keeps a subquery's results by the outer row's values, and takes one for another as their collation does.
     if (this.#correlatesText) settings.push("optimizer_switch = 'subquery_cache=off'");
+    // After 1,000 steps MySQL would fail, and MariaDB would give the rows so far as if they were all.
+    if (this.#recurses)
+      settings.push(`${this.server.mariadb ? 'max_recursive_iterations' : 'cte_max_recursion_depth'} = ${2 ** 32 - 1}`);
+    if (this.#recurses && node.kind === 'raw' && this.server.mariadb)
+      return `SET STATEMENT ${settings.at(-1)} FOR ${text}`;
     if (settings.length === 0 || node.kind === 'raw' || !this.since(80003, 100102)) return text;
     if (this.server.mariadb) return `SET STATEMENT ${settings.join(', ')} FOR ${text}`;
-    return text.replace(/\b(?:SELECT|INSERT|UPDATE|DELETE)\b/, `$& /*+ SET_VAR(${settings[0]}) */`);
+    const hints = settings.map((setting) => `SET_VAR(${setting})`).join(' ');
+    return text.replace(/\b(?:SELECT|INSERT|UPDATE|DELETE)\b/, `$& /*+ ${hints} */`);
+  }
+
+  protected override derivedRows(rows: RowsNode): string {
+    if (rows.kind === 'recursive') this.#recurses = true;
+    return super.derivedRows(rows);
   }
 
   protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {
-    if (this.server.mariadb && use !== 'result' && readsOuterText(node)) this.#correlatesText = true;
+    if (this.server.mariadb && use !== 'result' && readsOutside(node, ({ type }) => isCollated(type)))
+      this.#correlatesText = true;
     this.#depth++;
     try {
       return this.#select(node, use);

@@ -11,9 +11,9 @@ import {
   likeSyntax,
   type MatchNode,
   paddedCapacity,
+  readsOutside,
   type SelectNode,
   type SqlNode,
-  someNode,
   toPattern,
   UnsupportedError,
   type ValueType,
@@ -130,7 +130,7 @@ export abstract class MysqlExpressionCompiler extends MysqlParameterCompiler {
       return `${left} IN (${this.select({ ...query, columns: [column!, this.markNode(column!)] })})`;
     }
     // IN takes no LIMIT, except inside a derived table.
-    if (!this.since(80014, Number.POSITIVE_INFINITY) && isCorrelated(query)) {
+    if (!this.since(80014, Number.POSITIVE_INFINITY) && readsOutside(query)) {
       throw new UnsupportedError(
         'On this server, a query with a limit inside in() or an aggregate cannot use the row outside it. Use eq() with limit(1), or include() with a limit.',
       );
@@ -212,14 +212,4 @@ function isShortYear(value: unknown): boolean {
 /** The user's own SQL has no type. */
 function mayBothBeText(one: ValueType | undefined, other: ValueType | undefined): boolean {
   return isCollated(one ?? other) && isCollated(other ?? one);
-}
-
-/** Whether a query reads a row of the queries around it. */
-function isCorrelated(query: SelectNode): boolean {
-  const own = new Set<string | undefined>([undefined]);
-  // A query is visited before its columns.
-  return someNode(query, (node) => {
-    if (node.kind === 'select') for (const { alias } of [node, ...(node.joins ?? [])]) own.add(alias);
-    return node.kind === 'column' && !own.has(node.table);
-  });
 }

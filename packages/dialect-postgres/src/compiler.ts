@@ -48,6 +48,8 @@ export class PostgresCompiler extends SqlCompiler {
     counterFollowsKeys: false,
     windowFunctions: true,
     namedColumns: true,
+    derivedTables: true,
+    recursion: { distinct: true, correlated: true },
     nullsSort: 'last',
     referringKey,
   };

@@ -48,6 +48,8 @@ export class SqliteCompiler extends DecimalCompiler {
     counterFollowsKeys: true,
     windowFunctions: true,
     namedColumns: true,
+    derivedTables: true,
+    recursion: { distinct: true, correlated: true },
     nullsSort: 'first',
     referringKey,
   };

@@ -33,7 +33,7 @@ export function listModels(models: unknown): readonly ModelClass[] {
     );
   }
   const metas = [...new Set(Object.values(models).filter(isModelClass))].map(metaOf);
-  const concrete = metas.filter((meta) => meta.definition.name !== undefined);
+  const concrete = metas.filter((meta) => meta.definition.name !== undefined && !meta.definition.derivation);
   for (const meta of concrete) meta.markListed();
   const listed = Object.freeze(concrete.map((meta) => meta.modelClass as unknown as ModelClass));
   listedObjects.set(listed, objectsIn(models));

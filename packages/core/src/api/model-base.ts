@@ -73,7 +73,12 @@ export class ModelBase {
 
   /** In an `sql` template, a model is its table's name. */
   static [TO_TERM](): Term {
-    const { name, schema } = this[META]().concrete().tableNode;
+    const meta = this[META]().concrete();
+    if (meta.definition.derivation)
+      throw new QueryDefinitionError(
+        `${meta.name} has no table to name. Use a query set of it, or its field constants.`,
+      );
+    const { name, schema } = meta.tableNode;
     return makeTerm('identifier', schema === undefined ? [name] : [schema, name], NO_ARGS);
   }
 

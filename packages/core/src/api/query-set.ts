@@ -1,29 +1,37 @@
 import type { Typed } from '../field/typed.js';
 import type { Checked } from '../field/types.js';
 import { QuerySetBase } from '../query/query-set-base.js';
-import type { AggregateOptions, QueryOperand, Total } from '../sql/expressions/expression.js';
+import type { AggregateOptions, QueryOperand } from '../sql/expressions/expression.js';
 import type { Database } from './database.js';
 import type { Model } from './model.js';
 import type { ModelPatch, NewValues } from './model-types/input.js';
 import type { NameOf, NameOrRef } from './model-types/references.js';
 import type { ColumnName, RelationName, RelationPath, ToManyAmong } from './model-types/relations.js';
 import type { FieldsOf, Having, InstanceOf, KeyInput, Shaped } from './model-types/shape.js';
+import type { AnyDerived, DerivedModel, InsertSource } from './query-types/derived.js';
 import type { Filter } from './query-types/filter.js';
+import type { Joining } from './query-types/joins.js';
 import type {
+  AnnotationSources,
+  ColumnSources,
   CountFilter,
   CursorPage,
   LockOptions,
   OrderKey,
   Page,
   Source,
+  Sum,
   ValuesArguments,
 } from './query-types/reads.js';
 import type { RelatedQuery } from './query-types/related-set.js';
 import type {
+  Annotating,
   AsPlain,
   Counting,
+  Grouped,
   Including,
   Marked,
+  NamedValues,
   OfModel,
   Omitting,
   RowOf,
@@ -65,7 +73,7 @@ type Own<M> = M extends unknown
  * const books = await Book.where(Book.PAGES.gte(100)).include('author').orderBy('-pages').limit(10).all();
  * ```
  */
-export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
+export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M>, Joining<M> {
   /** Keeps the rows that match every filter. */
   where(...filters: (Own<M>['filter'] | CountFilter<this>)[]): this;
   /** Keeps the rows that `where` would drop, those with NULL included. */
@@ -105,8 +113,31 @@ export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
     relation: Checked<Name, Own<M>['toMany']>,
     refine: (query: RelatedQuery<M, Name>) => QueryOperand,
   ): Marked<this, Counting<Name>>;
+  /**
+   * Gives each row more values, which are read-only and serialised. `orderBy`, `values` and `pluck` may name them.
+   *
+   * ```ts
+   * await Book.query().annotate({ writer: 'author.lastName', isLong: Book.PAGES.gt(500) }).orderBy('writer').all();
+   * ```
+   */
+  annotate<const Given extends object>(
+    values: Checked<Given, AnnotationSources<M, this, Given>>,
+  ): Marked<this, Annotating<NamedValues<M, this, Given>>>;
+  /**
+   * A read-only model of the query's rows with these columns, to query, join or combine. It runs nothing.
+   *
+   * ```ts
+   * const Totals = Book.query().groupBy('authorId').derive({ authorId: 'authorId', pages: sum('pages') });
+   * await Totals.where(Totals.PAGES.gt(1000)).count();
+   * ```
+   */
+  derive<const Given extends object>(
+    columns: Checked<Given, ColumnSources<M, this, Given>>,
+  ): DerivedModel<NamedValues<M, this, Given>>;
   /** Makes a row of each group, for `values` to read. */
-  groupBy<const Keys extends readonly unknown[]>(...keys: Checked<Keys, Source<M, this, Keys[number]>[]>): this;
+  groupBy<const Keys extends readonly unknown[]>(
+    ...keys: Checked<Keys, Source<M, this, Keys[number]>[]>
+  ): this & Grouped;
   /** Keeps the groups for which every condition holds. */
   having(...conditions: (Own<M>['filter'] | CountFilter<this>)[]): this;
   /** Takes in the rows that are soft-deleted. */
@@ -146,13 +177,16 @@ export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
   /** Whether there is a row. */
   exists(): Promise<boolean>;
   /** The sum of a field or an expression. It is exact for decimals, and `null` for no rows. */
-  sum<const Of>(of: Checked<Of, Source<M, this, Of>>, options?: AggregateOptions): Promise<Sum<ValueIn<M, Of>> | null>;
+  sum<const Of>(
+    of: Checked<Of, Source<M, this, Of>>,
+    options?: AggregateOptions,
+  ): Promise<Sum<ValueIn<M, Of, this>> | null>;
   /** The mean, as a float, or `null` for no rows. */
   avg<const Of>(of: Checked<Of, Source<M, this, Of>>, options?: AggregateOptions): Promise<number | null>;
   /** The least value, or `null` for no rows. */
-  min<const Of>(of: Checked<Of, Source<M, this, Of>>, options?: AggregateOptions): Promise<ValueIn<M, Of> | null>;
+  min<const Of>(of: Checked<Of, Source<M, this, Of>>, options?: AggregateOptions): Promise<ValueIn<M, Of, this> | null>;
   /** The greatest value, or `null` for no rows. */
-  max<const Of>(of: Checked<Of, Source<M, this, Of>>, options?: AggregateOptions): Promise<ValueIn<M, Of> | null>;
+  max<const Of>(of: Checked<Of, Source<M, this, Of>>, options?: AggregateOptions): Promise<ValueIn<M, Of, this> | null>;
   /**
    * Rows as plain objects: of the selected fields, of the given names and paths, or of an object of aliases.
    *
@@ -164,7 +198,7 @@ export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
     ...sources: Checked<Given, ValuesArguments<M, this, Given>>
   ): Promise<ValuesOf<M, this, Given>[]>;
   /** One value of each row. */
-  pluck<const Of>(of: Checked<Of, Source<M, this, Of>>): Promise<ValueIn<M, Of>[]>;
+  pluck<const Of>(of: Checked<Of, Source<M, this, Of>>): Promise<ValueIn<M, Of, this>[]>;
   /** The rows one by one, for `for await`, in bounded memory. */
   stream(): AsyncIterable<RowOf<this>>;
   /** A page by its number, from 1, with the total. */
@@ -179,6 +213,8 @@ export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
   create(...values: CreateArguments<M>): Promise<M>;
   /** Inserts rows or new instances, all or none. It gives the instances, with their keys. */
   bulkCreate(rows: readonly (M | NewValues<M>)[]): Promise<M[]>;
+  /** Inserts the rows of a derived model, whose columns name the fields, and gives their number. It runs no hooks. */
+  insertFrom<Derived extends AnyDerived>(derived: Checked<Derived, InsertSource<M, Derived>>): Promise<number>;
   /** Writes the changes of loaded instances, all or none. */
   bulkUpdate<Item extends InstanceLike<M>>(instances: readonly Item[]): Promise<Item[]>;
   /** Inserts a row or a list of them, and updates those that are there. It runs no hooks. */
@@ -214,8 +250,6 @@ export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M> {
   /** The engine's plan for the query, as its own rows. */
   explain(): Promise<Record<string, unknown>[]>;
 }
-
-type Sum<Value> = unknown extends Value ? unknown : Total<NonNullable<Value>>;
 
 /** The type of `QuerySet` itself. Query sets come from `query()`; the class is there to be extended. */
 export type QuerySetConstructor = abstract new <M = Model>(...internals: never[]) => QuerySet<M>;

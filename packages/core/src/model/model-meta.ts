@@ -45,7 +45,12 @@ export class ModelMeta implements Routed {
     this.tableName = layout.tableName;
     this.tableNode = { name: layout.tableName, schema: this.definition.options.schema };
     this.relations = new RelationSet(this);
-    announce(this);
+    if (!this.definition.local) announce(this);
+  }
+
+  /** The model that decides which database its rows are in. */
+  get home(): ModelMeta {
+    return this.definition.derivation?.home ?? this;
   }
 
   /** Every field, resolved. This calls the thunks of the model's relations. */

@@ -6,7 +6,7 @@ import { runtimeOf } from '../database/runtime-of.js';
 import { QueryDefinitionError } from '../errors.js';
 import { type InstanceState, stateOf } from '../model/instance/state.js';
 import type { Term } from '../sql/terms/term.js';
-import { NONE, type QueryData } from './query-data.js';
+import { fromTerms, NONE, type QueryData } from './query-data.js';
 
 // A key names a row only in the database that it came from.
 
@@ -17,9 +17,9 @@ const OPERATIONS = [Operation.READ, Operation.UPDATE, Operation.CREATE];
 
 /** A model's `getDatabase` may put its rows elsewhere, unless `using` has overruled that. */
 function isRoutedFrom(origin: Runtime, { meta }: Source, data: QueryData, runtime: Runtime): boolean {
-  if (data.using && chosenBy(data.meta, Operation.UPDATE) !== runtime) return false;
+  if (data.using && chosenBy(data.meta.home, Operation.UPDATE) !== runtime) return false;
   return OPERATIONS.some((operation) => {
-    const chosen = chosenBy(meta, operation);
+    const chosen = chosenBy(meta.home, operation);
     return chosen !== undefined && sameDatabase(origin, chosen);
   });
 }
@@ -91,8 +91,9 @@ export function checkSources(terms: readonly Term[], data: QueryData, runtime: R
 export function checkQuery(data: QueryData, runtime: Runtime): void {
   if (data.parent) checkOrigin(data.parent.state, data, runtime);
   if (soleOrigin === undefined || soleOrigin === runtime) return;
+  checkSources(fromTerms(data), data, runtime);
   checkSources(data.where, data, runtime);
   checkSources(data.having, data, runtime);
   for (const { term } of data.order ?? NONE) checkSources([term], data, runtime);
-  for (const { term } of data.counts) checkSources([term], data, runtime);
+  for (const { term } of data.annotations) checkSources([term], data, runtime);
 }

@@ -8,6 +8,25 @@ import type { SortKey } from '../sql/expressions/term-expression.js';
 import type { IndexHint, RowLock } from '../sql/nodes.js';
 import { junction } from '../sql/terms/conditions.js';
 import type { Term } from '../sql/terms/term.js';
+import type { FieldOwner } from '../sql/terms/term-details.js';
+
+/** A value that each row has besides its fields. */
+export interface Annotation {
+  readonly name: string;
+  readonly term: Term;
+  /** It comes from `withCount`, and is a plain property. */
+  readonly isCount?: boolean;
+}
+
+/** A table that `innerJoin` or `leftJoin` has added. It is the owner of the fields that are reached by its alias. */
+export interface Join extends FieldOwner {
+  readonly alias: string;
+  readonly meta: ModelMeta;
+  readonly type: 'inner' | 'left';
+  readonly on: Term;
+  /** The library has added it, and each row meets exactly one of its rows. */
+  readonly isHidden?: boolean;
+}
 
 export interface Include {
   readonly relation: Relation;
@@ -29,6 +48,9 @@ export interface Parent {
 /** All that a query set has been told. Every part has been checked, and none ever changes. */
 export interface QueryData {
   readonly meta: ModelMeta;
+  /** The rows to read in place of the model's table: subqueries that follow one another, or one template. */
+  readonly source: readonly Term[] | undefined;
+  readonly joins: readonly Join[];
   /** Each must hold. */
   readonly where: readonly Term[];
   /** `undefined` is the model's own order, and an empty list none. */
@@ -44,7 +66,7 @@ export interface QueryData {
   /** What it gives as a subquery, in place of a field. */
   readonly expression: Term | undefined;
   readonly includes: readonly Include[];
-  readonly counts: readonly { readonly name: string; readonly term: Term }[];
+  readonly annotations: readonly Annotation[];
   readonly groupBy: readonly Term[];
   readonly having: readonly Term[];
   readonly withDeleted: boolean;
@@ -74,6 +96,8 @@ export function everyRow(meta: ModelMeta): QueryData {
   if (data === undefined) {
     data = {
       meta: meta.concrete(),
+      source: meta.definition.derivation?.source,
+      joins: NONE,
       where: NONE,
       order: undefined,
       limit: undefined,
@@ -83,7 +107,7 @@ export function everyRow(meta: ModelMeta): QueryData {
       omitted: NONE,
       expression: undefined,
       includes: NONE,
-      counts: NONE,
+      annotations: NONE,
       groupBy: NONE,
       having: NONE,
       withDeleted: false,
@@ -97,6 +121,7 @@ export function everyRow(meta: ModelMeta): QueryData {
       begunOn: undefined,
       parent: undefined,
     };
+    Object.assign(data, meta.definition.derivation?.settings);
     starts.set(meta, data);
   }
   return data;
@@ -122,6 +147,17 @@ export function withConditions(list: readonly Term[], conditions: readonly Term[
   const start = list.length - BUNDLE;
   if (start < 0 || list.findLastIndex(({ op }) => op === 'and') >= start) return [...list, ...conditions];
   return [...list.slice(0, start), junction('and', list.slice(start)), ...conditions];
+}
+
+/** The terms that a query's FROM is made of. */
+export function fromTerms({ source = NONE, joins }: QueryData): readonly Term[] {
+  if (joins.length === 0) return source;
+  return [...source, ...joins.flatMap(({ meta, on }) => [...(everyRow(meta).source ?? NONE), on])];
+}
+
+/** Whether a row of the model may come several times. */
+export function isJoined({ joins }: QueryData): boolean {
+  return joins.length > 0 && joins.some(({ isHidden }) => !isHidden);
 }
 
 export function isSliced({ limit, offset }: QueryData): boolean {

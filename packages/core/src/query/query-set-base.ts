@@ -7,6 +7,8 @@ import type { ModelMeta } from '../model/model-meta.js';
 import type { IndexHint } from '../sql/nodes.js';
 import { asTerm, type Term, TO_TERM } from '../sql/terms/term.js';
 import { limitArguments } from '../util/call-arguments.js';
+import { describeValue } from '../util/describe-value.js';
+import { withAnnotations } from './clauses/annotations.js';
 import {
   assertNoExtraArguments,
   atLeastOne,
@@ -18,8 +20,10 @@ import {
 } from './clauses/arguments.js';
 import { complement, conditionsOf } from './clauses/filters.js';
 import { withCounts, withIncludes } from './clauses/include-tree.js';
+import { refuseJoined, withJoin } from './clauses/joins.js';
 import { sortKeysOf } from './clauses/order.js';
-import { termOf } from './clauses/paths.js';
+import { addedTerm, joinOf, termOf } from './clauses/paths.js';
+import { derive } from './derived/derive.js';
 import { subqueryTerm } from './plan/subquery.js';
 import { atMost, everyRow, NONE, narrowed, type QueryData } from './query-data.js';
 import { aggregateRows, countRows, hasRows } from './reads/aggregates.js';
@@ -39,6 +43,7 @@ import { cursorPage, paginate } from './reads/pages.js';
 import { pluck, readValues } from './reads/values.js';
 import { createMany, createOne, updateMany, upsertMany } from './writes/create.js';
 import { getOrCreate, updateOrCreate } from './writes/get-or-create.js';
+import { insertFrom } from './writes/insert/insert-from.js';
 import { deleteRows, restoreRows, updateRows } from './writes/update/set-writes.js';
 
 export const DATA = Symbol('rerio.query');
@@ -101,7 +106,7 @@ export class QuerySetBase {
   }
   select(...fields: unknown[]) {
     const [first] = atLeastOne(fields, 'select()', 'field');
-    const computed = fields.length === 1 && (asTerm(first)?.op ?? 'field') !== 'field';
+    const computed = fields.length === 1 && isComputed(this[DATA], first);
     if (computed) return this.#with({ fields: undefined, expression: termOf(this[DATA], first, 'select()') });
     const { stored, virtual } = chosenFields(this[DATA], fields, 'select()');
     const omitted = this[DATA].omitted.filter((field) => !virtual.includes(field));
@@ -120,6 +125,18 @@ export class QuerySetBase {
   }
   withCount(...relations: unknown[]) {
     return this.#of(withCounts(this[DATA], relations, refine));
+  }
+  annotate(values: unknown) {
+    return this.#of(withAnnotations(this[DATA], values));
+  }
+  innerJoin(alias: unknown, model: unknown, on: unknown) {
+    return this.#of(withJoin(this[DATA], 'inner', alias, model, on));
+  }
+  leftJoin(alias: unknown, model: unknown, on: unknown) {
+    return this.#of(withJoin(this[DATA], 'left', alias, model, on));
+  }
+  derive(columns: unknown) {
+    return derive(this[DATA], columns).modelClass;
   }
   groupBy(...keys: unknown[]) {
     return this.#with({
@@ -234,6 +251,9 @@ export class QuerySetBase {
     assertNoExtraArguments(surplus, 'bulkCreate() takes no options. For rows that may exist, use upsert()');
     return instancesOf(await createMany(this[DATA], rows));
   }
+  async insertFrom(derived: unknown) {
+    return insertFrom(this[DATA], derived);
+  }
   async bulkUpdate(instances: unknown, surplus?: unknown) {
     assertNoExtraArguments(surplus, 'bulkUpdate() takes only the instances, and writes every change of each');
     return instancesOf(await updateMany(this[DATA], instances));
@@ -267,6 +287,20 @@ limitArguments(QuerySetBase.prototype, [
   ['lock', 'sum', 'avg', 'min', 'max', 'upsert', 'getOrCreate', 'updateOrCreate', 'update'],
 ]);
 
+limitArguments(QuerySetBase.prototype, [[], ['annotate', 'derive', 'insertFrom'], [], ['innerJoin', 'leftJoin']]);
+
+/** Whether an argument of `select` is something other than a field of the model. */
+function isComputed(data: QueryData, given: unknown): boolean {
+  if (typeof given === 'string') return addedTerm(data, given) !== undefined;
+  const term = asTerm(given);
+  return term !== undefined && (term.op !== 'field' || joinOf(data, term) !== undefined);
+}
+
+export function dataOf(query: unknown, user: string): QueryData {
+  if (query instanceof QuerySetBase) return query[DATA];
+  throw new QueryDefinitionError(`${user} takes a query set, such as Book.where(…), not ${describeValue(query)}.`);
+}
+
 export function queryClassOf({ name, modelClass }: ModelMeta): typeof QuerySetBase {
   const custom = modelClass.QuerySet;
   if (custom === undefined || custom === QuerySetBase) return QuerySetBase;
@@ -280,7 +314,10 @@ export function queryOf(meta: ModelMeta): QuerySetBase {
 
 export function refine(data: QueryData, callback: unknown): QueryData {
   const result = typeof callback === 'function' ? callback(new (queryClassOf(data.meta))(data)) : undefined;
-  if (result instanceof QuerySetBase && result[DATA].meta.definition === data.meta.definition) return result[DATA];
+  if (result instanceof QuerySetBase && result[DATA].meta.definition === data.meta.definition) {
+    refuseJoined(result[DATA], 'included or counted');
+    return result[DATA];
+  }
   throw new QueryDefinitionError(
     `After a relation's name may come a function that gives back its query of ${data.meta.name}, as in (rows) => rows.limit(3).`,
   );

@@ -29,6 +29,15 @@ export interface Capabilities {
   readonly windowFunctions: boolean;
   /** The driver heeds `Statement.namedColumns`, or its decoders read natural forms anyway. */
   readonly namedColumns?: boolean;
+  /** The compiler renders `TableNode.rows` and `InsertNode.query`, as `SqlCompiler` does unless that is overridden. */
+  readonly derivedTables?: boolean;
+  /** The engine has recursive queries, which trees need. */
+  readonly recursion?: {
+    /** Rows that were found before are dropped, as by UNION. Without that, core adds columns that end a cycle. */
+    readonly distinct: boolean;
+    /** The first rows may depend on a query further out. */
+    readonly correlated: boolean;
+  };
   /** Where NULL sorts in ascending order when nothing else is said. */
   readonly nullsSort: 'first' | 'last';
   /**

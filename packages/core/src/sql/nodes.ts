@@ -26,6 +26,8 @@ export type ColumnNode = Node<
     name: string;
     nullable?: boolean;
     collated?: boolean;
+    /** It belongs to a derived table, where it may hold any expression, with no declared type. */
+    computed?: boolean;
     /** The collation that its table gives it. */
     tableCollation?: PerDialect<string>;
     /** The stored column is of this enum, or an array of it, where the engine has enums. Its values count as text. */
@@ -101,7 +103,18 @@ export interface OrderNode {
 export interface TableNode {
   readonly name: string;
   readonly schema?: string;
+  /** Makes it a derived table. Only a compiler with `Capabilities.derivedTables` meets one. */
+  readonly rows?: RowsNode;
 }
+
+/** The rows of a derived table. Those of a SELECT have the columns `c0`, `c1` and so on. */
+export type RowsNode =
+  /** One SELECT, or several that have no order, limit or lock. */
+  | { readonly kind: 'unionAll'; readonly sides: readonly SelectNode[] }
+  /** `step` reads the rows that were found last, from the table `name`. See `Capabilities.recursion`. */
+  | { readonly kind: 'recursive'; readonly name: string; readonly start: SelectNode; readonly step: SelectNode }
+  /** A SELECT that the user wrote. */
+  | { readonly kind: 'ownSql'; readonly sql: SqlNode };
 
 export interface IndexHint {
   readonly kind: 'use' | 'force' | 'ignore';
@@ -159,6 +172,8 @@ export interface InsertNode {
    */
   readonly rows: number | 'byColumn';
   readonly firstSlot: number;
+  /** Gives the rows, in place of slots. It needs `Capabilities.derivedTables`. */
+  readonly query?: SelectNode;
   /** The auto-incrementing column, where it is among `columns`. */
   readonly explicitKey?: ColumnNode;
   /** The auto-incrementing column, where the rows leave it out. In place of `insertId`, a driver may give it as a row. */
@@ -245,6 +260,20 @@ export function someNode(root: unknown, test: (node: SqlNode | SelectNode) => bo
 export function readsTable(root: unknown, { name }: TableNode): boolean {
   return someNode(root, (node) => {
     const tables = node.kind === 'select' ? [node.from, ...(node.joins ?? []).map((join) => join.table)] : [];
-    return tables.some((table) => 'name' in table && table.name === name);
+    return tables.some((table) => 'name' in table && table.name === name && !table.rows);
   });
+}
+
+/** Whether a query reads a column of the queries around it, of those for which `test` holds. */
+export function readsOutside(query: SelectNode, test: (column: ColumnNode) => boolean = () => true): boolean {
+  const reads = (part: unknown, around: readonly (string | undefined)[]): boolean => {
+    if (typeof part !== 'object' || part === null) return false;
+    const node = part as SqlNode | SelectNode;
+    if (node.kind === 'column') return !around.includes(node.table) && test(node);
+    const own =
+      node.kind === 'select' ? [...around, ...[node, ...(node.joins ?? [])].map(({ alias }) => alias)] : around;
+    // A derived table does not see the tables beside it.
+    return Object.entries(part).some(([key, child]) => key !== 'type' && reads(child, key === 'from' ? around : own));
+  };
+  return reads(query, [undefined]);
 }

@@ -1,19 +1,29 @@
 import {
+  ancestors,
   and,
   avg,
   coalesce,
+  constant,
   count,
   desc,
+  descendants,
+  except,
+  exists,
   field,
   has,
   incoming,
+  intersect,
   max,
   min,
   not,
   now,
   or,
+  outer,
+  scalar,
   sql,
   sum,
+  union,
+  unionAll,
   when,
 } from '@rerio/core';
 import { Author, Book, Copy, Member, SAMPLE, Sample, Shelf, Tag, Ticket } from './models.js';
@@ -89,7 +99,56 @@ const expressions = [
 const sampleFields = Object.entries(SAMPLE);
 const orderable = Object.keys(SAMPLE).filter((name) => !['json', 'list'].includes(name));
 
+const ownBooks = () => Book.where(Book.AUTHOR_ID.eq(Author.ID));
+const Titles = books().orderBy('-pages').limit(3).derive({ name: 'title', cost: 'price', long: isLong });
+const Names = Author.query().derive({ name: 'name', cost: constant(null), long: constant(false) });
+const Totals = books()
+  .groupBy('authorId')
+  .derive({ authorId: 'authorId', pages: sum('pages') });
+const pupils = (options?) => descendants(Author.where({ id: 1 }), 'mentor', options);
+
 export const READS = {
+  subqueries: [
+    () =>
+      nextPage(
+        Author.query()
+          .annotate({ last: scalar(ownBooks().orderBy('-addedAt').select('title')) })
+          .orderBy('-last'),
+      ),
+    () => Author.where(exists(ownBooks().offset(1)).or(exists(ownBooks().groupBy('pages')).not())).count(),
+    () =>
+      Author.query()
+        .annotate({ some: exists(ownBooks()), one: constant(1) })
+        .orderBy('some', 'one')
+        .all(),
+    where(Book.PAGES.gt(scalar(Book.where(Book.AUTHOR_ID.eq(outer(Book.AUTHOR_ID))).select(avg('pages'))))),
+    () =>
+      Author.query()
+        .include('books', (own) => own.annotate({ isLong }).orderBy('isLong').limit(2))
+        .all(),
+  ],
+  derived: [
+    () => Titles.where({ long: true }).values(),
+    () => nextPage(Totals.query().orderBy('-pages')),
+    ...[union, unionAll, intersect, except].map((combine) => () => combine(Titles, Names).query().offset(1).all()),
+    () =>
+      books()
+        .leftJoin('total', Totals, (total) => total.AUTHOR_ID.eq(Book.AUTHOR_ID))
+        .lock()
+        .pluck('total.pages'),
+    () =>
+      Author.query()
+        .innerJoin('book', Book, (book) => book.IN_PRINT)
+        .groupBy('name')
+        .orderBy('n')
+        .values({ n: count() }),
+  ],
+  trees: [
+    () => pupils().all(),
+    () => pupils({ self: true, maxDepth: 2 }).count(),
+    () => ancestors(pupils().limit(2), 'mentor').orderBy('name').limit(2).explain(),
+    where(Book.AUTHOR_ID.in(pupils()).or(Book.AUTHOR_ID.in(pupils({ self: true })))),
+  ],
   plain: [() => books().asPlain().all(), value(sql`pages * 1.5`.readAs(field.decimal({ precision: 9, scale: 1 })))],
   conditions: conditions.flatMap((each) => [where(each), () => books().exclude(each).exists()]),
   expressions: expressions.map(value),
@@ -278,6 +337,16 @@ export const WRITES = {
     () => Sample.where({ id: 1 }).limit(2).delete({ returning: true }),
     () => Shelf.where({ room: 'a' }).limit(2).delete({ returning: true }),
     () => Shelf.where({ room: 'a' }).unordered().limit(2).delete({ returning: true }),
+  ],
+  fromQueries: [
+    () => Tag.query().insertFrom(pupils().derive({ name: 'name' })),
+    () =>
+      Book.query().insertFrom(
+        books().derive({ id: Book.ID.plus(9), title: 'title', price: 'pages', author: 'author' }),
+      ),
+    () => pupils().update({ name: 'a' }, { returning: true }),
+    () => pupils().delete({ hard: true }),
+    () => pupils().delete({ hard: true, returning: true }),
   ],
   links: [
     withBook((book) => book.related('tags').add(7, 8)),

@@ -22,9 +22,19 @@ type JsonOf<Value> = Value extends JsonPart | undefined
 type IsGetter<M, Name extends keyof M> =
   (<T>() => T extends Pick<M, Name> ? 1 : 0) extends <T>() => T extends Readonly<Pick<M, Name>> ? 1 : 0 ? true : false;
 
+declare class AnnotationCarrier<Names> {
+  /** Exists only in types. */
+  '~annotations'(): Names;
+}
+
+/** Tells `toJSON()` which properties of an instance are annotations. It exists only in types. */
+export interface Annotated<Names> extends AnnotationCarrier<Names> {}
+
+type AnnotationName<M> = M extends Annotated<infer Names> ? Names : never;
+
 type Serialised<M, Name extends keyof M> = Name extends keyof FieldsOf<M>
   ? Exclude<Name, Having<FieldsOf<M>, 'hidden'>>
-  : Name extends FactOf<M, 'computed'>
+  : Name extends FactOf<M, 'computed'> | AnnotationName<M>
     ? Name
     : Name extends 'pk' | 'changes' | 'saved'
       ? never

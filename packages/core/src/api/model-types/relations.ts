@@ -51,6 +51,7 @@ interface PathEnds<M> {
   output:
     | Exclude<keyof FieldsOf<M> & string, Having<FieldsOf<M>, 'hidden'>>
     | (FactOf<M, 'computed'> & string)
+    | (M extends { '~annotations'(): infer Names extends string } ? Names : never)
     | Exclude<RelationName<M>, Having<FieldsOf<M>, 'hidden'>>
     | `${ToManyAmong<M, RelationName<M>>}Count`
     | '*';

@@ -1,11 +1,14 @@
 import type { Typed } from '../../field/typed.js';
-import type { Ordering, QueryOperand } from '../../sql/expressions/expression.js';
+import type { Ordering, QueryOperand, Total } from '../../sql/expressions/expression.js';
+import type { Model } from '../model.js';
 import type { PathLike } from '../model-types/relations.js';
-import type { CountName } from './row.js';
+import type { Annotating, AnnotationsOf, CountName } from './row.js';
 
-type Counts<Query> = (Query extends unknown ? { names: CountName<Query> } : never)['names'];
+type Counts<Query> = (Query extends unknown
+  ? { names: CountName<Query> | (keyof AnnotationsOf<Query> & string) }
+  : never)['names'];
 
-/** The names and paths of columns that are nearest to those given, and the counts that the query has. */
+/** The names and paths of columns that are nearest to those given, and the query's counts and annotations. */
 export type ColumnLike<M, Query, Given> = PathLike<M, Given extends string ? Given : '', 'column'> | Counts<Query>;
 
 /** Where a value comes from: a name, a dotted path, an expression or a subquery. */
@@ -16,15 +19,39 @@ type Ascending<Key> = Key extends `-${infer Name}` ? Name : Key;
 export type OrderKey<M, Query, Given> =
   | Source<M, Query, Ascending<Given>>
   | (Given extends `-${infer Name}` ? `-${ColumnLike<M, Query, Name>}` : never)
-  | Ordering;
+  | Ordering
+  | LaterAlias<Query, Given>;
+
+/** Only `values` knows its aliases, so where no instances are read, any name may be one. */
+type LaterAlias<Query, Given> = (Query extends unknown
+  ? { name: '~grouped' extends keyof Query ? Exclude<Given & string, `${string}.${string}`> : never }
+  : never)['name'];
+
+type Taken = 'This name is taken by a member of the model';
+
+/** What `annotate` takes: sources, under names that the instances do not have. */
+export type AnnotationSources<M, Query, Given> = {
+  readonly [Name in keyof Given]: Name extends keyof M ? Taken : Source<M, Query, Given[Name]>;
+};
+
+/** What `derive` takes. */
+export type ColumnSources<M, Query, Given> = {
+  readonly [Name in keyof Given]: Name extends keyof Model ? Taken : Source<M, Query, Given[Name]>;
+};
+
+export type Sum<Value> = unknown extends Value ? unknown : Total<NonNullable<Value>>;
 
 export type ValuesArguments<M, Query, Given extends readonly unknown[]> = Given extends readonly [object]
   ? [aliases: { readonly [Alias in keyof Given[0]]: Source<M, Query, Given[0][Alias]> }]
   : ColumnLike<M, Query, Given[number]>[];
 
-/** After `withCount`, a filter may name the counts. */
+/** After `withCount` and `annotate`, a filter may name what they have added. */
 export type CountFilter<Query> = (Query extends unknown
-  ? { filter: [CountName<Query>] extends [never] ? never : { readonly [Name in CountName<Query>]?: number } }
+  ? {
+      filter:
+        | ([CountName<Query>] extends [never] ? never : { readonly [Name in CountName<Query>]?: number })
+        | (Query extends Annotating<infer Values> ? Partial<Readonly<Values>> : never);
+    }
   : never)['filter'];
 
 /** One page of `paginate`. */

@@ -3,7 +3,7 @@
 import type { Typed } from '../../field/typed.js';
 import type { QueryOperand } from '../../sql/expressions/expression.js';
 import type { Model } from '../model.js';
-import type { PlainRow } from '../model-types/output.js';
+import type { Annotated, PlainRow } from '../model-types/output.js';
 import type { Related, RelationValue, ValueAt } from '../model-types/relations.js';
 import type {
   FactOf,
@@ -49,6 +49,18 @@ export interface Counting<Relation extends string> {
 export interface AsPlain {
   readonly '~plain': true;
 }
+
+/** The mark of `annotate`. Its member exists only in types. */
+export interface Annotating<Values> {
+  readonly '~annotated': Values;
+}
+
+/** The mark of `groupBy`, after which `orderBy` may name an alias of `values`. Its member exists only in types. */
+export interface Grouped {
+  readonly '~grouped'?: true;
+}
+
+export type AnnotationsOf<Query> = Query extends Annotating<infer Values> ? Values : unknown;
 
 /** The model of a query set. It is a method, so that the last of several counts. */
 export interface OfModel<M> {
@@ -114,7 +126,9 @@ export type RowExtras<M, Query, Followed> =
 /** A row of `M` under a query's marks. */
 // What is added comes first, so that the methods of its lists are found before those of the model's own.
 export type Row<M, Query = unknown, Followed = never> = Query extends unknown
-  ? RowExtras<M, Query, Followed> & Without<M, Missing<M, Query>>
+  ? (Query extends Annotating<infer Values> ? Readonly<Values> & Annotated<keyof Values> : unknown) &
+      RowExtras<M, Query, Followed> &
+      Without<M, Missing<M, Query>>
   : never;
 
 /** An instance with relations loaded, as in `Loaded<Book, 'author' | 'tags.books'>`. */
@@ -126,22 +140,37 @@ export type Loaded<M, Path extends string, Refined = unknown> = M extends unknow
 export type RowOf<Query> =
   Query extends OfModel<infer M> ? (Query extends AsPlain ? PlainRow<Row<M, Query>> : Row<M, Query>) : never;
 
-/** The value of a name, a path, an expression or a subquery. A name that is no field is that of a count. */
-export type ValueIn<M, Source> = Source extends string
+/** The value of a name, a path, an expression or a subquery. A name that is no field is that of an annotation or a count. */
+export type ValueIn<M, Source, Query = unknown> = Source extends string
   ? [ValueAt<M, Source>] extends [never]
-    ? number
+    ? Source extends keyof AnnotationsOf<Query>
+      ? AnnotationsOf<Query>[Source]
+      : number
     : ValueAt<M, Source>
   : Source extends Typed<infer Value>
     ? Value
     : Source extends QueryOperand & OfModel<infer Inner>
-      ? (Source extends Selecting<infer Selected> ? ValueIn<Inner, Selected> : ModelKey<Inner>) | null
+      ? (Source extends Selecting<infer Selected> ? ValueIn<Inner, Selected, Source> : Unchosen<Inner>) | null
       : never;
+
+/** A subquery that selects nothing gives its key, or the one column of a derived model. */
+type Unchosen<M> = [ModelKey<M>] extends [never] ? ValueAt<M, StoredName<M>> : ModelKey<M>;
+
+/** The values of an object of aliases. */
+export type NamedValues<M, Query, Sources> = Query extends unknown
+  ? { -readonly [Alias in keyof Sources]: ValueIn<M, Sources[Alias], Query> }
+  : never;
 
 /** What `values` gives for a row. */
 export type ValuesOf<M, Query, Sources extends readonly unknown[]> = Query extends unknown
   ? Sources extends readonly []
-    ? { [Name in Exclude<StoredName<M>, Unselected<M, Query>> | CountName<Query>]: ValueIn<M, Name> }
+    ? {
+        [Name in
+          | Exclude<StoredName<M>, Unselected<M, Query>>
+          | CountName<Query>
+          | (keyof AnnotationsOf<Query> & string)]: ValueIn<M, Name, Query>;
+      }
     : Sources extends readonly string[]
-      ? { [Name in Sources[number]]: ValueIn<M, Name> }
-      : { -readonly [Alias in keyof Sources[0]]: ValueIn<M, Sources[0][Alias]> }
+      ? { [Name in Sources[number]]: ValueIn<M, Name, Query> }
+      : { -readonly [Alias in keyof Sources[0]]: ValueIn<M, Sources[0][Alias], Query> }
   : never;

@@ -7,6 +7,7 @@ import type { FieldOwner } from '../../sql/terms/term-details.js';
 import { describeValue } from '../../util/describe-value.js';
 import { isPlainObject } from '../../util/objects.js';
 import type { ModelOptions } from '../options.js';
+import type { Derivation } from './derivation.js';
 import { quoted, RESERVED_NAMES } from './names.js';
 
 const OPTION_TYPES: Record<keyof ModelOptions, string> = {
@@ -59,6 +60,8 @@ export class Definition {
   readonly computed = new Map<string, Computed>();
   /** The name of the field that holds a foreign key, to that of its relation. */
   readonly keyHolders = new Map<string, string>();
+  /** Set at once for a derived model. Its children are models like any other. */
+  derivation: Derivation | undefined = undefined;
 
   /** @param name `undefined` for an abstract model. */
   constructor(
@@ -88,6 +91,10 @@ export class Definition {
 
   get label(): string {
     return this.name ?? 'An abstract model';
+  }
+
+  get local(): boolean {
+    return this.derivation !== undefined;
   }
 
   /** Whether this is `other`, or descends from it. */

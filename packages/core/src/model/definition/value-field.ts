@@ -85,6 +85,8 @@ export class ValueField implements SourceField {
     this.required = initial === undefined;
     this.initial = initial ?? (() => this.rules.accept(undefined));
     const collated = options.collation !== undefined;
+    // A derived model's column of the user's own SQL is as unknown as that SQL.
+    const type = definition.local && this.type.kind === 'custom' && !this.type.sqlType ? undefined : this.type;
     this.node = {
       kind: 'column',
       name: role.column ?? '',
@@ -94,7 +96,8 @@ export class ValueField implements SourceField {
       ...(table.collation !== undefined && { tableCollation: table.collation }),
       ...(kind.native && { enum: kind.native }),
     };
-    this.term = makeTerm('field', { definition, via: [], name, column: this.node }, NO_ARGS, this.type, this);
+    if (definition.local) this.node = { ...this.node, type, computed: true };
+    this.term = makeTerm('field', { definition, via: [], name, column: this.node }, NO_ARGS, type, type && this);
   }
 
   /** The value to keep. Throws where the field refuses it. */

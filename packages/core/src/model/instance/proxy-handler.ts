@@ -11,7 +11,7 @@ export class InstanceProxyHandler extends InstanceState implements ProxyHandler<
     else if (this.isMember(key)) this.assign(key, value);
     else {
       if (typeof key === 'string' && !(key in target)) warnIfMisspelt(this.meta, key);
-      if (!Reflect.set(target, key, value, receiver))
+      if ((typeof key === 'string' && this.notes?.annotations?.has(key)) || !Reflect.set(target, key, value, receiver))
         throw new TypeError(`${this.meta.name}.${String(key)} is read-only.`);
     }
     return true;

@@ -1,5 +1,6 @@
 import type { Runtime, TransactionLevel } from '../../database/runtime.js';
 import type { Row } from '../../dialect/driver.js';
+import type { SourceField } from '../../sql/terms/term-details.js';
 import type { ValueField } from '../definition/value-field.js';
 import type { ModelMeta } from '../model-meta.js';
 import type { Relation } from '../relations/relation.js';
@@ -26,10 +27,13 @@ export class RareState {
 
   /** It was read with `withDeleted()`, and without the field that would tell. */
   mayBeDeleted = false;
+  /** The values that `annotate()` gave it, each with the field that it is serialised as. */
+  annotations: ReadonlyMap<string, SourceField> | undefined;
 
   constructor(original?: RareState) {
     if (original === undefined) return;
     this.mayBeDeleted = original.mayBeDeleted;
+    this.annotations = original.annotations;
     this.#given = new Map(original.#given);
     this.#assigned = new Map(original.#assigned);
     this.#loaded = new Map(original.#loaded);

@@ -22,7 +22,20 @@ export function dump(instance: object, options?: unknown): Values {
   if (options === undefined) return dumpSelected(instance, MemberFilter.everything, JSON_FORM);
   const { meta } = stateOf(instance)!;
   const given = readOptions(`${meta.name}.dump()`, options, ['include', 'exclude', 'excludeNull']);
-  return dumpSelected(instance, selectionOf(meta, given), given.excludeNull === true ? JSON_WITHOUT_NULL : JSON_FORM);
+  return dumpSelected(
+    instance,
+    selectionOf(meta, given, (steps) => mayBeAnnotated(instance, steps)),
+    given.excludeNull === true ? JSON_WITHOUT_NULL : JSON_FORM,
+  );
+}
+
+/** Whether a path ends in an annotation. Past a relation that was loaded and is empty, nothing can tell. */
+function mayBeAnnotated(value: unknown, steps: readonly string[]): boolean {
+  if (Array.isArray(value)) return value.length === 0 || value.some((item) => mayBeAnnotated(item, steps));
+  const state = stateOf(value);
+  if (state === undefined) return value === null;
+  const [name, ...rest] = steps as [string, ...string[]];
+  return rest.length > 0 ? mayBeAnnotated(state.target[name], rest) : Boolean(state.notes?.annotations?.has(name));
 }
 
 /** The members that `dump` gives, with their values as the instance holds them. */
@@ -74,7 +87,7 @@ function refuse(problem: string): never {
 
 /** @param repeated It is being written further out, so it gets nothing that could lead back there. */
 function write(instance: object, filter: MemberFilter, form: OutputForm, repeated: boolean): Values {
-  const { meta, target } = stateOf(instance)!;
+  const { meta, target, notes } = stateOf(instance)!;
   const output: Values = {};
   const add = (name: string, value: unknown) => {
     if (value !== undefined && (value !== null || !form.excludeNull)) output[name] = value;
@@ -100,12 +113,19 @@ function write(instance: object, filter: MemberFilter, form: OutputForm, repeate
   for (const name of meta.definition.computed.keys()) {
     if (filter.admits(name)) add(name, nested(computedValue(instance, meta, target, name), name));
   }
+  for (const [name, field] of notes?.annotations ?? [])
+    if (filter.admits(name)) add(name, form.stored(field, target[name]));
   for (const { name, options, many } of meta.relations.all()) {
     if (options.hidden) continue;
     if (Object.hasOwn(target, name) && filter.admits(name)) add(name, nested(target[name], name));
     if (!many) continue;
     const count = `${name}Count`;
-    if (typeof target[count] === 'number' && !meta.hasMember(count) && filter.admits(count)) {
+    if (
+      typeof target[count] === 'number' &&
+      !meta.hasMember(count) &&
+      !notes?.annotations?.has(count) &&
+      filter.admits(count)
+    ) {
       output[count] = target[count];
     }
   }

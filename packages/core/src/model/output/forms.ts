@@ -1,8 +1,8 @@
 import { jsonSafe } from '../../field/json-safe.js';
 import { toJson } from '../../field/kinds/kind.js';
 import { copyFor, copyStored } from '../../field/stored-value.js';
+import type { SourceField } from '../../sql/terms/term-details.js';
 import { isPlainObject, put } from '../../util/objects.js';
-import type { ValueField } from '../definition/value-field.js';
 
 /** Writes an instance; `undefined` for any other object. */
 type Writer = (value: object) => unknown;
@@ -10,7 +10,7 @@ type Writer = (value: object) => unknown;
 /** How the values of an instance are written out. */
 export interface OutputForm {
   readonly excludeNull: boolean;
-  stored(field: ValueField, value: unknown): unknown;
+  stored(field: SourceField, value: unknown): unknown;
   /** A value that no field describes, and that may hold instances. */
   other(value: unknown, writer?: Writer): unknown;
 }

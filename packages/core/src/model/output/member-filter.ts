@@ -69,12 +69,24 @@ function faultOf(option: string, value: unknown): string | false {
   return !(Array.isArray(value) && value.every((path) => typeof path === 'string')) && 'a list of names';
 }
 
-export function selectionOf(meta: ModelMeta, { include, exclude }: Record<string, unknown>): MemberFilter {
+/** Whether the instance at hand has more at the end of a path than its model does. */
+type HasExtra = (steps: readonly string[]) => boolean;
+
+export function selectionOf(
+  meta: ModelMeta,
+  { include, exclude }: Record<string, unknown>,
+  hasExtra?: HasExtra,
+): MemberFilter {
   if (include === undefined && exclude === undefined) return MemberFilter.everything;
-  return new MemberFilter(treeOf(meta, include, 'include'), treeOf(meta, exclude, 'exclude'));
+  return new MemberFilter(treeOf(meta, include, 'include', hasExtra), treeOf(meta, exclude, 'exclude', hasExtra));
 }
 
-function treeOf(root: ModelMeta, paths: unknown, option: 'include' | 'exclude'): Paths | undefined {
+function treeOf(
+  root: ModelMeta,
+  paths: unknown,
+  option: 'include' | 'exclude',
+  hasExtra?: HasExtra,
+): Paths | undefined {
   if (paths === undefined) return undefined;
   const tree: Paths = { whole: false, below: new Map() };
   for (const path of paths as string[]) {
@@ -86,7 +98,7 @@ function treeOf(root: ModelMeta, paths: unknown, option: 'include' | 'exclude'):
     for (const [index, name] of steps.entries()) {
       if (index < steps.length - 1) meta = meta.relations.get(name).target;
       else if (name === ALL && option === 'include') break;
-      else checkName(meta, name, option);
+      else if (!hasExtra?.(steps)) checkName(meta, name, option);
       const next = node.below.get(name) ?? { whole: false, below: new Map() };
       node.below.set(name, next);
       node = next;

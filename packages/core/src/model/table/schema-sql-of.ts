@@ -86,6 +86,7 @@ export function schemaSqlOf(expression: unknown, meta: ModelMeta, option: string
       case 'notTrue':
       case 'inKeys':
       case 'inQuery':
+      case 'exists':
       case 'case':
       case 'jsonPath':
       case 'subquery':

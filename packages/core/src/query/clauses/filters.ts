@@ -11,7 +11,7 @@ import { sourcedFrom } from '../origins.js';
 import { refuseSelfComparison } from '../outer.js';
 import { everyRow, type QueryData } from '../query-data.js';
 import { amongKeys, type Key, keyFrom } from './key-conditions.js';
-import { settled } from './paths.js';
+import { addedTerm, settled } from './paths.js';
 
 /** Filters as conditions that must all hold. One that says nothing gives none. */
 export function conditionsOf(data: QueryData, filters: readonly unknown[], user: string, depth = 0): Term[] {
@@ -47,7 +47,7 @@ function equality(data: QueryData, name: string, value: unknown, depth: number):
     );
   }
   const field = meta.structure.byName.get(name);
-  const item = field?.stored ? field.term : data.counts.find((count) => count.name === name)?.term;
+  const item = field?.stored ? field.term : addedTerm(data, name);
   if (item) return settled(data, compare(item, '=', value));
   return relationFilter(meta.relations.find(name) ?? meta.relations.refuse(name, 'field'), value, depth);
 }

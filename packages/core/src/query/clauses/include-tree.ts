@@ -76,14 +76,14 @@ export function withCounts(data: QueryData, args: readonly unknown[], refine: Re
       throw new QueryDefinitionError(
         `withCount() would overwrite ${data.meta.name}.${name}. Use values() with a subquery.`,
       );
-    const { includes, groupBy, having, distinct, fields, expression } = query;
+    const { source, includes, groupBy, having, distinct, fields, expression } = query;
     const reshaped = includes.length + groupBy.length + having.length > 0 || (distinct && (fields ?? expression));
-    if (isSliced(query) || reshaped) {
+    if (isSliced(query) || reshaped || source) {
       throw new QueryDefinitionError("withCount() counts the model's own relations, and takes only their filters.");
     }
     const hop = query.withDeleted ? { ...relation, tag: `${relation.tag}+`, withDeleted: true } : relation;
-    return { name, term: relatedTerm('relatedCount', hop, query.where, SAFE_INTEGER) };
+    return { name, term: relatedTerm('relatedCount', hop, query.where, SAFE_INTEGER), isCount: true };
   });
-  const kept = data.counts.filter(({ name }) => !added.some((count) => count.name === name));
-  return { ...data, counts: [...kept, ...added] };
+  const kept = data.annotations.filter(({ name }) => !added.some((count) => count.name === name));
+  return { ...data, annotations: [...kept, ...added] };
 }

@@ -4,8 +4,9 @@ import type { ValueField } from '../../model/definition/value-field.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import type { Hop } from '../../model/relations/relation.js';
 import { asTerm, makeTerm, NO_ARGS, settle, type Term } from '../../sql/terms/term.js';
+import type { FieldOwner } from '../../sql/terms/term-details.js';
 import { describeValue } from '../../util/describe-value.js';
-import type { QueryData } from '../query-data.js';
+import type { Join, QueryData } from '../query-data.js';
 
 export const MAX_PATH_STEPS = 32;
 
@@ -30,18 +31,32 @@ export function storedFields(meta: ModelMeta, name: string): readonly ValueField
 /** A field of the table that `via` leads to from the query's own. */
 export function fieldVia(meta: ModelMeta, via: readonly Hop[], field: ValueField): Term {
   if (via.length === 0) return field.term;
-  const use = { definition: meta.definition, via, name: field.name, column: field.node };
-  return makeTerm('field', use, NO_ARGS, field.type, field);
+  return fieldFrom(meta.definition, via, field);
+}
+
+/** A field of the table that `via` leads to from a model's own, or from a joined one. */
+export function fieldFrom(definition: FieldOwner, via: readonly Hop[], { name, node, term }: ValueField): Term {
+  return makeTerm('field', { definition, via, name, column: node }, NO_ARGS, term.type, term.domain);
+}
+
+/** What a name stands for that the query has added to its model's: an annotation, or a path from a join's alias. */
+export function addedTerm({ annotations, joins }: QueryData, path: string): Term | undefined {
+  const annotation = annotations.find(({ name }) => name === path);
+  if (annotation || joins.length === 0) return annotation?.term;
+  const [alias, ...steps] = stepsOf(path);
+  const join = joins.find((each) => each.alias === alias);
+  if (join === undefined || steps.length > 0) return join && follow(join.meta, steps, path, join);
+  throw new QueryDefinitionError(`${quoted(path)} is a joined table. Name one of its fields after a dot.`);
 }
 
 /** A field by its name, or by a path through to-one relations such as `author.lastName`. */
-function findField({ meta, counts }: QueryData, path: string): Term {
-  const own = meta.structure.byName.get(path);
+function findField(data: QueryData, path: string): Term {
+  const own = data.meta.structure.byName.get(path);
   if (own?.stored) return own.term;
-  const counted = counts.find(({ name }) => name === path);
-  if (counted) return counted.term;
+  return addedTerm(data, path) ?? follow(data.meta, stepsOf(path), path);
+}
 
-  const steps = stepsOf(path);
+function follow(meta: ModelMeta, steps: readonly string[], path: string, join?: Join): Term {
   const via: Hop[] = [];
   for (const step of steps.slice(0, -1)) {
     const relation = (via.at(-1)?.target ?? meta).relations.get(step);
@@ -54,7 +69,21 @@ function findField({ meta, counts }: QueryData, path: string): Term {
   }
   const fields = storedFields(via.at(-1)?.target ?? meta, steps.at(-1)!);
   if (fields.length > 1) throw new QueryDefinitionError(`${quoted(path)} is held by several fields. Name one of them.`);
-  return fieldVia(meta, via, fields[0]!);
+  return join ? fieldFrom(join, via, fields[0]!) : fieldVia(meta, via, fields[0]!);
+}
+
+/** Whether a name is no path, and means nothing in the query so far. */
+export function isUnknownName({ meta, annotations, joins }: QueryData, name: string): boolean {
+  if (name.includes('.') || meta.hasMember(name) || meta.relations.find(name)) return false;
+  return !annotations.some((each) => each.name === name) && !joins.some(({ alias }) => alias === name);
+}
+
+/** The join whose table a field belongs to, by its alias or by its model's constant. */
+export function joinOf({ meta, joins }: QueryData, term: Term | undefined): Join | undefined {
+  if (joins.length === 0 || term?.op !== 'field') return undefined;
+  const { definition } = term.detail;
+  if (meta.definition.isKindOf(definition)) return undefined;
+  return joins.find((join) => join === definition || join.meta.definition === definition);
 }
 
 /** A term whose field names have been looked up in the query. */

@@ -17,3 +17,12 @@ export function isAmong(term: Term, terms: readonly Term[]): boolean {
 export function opensScope({ op }: Term): boolean {
   return op === 'related' || op === 'relatedCount';
 }
+
+/** What a cursor knows a term by. It is the same in every process and release, so it holds names alone. */
+export function namesIn(term: Term): unknown[] {
+  if (term.op === 'value') return [identityOf(term.detail)].map(String);
+  if (term.op === 'subquery') return [...(term.detail.signature ?? [])];
+  if (term.op !== 'field') return term.args.flatMap(namesIn);
+  const { via, name } = term.detail;
+  return [[...via.map((hop) => hop.name), name].join('.')];
+}

@@ -1,4 +1,5 @@
 import { QueryDefinitionError } from '../../errors.js';
+import type { ModelMeta } from '../../model/model-meta.js';
 import type { Plan } from '../../sql/compiler/plan.js';
 import type { SqlCompiler } from '../../sql/compiler/sql-compiler.js';
 import type { SortKey } from '../../sql/expressions/term-expression.js';
@@ -9,11 +10,14 @@ import type { Statement } from '../../sql/statement.js';
 import { aggregates } from '../../sql/terms/aggregation.js';
 import type { Term } from '../../sql/terms/term.js';
 import { dataKey, type KeyData } from '../../sql/terms/term-tag.js';
-import type { QueryData } from '../query-data.js';
+import { everyRow, type Join, NONE, type QueryData } from '../query-data.js';
 import { allOf, liveRows, ONE, TableScope } from './table-scope.js';
 
 /** The members of a query that its SQL depends on. Lowering sees no other, and the key of a plan must name each. */
-type Clauses = Pick<QueryData, 'meta' | 'where' | 'having' | 'limit' | 'offset' | 'withDeleted' | 'lock' | 'hints'>;
+type Clauses = Pick<
+  QueryData,
+  'meta' | 'source' | 'joins' | 'where' | 'having' | 'limit' | 'offset' | 'withDeleted' | 'lock' | 'hints'
+>;
 
 /** One SELECT over terms: a query, and what one call reads from it. */
 export interface SelectSpec<Data extends Clauses = QueryData> {
@@ -60,6 +64,19 @@ function keyOfOrder(keyBuilder: PlanKeyBuilder, order: readonly SortKey[]): stri
   return key;
 }
 
+function keyOfModel(keyBuilder: PlanKeyBuilder, { id, definition }: ModelMeta): string {
+  return definition.local ? `~${keyBuilder.placeOf(definition)}` : String(id);
+}
+
+function keyOfJoins(keyBuilder: PlanKeyBuilder, joins: readonly Join[]): string {
+  let key = '';
+  for (const join of joins) {
+    const table = `${keyOfModel(keyBuilder, join.meta)}(${keyOfTerms(keyBuilder, everyRow(join.meta).source ?? NONE)})`;
+    key += `${join.type}${keyBuilder.placeOf(join)}=${table}${keyBuilder.of(join.on)},`;
+  }
+  return key;
+}
+
 /** All that decides a selection's SQL. Its values go to `keyBuilder`. */
 export function selectionKey(
   keyBuilder: PlanKeyBuilder,
@@ -67,7 +84,9 @@ export function selectionKey(
 ): string {
   if (groupBy || distinct) keyBuilder.mergesEqualValues = true;
   return joinPieces<Clauses & Omit<SelectSpec, 'data'>>({
-    meta: String(data.meta.id),
+    meta: keyOfModel(keyBuilder, data.meta),
+    source: data.source ? keyOfTerms(keyBuilder, data.source) : '',
+    joins: data.joins.length > 0 ? keyOfJoins(keyBuilder, data.joins) : '',
     known: known?.key ?? '',
     columns: keyOfTerms(keyBuilder, columns, known?.count),
     where: keyOfTerms(keyBuilder, data.where),
@@ -91,6 +110,10 @@ export function lowerSelection(selection: SelectSpec<Clauses>, scope: TableScope
   }
   if (lock && (groupBy || distinct))
     throw new QueryDefinitionError('lock() needs rows of the table, not groups or distinct values.');
+  if (lock && meta.definition.derivation)
+    throw new QueryDefinitionError(`${meta.name} has no rows of its own to lock. Call lock() before derive().`);
+  scope.withDeleted = data.withDeleted;
+  for (const join of data.joins) scope.addJoin(join);
   const lowerAll = (terms: readonly Term[]) => terms.map((term) => scope.lower(term));
   const none: SqlNode[] = limit === 0 ? [{ kind: 'or', items: [] }] : [];
   const where = allOf([...lowerAll(data.where), ...liveRows(meta, scope.alias, data.withDeleted), ...none]);
@@ -100,9 +123,9 @@ export function lowerSelection(selection: SelectSpec<Clauses>, scope: TableScope
   return {
     kind: 'select',
     columns: selected.length > 0 ? selected : [ONE],
-    from: meta.tableNode,
+    from: scope.tableOf(meta, data.source),
     alias: scope.alias,
-    hints: data.hints,
+    hints: data.source ? NONE : data.hints,
     joins: scope.joins,
     distinct,
     where,

@@ -1,57 +1,107 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { aggregates } from '../../sql/terms/aggregation.js';
 import { isIn } from '../../sql/terms/conditions.js';
-import { makeTerm, NO_ARGS, type Term } from '../../sql/terms/term.js';
+import { condition, makeTerm, NO_ARGS, type Term } from '../../sql/terms/term.js';
+import { namesIn } from '../clauses/terms.js';
 import { sourcedFromParts } from '../origins.js';
 import { refuseSelfComparison } from '../outer.js';
-import { isSliced, NONE, type QueryData } from '../query-data.js';
+import { atMost, fromTerms, isJoined, isSliced, NONE, type QueryData } from '../query-data.js';
 import { lowerSelection, type SelectSpec, selectionKey } from './select-spec.js';
 import { type NestedQuery, TableScope } from './table-scope.js';
-import { unorderedUnlessSliced, valueSelection } from './value-selection.js';
+import { rowsWith, unorderedUnlessSliced, valueSelection } from './value-selection.js';
+
+/** The query behind each subquery that may give several rows. */
+const queries = new WeakMap<Term, QueryData>();
 
 /** A query as part of an expression. It gives its one selected value, or else its key. */
 export function subqueryTerm(data: QueryData): Term {
+  const term = nested(selectionOfOne(data));
+  queries.set(term, data);
+  return term;
+}
+
+/** The value in a query's first row. Of several rows, some engines would take one and others fail. */
+export function scalarTerm(data: QueryData): Term {
+  const selection = selectionOfOne(data);
+  const isOneRow = selection.groupBy?.length === 0;
+  const signature = [data.meta.name, ...selection.columns.flatMap(namesIn), ...selection.columns.flatMap(callsIn)];
+  return nested(isOneRow ? selection : { ...selection, data: atMost(selection.data, 1) }, { signature });
+}
+
+function callsIn(term: Term): string[] {
+  return term.op === 'aggregate' ? [term.detail.name] : term.args.flatMap(callsIn);
+}
+
+/** A bare query set as its `scalar`. Any other term stays as it is. */
+export function singleValued(term: Term): Term {
+  const data = queries.get(term);
+  return data ? scalarTerm(data) : term;
+}
+
+export function existsTerm(data: QueryData): Term {
+  refuseSelfComparison(data.where);
+  const rows = rowsWith({ ...data, order: NONE }, undefined);
+  // Engines drop DISTINCT inside EXISTS, and some do so before they skip rows.
+  const asGroups = rows.distinct && data.offset && !rows.groupBy;
+  return condition('exists', [nested(asGroups ? { ...rows, distinct: false, groupBy: rows.columns } : rows)]);
+}
+
+function selectionOfOne(data: QueryData): SelectSpec {
   const { meta, expression, fields } = data;
-  const [column, ...others] = expression ? [expression] : (fields ?? meta.structure.key).map((field) => field.term);
+  const { key, stored } = meta.structure;
+  const usual = meta.definition.derivation ? stored : key;
+  const [column, ...others] = expression ? [expression] : (fields ?? usual).map((field) => field.term);
   if (column === undefined || others.length > 0) {
     throw new QueryDefinitionError(
       `A subquery gives one value for each row. Choose one field of ${meta.name} with select().`,
     );
   }
   refuseSelfComparison(data.where);
-  return nested(selectionOfValues(data, [column]), (outer) => outer);
+  return selectionOfValues(data, [column]);
 }
 
 /** As `valueSelection`, but where all rows fold into one, a limit chooses the rows that go in. */
 export function selectionOfValues(data: QueryData, columns: readonly Term[]): SelectSpec {
   if (!isSliced(data) || data.groupBy.length > 0 || !columns.some(aggregates)) return valueSelection(data, columns);
   const [key, ...rest] = data.meta.structure.key;
-  if (key === undefined || rest.length > 0) {
+  if (key === undefined || rest.length > 0 || isJoined(data)) {
     throw new QueryDefinitionError(
-      `An aggregate after limit() or offset() needs a key of one field in ${data.meta.name}. Call sum() or its kin on the query set.`,
+      `An aggregate after limit() or offset() needs a key of one field in ${data.meta.name}, and no join. Call sum() or its kin on the query set, or derive() a model first.`,
     );
   }
   const rows = valueSelection({ ...data, distinct: false, having: NONE }, [key.term]);
   // It stands in for the query itself, and so has the same enclosing query.
-  const where = [
-    isIn(
-      key.term,
-      nested(rows, (query) => query.outer),
-    ),
-  ];
+  const where = [isIn(key.term, nested(rows, { enclosing: (query) => query.outer }))];
   return valueSelection({ ...data, where, order: NONE, limit: undefined, offset: undefined, hints: NONE }, columns);
 }
 
-function nested(given: SelectSpec, enclosing: (place: TableScope) => TableScope | undefined): Term {
+interface Nesting {
+  /** The query whose rows it sees, from the one in which it stands. */
+  readonly enclosing?: (place: TableScope) => TableScope | undefined;
+  readonly signature?: readonly unknown[];
+}
+
+/** A SELECT as a term, which has the type of its first column. */
+export function nested(given: SelectSpec, { enclosing = (place) => place, signature }: Nesting = {}): Term<'subquery'> {
   const selection = unorderedUnlessSliced(given);
   const { data, columns, order } = selection;
-  const parts = [...columns, ...data.where, ...data.groupBy, ...data.having, ...order.map(({ term }) => term)];
+  const parts = [
+    ...columns,
+    ...fromTerms(data),
+    ...data.where,
+    ...data.groupBy,
+    ...data.having,
+    ...order.map(({ term }) => term),
+  ];
   const query: NestedQuery = {
     depth: parts.reduce((deepest, { depth }) => Math.max(deepest, depth), 0),
     size: parts.reduce((total, { size }) => total + size, 1),
+    signature,
     planKey: (keyBuilder) => selectionKey(keyBuilder, selection),
     lowerAlone: (keyBuilder) => lowerSelection(selection, new TableScope(keyBuilder, data.meta)),
     lowerIn: (place) => lowerSelection(selection, new TableScope(place.keyBuilder, data.meta, enclosing(place))),
   };
-  return sourcedFromParts(data, parts, makeTerm('subquery', query, NO_ARGS, columns[0]!.type, columns[0]!.domain));
+  const term = makeTerm('subquery', query, NO_ARGS, columns[0]?.type, columns[0]?.domain);
+  sourcedFromParts(data, parts, term);
+  return term;
 }

@@ -1,16 +1,17 @@
-import { QueryDefinitionError } from '../../errors.js';
+import { QueryDefinitionError, UnsupportedError } from '../../errors.js';
 import type { Definition } from '../../model/definition/definition.js';
 import type { ValueField } from '../../model/definition/value-field.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import { type Hop, hopBack, type Relation } from '../../model/relations/relation.js';
 import { isIntegerType } from '../../schema/column-type.js';
 import { sameData } from '../../schema/same-data.js';
-import type { ColumnNode, JoinNode, SelectNode, SqlNode } from '../../sql/nodes.js';
+import type { ColumnNode, JoinNode, RowsNode, SelectNode, SqlNode, TableNode } from '../../sql/nodes.js';
 import { type LoweringContext, lower } from '../../sql/plans/lower.js';
 import type { PlanKeyBuilder } from '../../sql/plans/plan-key-builder.js';
 import { BOOLEAN, type Term } from '../../sql/terms/term.js';
-import type { FieldUse, Subquery } from '../../sql/terms/term-details.js';
+import type { FieldOwner, FieldUse, Subquery } from '../../sql/terms/term-details.js';
 import { linksMayRepeat } from '../clauses/uniqueness.js';
+import { everyRow, type Join } from '../query-data.js';
 
 const MAX_ALIAS_STEM = 12;
 export const ONE: SqlNode = { kind: 'constant', value: 1 };
@@ -30,7 +31,7 @@ export function allOf(items: readonly SqlNode[]): SqlNode | undefined {
   return items.length > 1 ? { kind: 'and', items, type: BOOLEAN } : items[0];
 }
 
-function columnAt(table: string, field: ValueField): ColumnNode {
+export function columnAt(table: string, field: ValueField): ColumnNode {
   return { ...field.node, table };
 }
 
@@ -49,6 +50,10 @@ export class TableScope implements LoweringContext {
   /** Another model's field may stand for the one to-one relation that leads there. A filter has to name it. */
   followsRelations = false;
   seesIncoming = false;
+  /** Its own table's soft-deleted rows are read too. */
+  withDeleted = false;
+  /** The alias of each table that the query itself has joined. */
+  readonly #named = new Map<Join, string>();
   readonly #joined = new Map<string, string>();
   readonly #aliases: Set<string>;
   readonly #shared = new Map<string, SqlNode>();
@@ -64,6 +69,27 @@ export class TableScope implements LoweringContext {
 
   lower(term: Term): SqlNode {
     return lower(term, this);
+  }
+
+  /** A model's table, or the rows that stand in its place. Those see nothing of the queries around them. */
+  tableOf(meta: ModelMeta, source: readonly Term[] | undefined): TableNode {
+    if (source === undefined) return meta.tableNode;
+    const { keyBuilder } = this;
+    const { name, capabilities } = keyBuilder.compiler;
+    if (!capabilities.derivedTables)
+      throw new UnsupportedError(`The ${name} dialect cannot read from a query in place of a table.`);
+    const rows: RowsNode = source.every((term) => term.op === 'subquery')
+      ? { kind: 'unionAll', sides: source.map(({ detail }) => detail.lowerAlone(keyBuilder)) }
+      : { kind: 'ownSql', sql: new TableScope(keyBuilder, meta).lower(source[0]!) };
+    return { name: meta.tableName, rows };
+  }
+
+  addJoin(join: Join): void {
+    const { meta, type } = join;
+    const alias = this.#aliasFor(meta);
+    this.#named.set(join, alias);
+    const on = allOf([this.lower(join.on), ...liveRows(meta, alias)])!;
+    this.joins.push({ type, table: this.tableOf(meta, everyRow(meta).source), alias, on });
   }
 
   /** Lowers terms whose equals are to get the very same nodes from now on. */
@@ -88,6 +114,10 @@ export class TableScope implements LoweringContext {
     if (scope) return scope.#column(use.via, use.column, term);
     const heir = this.#nearest((meta) => meta.definition.isKindOf(use.definition));
     if (heir) return heir.#column(use.via, heir.#inherited(use), term);
+    for (let place: TableScope | undefined = this; place; place = place.outer) {
+      const join = place.#joinOf(use.definition);
+      if (join) return place.#column(use.via, use.column, term, join);
+    }
 
     const leading = this.meta.relations.all().filter(({ target }) => target.definition === use.definition);
     const [only] = leading;
@@ -100,6 +130,7 @@ export class TableScope implements LoweringContext {
     const hop = term.detail as Hop;
     if (hop.byKey) return this.#refersTo(hop as Relation, term.args);
     const inner = new TableScope(this.keyBuilder, hop.target, this);
+    inner.withDeleted = hop.withDeleted === true;
     const counting = term.op === 'relatedCount';
     const where = allOf([
       ...inner.#tiedTo(this.alias, hop, counting && linksMayRepeat(hop)),
@@ -111,7 +142,7 @@ export class TableScope implements LoweringContext {
   }
 
   /** The equalities of one step, as its foreign key has them. */
-  #tie({ ownerFields, targetFields, holdsKey }: Hop, from: string, to: string): SqlNode[] {
+  tie({ ownerFields, targetFields, holdsKey }: Hop, from: string, to: string): SqlNode[] {
     const { referringKey } = this.keyBuilder.compiler.capabilities;
     const keyAt = (table: string, field: ValueField) => ({
       ...columnAt(table, field),
@@ -146,20 +177,20 @@ export class TableScope implements LoweringContext {
       };
     });
     const inner = new TableScope(this.keyBuilder, foreignKey.target, this);
-    const where = allOf([...this.#tie(foreignKey, this.alias, inner.alias), inner.lower(atTarget!)]);
+    const where = allOf([...this.tie(foreignKey, this.alias, inner.alias), inner.lower(atTarget!)]);
     return allOf([...spellings, { kind: 'exists', query: inner.#select(ONE, where), type: BOOLEAN }])!;
   }
 
   /** What makes this scope's rows those of an owner. With `once`, a row with several links is still one row. */
   #tiedTo(owner: string, hop: Hop, once: boolean): SqlNode[] {
     const { link } = hop;
-    if (!link) return this.#tie(hop, owner, this.alias);
+    if (!link) return this.tie(hop, owner, this.alias);
     const { toOwner, toTarget } = link;
-    if (!once) return this.#tie(hopBack(toOwner), owner, this.#join([hopBack(toTarget)]));
+    if (!once) return this.tie(hopBack(toOwner), owner, this.#join([hopBack(toTarget)]));
     const links = new TableScope(this.keyBuilder, toOwner.owner, this);
     const where = allOf([
-      ...this.#tie(hopBack(toOwner), owner, links.alias),
-      ...this.#tie(hopBack(toTarget), this.alias, links.alias),
+      ...this.tie(hopBack(toOwner), owner, links.alias),
+      ...this.tie(hopBack(toTarget), this.alias, links.alias),
       ...liveRows(links.meta, links.alias),
     ]);
     return [{ kind: 'exists', query: links.#select(ONE, where), type: BOOLEAN }];
@@ -185,6 +216,14 @@ export class TableScope implements LoweringContext {
     return this.outer ? this.outer.#nearest(test) : undefined;
   }
 
+  #joinOf(owner: FieldOwner): Join | undefined {
+    const [join, second] = [...this.#named.keys()].filter((each) => each === owner || each.meta.definition === owner);
+    if (second === undefined) return join;
+    throw new QueryDefinitionError(
+      `${owner.label} is joined twice, so its constants could mean either. Use a path that starts with the join's alias.`,
+    );
+  }
+
   #inherited({ definition, name, column }: FieldUse): ColumnNode {
     const own = this.meta.structure.byName.get(name);
     if (own?.stored && sameData(own.type, column.type)) return own.node;
@@ -193,22 +232,23 @@ export class TableScope implements LoweringContext {
     );
   }
 
-  #column(via: readonly Hop[], column: ColumnNode, { type }: Term): ColumnNode {
+  #column(via: readonly Hop[], column: ColumnNode, { type }: Term, join?: Join): ColumnNode {
     const certain = (hop: Hop) =>
       hop.inner ||
       (hop.holdsKey && !hop.target.structure.softDelete && !hop.ownerFields.some((field) => field.rules.nullable));
-    return { ...column, type, table: this.#join(via), nullable: column.nullable || !via.every(certain) };
+    const nullable = column.nullable || join?.type === 'left' || !via.every(certain);
+    return { ...column, type, table: this.#join(via, join && this.#named.get(join)), nullable };
   }
 
   /** The alias of the table at the end of a path. Each step is joined once. */
-  #join(via: readonly Hop[]): string {
-    let from = this.alias;
+  #join(via: readonly Hop[], start = this.alias): string {
+    let from = start;
     for (const hop of via) {
       const key = `${from} ${hop.tag}`;
       let alias = this.#joined.get(key);
       if (alias === undefined) {
         alias = this.#aliasFor(hop.target);
-        const on = allOf([...this.#tie(hop, from, alias), ...liveRows(hop.target, alias, hop.withDeleted)])!;
+        const on = allOf([...this.tie(hop, from, alias), ...liveRows(hop.target, alias, hop.withDeleted)])!;
         this.joins.push({ type: hop.inner ? 'inner' : 'left', table: hop.target.tableNode, alias, on });
         this.#joined.set(key, alias);
       }

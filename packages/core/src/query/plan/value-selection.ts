@@ -1,9 +1,13 @@
 import { QueryDefinitionError } from '../../errors.js';
+import type { ValueField } from '../../model/definition/value-field.js';
 import { aggregates } from '../../sql/terms/aggregation.js';
+import { COUNT_ROWS } from '../../sql/terms/computations.js';
 import type { Term } from '../../sql/terms/term.js';
-import { orderOver, totalOrder } from '../clauses/order.js';
-import { isAmong, opensScope } from '../clauses/terms.js';
-import { isSliced, NONE, type QueryData } from '../query-data.js';
+import { uniqueFields } from '../clauses/identity.js';
+import { orderOver, totalOrder, withAliasesInOrder } from '../clauses/order.js';
+import { fieldFrom, joinOf } from '../clauses/paths.js';
+import { isAmong, opensScope, sameTerm } from '../clauses/terms.js';
+import { isJoined, isSliced, NONE, type QueryData } from '../query-data.js';
 import type { SelectSpec } from './select-spec.js';
 
 export function isGrouped({ groupBy, having }: QueryData): boolean {
@@ -11,7 +15,8 @@ export function isGrouped({ groupBy, having }: QueryData): boolean {
 }
 
 /** The SELECT for plain values, with the groups and the order that go with them. */
-export function valueSelection(data: QueryData, columns: readonly Term[]): SelectSpec {
+export function valueSelection(query: QueryData, columns: readonly Term[]): SelectSpec {
+  const data = withAliasesInOrder(query, NONE);
   const { distinct } = data;
   const sorted = (data.order ?? NONE).map(({ term }) => term);
   const stray = distinct && sorted.find((term) => !isAmong(term, columns));
@@ -42,6 +47,26 @@ export function unorderedUnlessSliced(selection: SelectSpec): SelectSpec {
   return isSliced(selection.data) ? selection : { ...selection, order: NONE };
 }
 
+/** What tells the query's rows apart, where that is not their key. */
+export function rowColumns(data: QueryData): readonly Term[] | undefined {
+  if (data.expression) return [data.expression];
+  if (isGrouped(data)) return data.groupBy.length > 0 ? data.groupBy : [COUNT_ROWS];
+  const { key, stored } = data.meta.structure;
+  if (!data.distinct || (!data.fields && key.length > 0 && !isJoined(data))) return undefined;
+  return (data.fields ?? stored).map((field) => field.term);
+}
+
+/** The query's own rows, with `item` first among their columns. */
+export function rowsWith(data: QueryData, item: Term | undefined): SelectSpec {
+  const own = rowColumns(data);
+  if (own === undefined) return unorderedUnlessSliced(valueSelection({ ...data, distinct: false }, item ? [item] : []));
+  if (item && data.distinct && !isAmong(item, own))
+    throw new QueryDefinitionError('With distinct(), an aggregate can use only what is selected.');
+  return unorderedUnlessSliced(
+    valueSelection(data, item ? [item, ...own.filter((term) => !sameTerm(term, item))] : own),
+  );
+}
+
 function labelOf({ domain }: Term): string {
   return domain ? `${domain.modelName}.${domain.name}` : 'an expression';
 }
@@ -59,8 +84,12 @@ function checkGrouped(term: Term, data: QueryData, groupBy: Term[]): void {
     for (const arg of term.args) checkGrouped(arg, data, groupBy);
     return;
   }
-  const { key } = data.meta.structure;
-  if (key.length === 0 || !key.every((field) => isAmong(field.term, groupBy))) {
+  const join = joinOf(data, term);
+  const key = uniqueFields((join ?? data).meta);
+  const isKept = (field: ValueField) =>
+    (join !== undefined && isAmong(fieldFrom(join, NONE, field), groupBy)) ||
+    (joinOf(data, field.term) === join && isAmong(field.term, groupBy));
+  if (key.length === 0 || !key.every(isKept)) {
     throw new QueryDefinitionError(
       `${labelOf(term)} has many values in each group. Add it to groupBy(), or use an aggregate such as min().`,
     );

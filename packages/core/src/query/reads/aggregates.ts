@@ -6,31 +6,10 @@ import { aggregateOf, COUNT_ROWS, isDistinct } from '../../sql/terms/computation
 import { aggregateType } from '../../sql/terms/result-types.js';
 import type { Term } from '../../sql/terms/term.js';
 import { termOf } from '../clauses/paths.js';
-import { isAmong, sameTerm } from '../clauses/terms.js';
-import { type SelectSpec, selectFrom, wrapperKind } from '../plan/select-spec.js';
-import { isGrouped, unorderedUnlessSliced, valueSelection } from '../plan/value-selection.js';
+import { selectFrom, wrapperKind } from '../plan/select-spec.js';
+import { isGrouped, rowColumns, rowsWith } from '../plan/value-selection.js';
 import { atMost, isSliced, NONE, type QueryData } from '../query-data.js';
 import { fetchRows, runtimeToRead } from './fetch.js';
-
-/** What tells the query's rows apart, where that is not their key. */
-function rowColumns(data: QueryData): readonly Term[] | undefined {
-  if (data.expression) return [data.expression];
-  if (isGrouped(data)) return data.groupBy.length > 0 ? data.groupBy : [COUNT_ROWS];
-  const { key, stored } = data.meta.structure;
-  if (!data.distinct || (!data.fields && key.length > 0)) return undefined;
-  return (data.fields ?? stored).map((field) => field.term);
-}
-
-/** The query's own rows, with `item` first among their columns. */
-function rowsWith(data: QueryData, item: Term | undefined): SelectSpec {
-  const own = rowColumns(data);
-  if (own === undefined) return unorderedUnlessSliced(valueSelection({ ...data, distinct: false }, item ? [item] : []));
-  if (item && data.distinct && !isAmong(item, own))
-    throw new QueryDefinitionError('With distinct(), an aggregate can use only what is selected.');
-  return unorderedUnlessSliced(
-    valueSelection(data, item ? [item, ...own.filter((term) => !sameTerm(term, item))] : own),
-  );
-}
 
 /** An aggregate of the first column of a derived table, or the count of its rows. */
 const aggregateOver = wrapperKind<Term<'aggregate'>['detail'] & { ofRows: boolean }>(

@@ -1,7 +1,6 @@
 import { QueryDefinitionError } from '../../errors.js';
-import { identityOf } from '../../field/stored-value.js';
 import type { SortKey } from '../../sql/expressions/term-expression.js';
-import type { Term } from '../../sql/terms/term.js';
+import { namesIn } from '../clauses/terms.js';
 
 // A cursor is stored data: base64url of the JSON list [version, order, tiesDescend, values, checksum]. Its values are
 // in stored form, with [tag, text] for those that JSON does not hold. It is not signed, so its values are checked.
@@ -23,17 +22,9 @@ function digest(text: string): string {
   return (hash >>> 0).toString(36);
 }
 
-/** The same in every process and release, so it holds names and nothing of how a term is made. */
-function fieldsIn(term: Term): unknown[] {
-  if (term.op === 'value') return [identityOf(term.detail)].map(String);
-  if (term.op !== 'field') return term.args.flatMap(fieldsIn);
-  const { via, name } = term.detail;
-  return [[...via.map((hop) => hop.name), name].join('.')];
-}
-
 export function fingerprint(model: string, order: readonly SortKey[]): string {
   const keys = order.map(({ term, descending, nulls }) => [
-    fieldsIn(term),
+    namesIn(term),
     descending,
     nulls ?? (descending ? 'last' : 'first'),
   ]);

@@ -12,14 +12,19 @@ export function needsPrimary(data: QueryData): boolean {
 }
 
 export function runtimeToRead(data: QueryData): Runtime {
-  const runtime = routeRead(data.meta, data.using, data.origin, needsPrimary(data), data.begunOn);
+  const runtime = routeRead(data.meta.home, data.using, data.origin, needsPrimary(data), data.begunOn);
   // With using(), the caller may be reading a copy.
   if (!data.using) checkQuery(data, runtime);
   return runtime;
 }
 
 export function send(runtime: Runtime, data: QueryData, { statement, values }: BoundStatement): MaybePromise<Result> {
-  return (needsPrimary(data) ? runtime.primary : runtime.reader).execute(statement, values, data.meta, data.execution);
+  return (needsPrimary(data) ? runtime.primary : runtime.reader).execute(
+    statement,
+    values,
+    data.meta.home,
+    data.execution,
+  );
 }
 
 export function fetchRows(runtime: Runtime, selection: SelectSpec, wrapper?: Wrapper): MaybePromise<Result> {

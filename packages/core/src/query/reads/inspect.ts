@@ -3,7 +3,7 @@ import { COUNT_ROWS } from '../../sql/terms/computations.js';
 import { type SelectSpec, selectRequest, wrapperKind } from '../plan/select-spec.js';
 import { selectionOfValues } from '../plan/subquery.js';
 import { isGrouped, valueSelection } from '../plan/value-selection.js';
-import type { QueryData } from '../query-data.js';
+import { isJoined, type QueryData } from '../query-data.js';
 import { fetchRows, runtimeToRead } from './fetch.js';
 import { InstanceRead } from './instance-read.js';
 
@@ -13,6 +13,11 @@ const EXPLAIN = wrapperKind<undefined>('explain', (query) => ({ kind: 'explain',
 function mainSelection(data: QueryData): SelectSpec {
   if (data.expression) return selectionOfValues(data, [data.expression]);
   if (isGrouped(data)) return valueSelection(data, data.groupBy.length > 0 ? data.groupBy : [COUNT_ROWS]);
+  if (isJoined(data))
+    return valueSelection(
+      data,
+      (data.fields ?? data.meta.structure.stored).map(({ term }) => term),
+    );
   return new InstanceRead(data).selection();
 }
 

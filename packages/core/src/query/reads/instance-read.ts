@@ -1,13 +1,20 @@
 import type { Runtime } from '../../database/runtime.js';
 import type { Row } from '../../dialect/driver.js';
 import { QueryDefinitionError } from '../../errors.js';
+import { kindOfType } from '../../field/kinds/of-type.js';
+import { quoted } from '../../model/definition/names.js';
 import type { ValueField } from '../../model/definition/value-field.js';
-import { storedReader } from '../../model/instance/column-reader.js';
+import { carefully, readerOf } from '../../model/instance/column-reader.js';
 import { type Projection, projectionOf } from '../../model/instance/projection.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
+import { aggregates } from '../../sql/terms/aggregation.js';
 import type { Term } from '../../sql/terms/term.js';
+import type { SourceField } from '../../sql/terms/term-details.js';
+import type { TypeMapping } from '../../sql/type-mapping.js';
 import { includesOf } from '../clauses/include-tree.js';
+import { refuseJoined } from '../clauses/joins.js';
+import { refuseTaken } from '../clauses/names.js';
 import { totalOrder } from '../clauses/order.js';
 import type { SelectSpec } from '../plan/select-spec.js';
 import { isGrouped, valueSelection } from '../plan/value-selection.js';
@@ -17,7 +24,7 @@ import { type Include, NONE, type QueryData } from '../query-data.js';
 export class InstanceRead {
   readonly includes: readonly Include[];
   readonly projection: Projection;
-  /** Those of the projection, then the counts, then what `place` has added. */
+  /** Those of the projection, then the annotations, then what `place` has added. */
   #columns: readonly Term[];
 
   /** @param followed The relations that led here, where this is an include. */
@@ -25,15 +32,11 @@ export class InstanceRead {
     readonly data: QueryData,
     readonly followed: readonly Relation[] = NONE,
   ) {
-    if (isGrouped(data) || data.expression) {
-      throw new QueryDefinitionError(
-        `Groups and expressions are not instances of ${data.meta.name}. Read them with values() or pluck().`,
-      );
-    }
+    checkInstances(data);
     this.includes = includesOf(data, followed);
     this.projection = projectionOf(data.meta, data.fields && fieldsToLoad(data, this.includes), data.omitted);
     const { columns } = this.projection;
-    this.#columns = data.counts.length === 0 ? columns : [...columns, ...data.counts.map(({ term }) => term)];
+    this.#columns = data.annotations.length === 0 ? columns : [...columns, ...data.annotations.map(({ term }) => term)];
   }
 
   /** The place of a term in each row. It is added where it is not read already. */
@@ -57,11 +60,41 @@ export class InstanceRead {
     const states: InstanceState[] = [];
     for (let index = 0; index < rows.length; index++) states.push(shape.load(rows[index]!, runtime));
     if (this.data.withDeleted && this.data.fields) for (const state of states) state.noted().mayBeDeleted = true;
-    for (const { name, term } of this.data.counts) {
-      const [at, read] = [this.place(term), storedReader(types, term)];
+    if (this.data.annotations.length > 0) this.#annotate(states, rows, types);
+    return states;
+  }
+
+  #annotate(states: readonly InstanceState[], rows: readonly Row[], types: TypeMapping): void {
+    const { meta, annotations } = this.data;
+    const fields = new Map<string, SourceField>();
+    for (const { name, term, isCount } of annotations) {
+      if (!isCount) {
+        // Only an instance shows the properties that its class declares.
+        if (states[0]?.target[name] !== undefined) refuseTaken(meta.name, name, 'annotate()');
+        const kind = kindOfType(term.type);
+        fields.set(name, term.domain ?? { modelName: meta.name, name, kind, type: kind.type });
+      }
+      const [at, read] = [this.place(term), carefully(readerOf(types, term), { modelName: meta.name, name })];
       for (const [index, { target }] of states.entries()) target[name] = read(rows[index]![at]);
     }
-    return states;
+    if (fields.size > 0) for (const state of states) state.noted().annotations = fields;
+  }
+}
+
+/** Refuses a query whose rows are not its model's, each once. */
+export function checkInstances(data: QueryData): void {
+  const { meta, annotations } = data;
+  refuseJoined(data, 'an instance');
+  if (isGrouped(data) || data.expression) {
+    throw new QueryDefinitionError(
+      `Groups and expressions are not instances of ${meta.name}. Read them with values() or pluck().`,
+    );
+  }
+  const folded = annotations.length > 0 && annotations.find(({ term }) => aggregates(term));
+  if (folded) {
+    throw new QueryDefinitionError(
+      `The annotation ${quoted(folded.name)} would fold all rows of ${meta.name} into one. Put the aggregate in scalar(), or read groups with values().`,
+    );
   }
 }
 

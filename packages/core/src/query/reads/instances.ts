@@ -132,7 +132,7 @@ export async function* streamInstances(data: QueryData): AsyncGenerator<object, 
     needsPrimary(data) ? 'primary' : 'reader',
     statement,
     values,
-    data.meta,
+    data.meta.home,
     data.execution,
   )) {
     const states = read.build(rows, runtime);

@@ -6,6 +6,7 @@ import { ValidationFailure } from '../../field/validation-failure.js';
 import { exactly } from '../../model/definition/value-field.js';
 import { storedReader } from '../../model/instance/column-reader.js';
 import { keyFieldsOf } from '../../model/instance/keys.js';
+import type { ModelMeta } from '../../model/model-meta.js';
 import { SortKey } from '../../sql/expressions/term-expression.js';
 import type { Comparison } from '../../sql/nodes.js';
 import { junction, NEVER } from '../../sql/terms/conditions.js';
@@ -13,13 +14,14 @@ import { decimalValue, literal, typedValue } from '../../sql/terms/operands.js';
 import { familyOf, isBigInt, type TypeFamily } from '../../sql/terms/result-types.js';
 import { BOOLEAN, condition, makeTerm, type Term } from '../../sql/terms/term.js';
 import { offsetTerm, optionsOf, wholeNumber } from '../clauses/arguments.js';
+import { uniqueFields } from '../clauses/identity.js';
 import { askedOrder, tiesDescend, withKey } from '../clauses/order.js';
 import { isSliced, narrowed, type QueryData } from '../query-data.js';
 import { countRows } from './aggregates.js';
 import { damaged, fingerprint, readCursor, writeCursor } from './cursor.js';
 import { fetchRows, runtimeToRead } from './fetch.js';
 import { loadIncludesAndRunHooks } from './includes.js';
-import { InstanceRead } from './instance-read.js';
+import { checkInstances, InstanceRead } from './instance-read.js';
 import { readAll, rowsOf } from './instances.js';
 
 const INSTANT_TEXT = /^[\d:.,+\- TZUC]{1,40}$/i;
@@ -30,6 +32,13 @@ type Rank = (value: unknown) => bigint;
 function checkWhole(data: QueryData, user: string): void {
   if (isSliced(data))
     throw new QueryDefinitionError(`${user} sets its own limit and offset. Leave limit() and offset() out.`);
+}
+
+function refuseKeyless(meta: ModelMeta): void {
+  if (!meta.definition.derivation) keyFieldsOf(meta);
+  throw new QueryDefinitionError(
+    `Nothing tells the rows of ${meta.name} apart, which cursorPage() needs. Give derive() the key of its rows or all that they are grouped by, or use paginate().`,
+  );
 }
 
 export async function paginate(data: QueryData, options: unknown) {
@@ -52,7 +61,8 @@ export async function paginate(data: QueryData, options: unknown) {
 export async function cursorPage(data: QueryData, options: unknown) {
   const { meta } = data;
   checkWhole(data, 'cursorPage()');
-  keyFieldsOf(meta);
+  checkInstances(data);
+  if (uniqueFields(meta).length === 0) refuseKeyless(meta);
   if (data.distinct && data.fields)
     throw new QueryDefinitionError('cursorPage() pages rows by their keys, and distinct values have none.');
   const { after, size: given } = optionsOf(options, ['after', 'size'], 'cursorPage()');

@@ -2,6 +2,7 @@ import { QueryDefinitionError } from '../../errors.js';
 import { carefully, readerOf } from '../../model/instance/column-reader.js';
 import type { Term } from '../../sql/terms/term.js';
 import { isPlainObject, put } from '../../util/objects.js';
+import { withAliasesInOrder } from '../clauses/order.js';
 import { termOf } from '../clauses/paths.js';
 import { selectionOfValues } from '../plan/subquery.js';
 import { isGrouped } from '../plan/value-selection.js';
@@ -12,17 +13,23 @@ type Named = readonly [name: string, term: Term];
 
 function namedByField(term: Term): Named {
   if (term.op !== 'field') throw new QueryDefinitionError('An expression needs a name: values({ name: expression }).');
-  const { via, name } = term.detail;
-  return [[...via.map((hop) => hop.name), name].join('.'), term];
+  const { definition, via, name } = term.detail;
+  const start = 'alias' in definition ? [definition.alias] : [];
+  return [[...start, ...via.map((hop) => hop.name), name].join('.'), term];
 }
 
 /** The arguments of `values`: names, paths, fields, and objects that give names to expressions. */
 function namedColumns(data: QueryData, args: readonly unknown[]): Named[] {
   if (args.length === 0) {
     if (data.expression) return [namedByField(data.expression)];
-    if (isGrouped(data) && !data.fields) return data.groupBy.map(namedByField);
+    const added = data.annotations.map(({ name, term }): Named => [name, term]);
+    if (isGrouped(data) && !data.fields) {
+      const own = added.filter((_, index) => !data.annotations[index]!.isCount);
+      const keys = data.groupBy.filter((key) => !own.some(([, term]) => term === key));
+      return [...keys.map(namedByField), ...own];
+    }
     const fields = (data.fields ?? data.meta.structure.stored).map((field): Named => [field.name, field.term]);
-    return [...fields, ...data.counts.map(({ name, term }): Named => [name, term])];
+    return [...fields, ...added];
   }
   return args.flatMap((arg): Named[] => {
     if (isPlainObject(arg)) return Object.entries(arg).map(([name, given]) => [name, termOf(data, given, 'values()')]);
@@ -37,7 +44,10 @@ async function readColumns(data: QueryData, named: readonly Named[]) {
   const { rows } = await fetchRows(
     runtime,
     selectionOfValues(
-      data,
+      withAliasesInOrder(
+        data,
+        named.map(([name, term]) => ({ name, term })),
+      ),
       named.map(([, term]) => term),
     ),
   );

@@ -3,6 +3,7 @@ import { routeWrite } from '../../database/routing/routing.js';
 import type { Runtime, Session } from '../../database/runtime.js';
 import type { MaybePromise, Result } from '../../dialect/driver.js';
 import { QueryDefinitionError } from '../../errors.js';
+import { refuseJoined } from '../clauses/joins.js';
 import { checkQuery } from '../origins.js';
 import type { BoundStatement } from '../plan/select-spec.js';
 import type { QueryData } from '../query-data.js';
@@ -40,6 +41,7 @@ export function startWrite(data: QueryData, operation: Operation): MaybePromise<
   const { meta } = data;
   if (meta.definition.options.readOnly)
     throw new QueryDefinitionError(`${meta.name} is read-only, so its rows cannot be written.`);
+  refuseJoined(data, 'written');
   const write = new Write(data, routeWrite(meta, operation, data.using, data.origin, data.begunOn));
   checkQuery(data, write.runtime);
   return write.runtime.ready()?.then(() => write) ?? write;

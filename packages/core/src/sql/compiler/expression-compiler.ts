@@ -190,7 +190,7 @@ export abstract class ExpressionCompiler extends ParameterCompiler {
 
   /** The right side of a comparison. */
   protected comparand(node: SqlNode, left: SqlNode): string {
-    if (node.kind !== 'parameter' || left.kind !== 'column') return this.value(node);
+    if (node.kind !== 'parameter' || left.kind !== 'column' || left.computed) return this.value(node);
     return this.besideColumn(this.bind(node.slot, node.type), node.type);
   }
 

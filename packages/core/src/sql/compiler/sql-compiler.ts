@@ -8,6 +8,7 @@ import {
   type InsertNode,
   type KeySelection,
   type RowLock,
+  type RowsNode,
   readsTable,
   type SelectNode,
   type SqlNode,
@@ -107,7 +108,27 @@ export abstract class SqlCompiler extends ExpressionCompiler {
   }
 
   protected aliased(table: TableNode, alias: string): string {
+    if (table.rows) return `${this.derivedRows(table.rows)} AS ${this.quote(alias)}`;
     return alias === table.name ? this.table(table) : `${this.table(table)} AS ${this.quote(alias)}`;
+  }
+
+  /** What stands in a FROM in place of a table's name. */
+  protected derivedRows(rows: RowsNode): string {
+    switch (rows.kind) {
+      case 'unionAll':
+        return `(${rows.sides.map((side) => this.select(side, 'table')).join(' UNION ALL ')})`;
+      case 'recursive':
+        return `(WITH RECURSIVE ${this.recursiveTable(rows)} SELECT * FROM ${this.quote(rows.name)})`;
+      case 'ownSql':
+        // It may end in a comment.
+        return `(${this.fragment(rows.sql)}\n)`;
+    }
+  }
+
+  /** One entry of a WITH. */
+  protected recursiveTable({ name, start, step }: RowsNode & { kind: 'recursive' }): string {
+    const union = this.capabilities.recursion?.distinct ? 'UNION' : 'UNION ALL';
+    return `${this.quote(name)} AS (${this.select(start, 'table')} ${union} ${this.select(step, 'table')})`;
   }
 
   /** With its leading space. A hint never changes the rows, so an engine that has none ignores it. */
@@ -145,7 +166,8 @@ export abstract class SqlCompiler extends ExpressionCompiler {
     return `INSERT INTO ${this.table(node.table)} ${rows}${conflict}${this.returning(node.returning)}`;
   }
 
-  protected insertedRows({ columns, rows, firstSlot }: InsertNode): string {
+  protected insertedRows({ columns, rows, firstSlot, query }: InsertNode): string {
+    if (query) return this.select(query);
     const row = (_: unknown, index: number) => {
       const first = firstSlot + index * columns.length;
       const valueFor = (name: string): SqlNode | undefined => {

@@ -58,7 +58,7 @@ export function lower(term: Term, within: LoweringContext): SqlNode {
       return { kind: op, items: args(), type };
     case 'notTrue':
       // EXISTS is never NULL, and only a plain NOT makes it an anti-join.
-      return { kind: term.args[0]!.op === 'related' ? 'not' : op, item: arg(0), type };
+      return { kind: ['related', 'exists'].includes(term.args[0]!.op) ? 'not' : op, item: arg(0), type };
     case 'not':
     case 'isNull':
     case 'isNotNull':
@@ -87,6 +87,8 @@ export function lower(term: Term, within: LoweringContext): SqlNode {
       if (source.kind === 'subquery') return { kind: op, item, query: source.query, type };
       return { kind: 'template', parts: [item, ' IN (', source, ')'], type };
     }
+    case 'exists':
+      return { kind: op, query: within.subquery((term.args[0] as Term<'subquery'>).detail), type };
     case 'case': {
       const nodes = args();
       const count = detail.conditions.length;

@@ -17,18 +17,32 @@ export class PlanKeyBuilder {
   mergesEqualValues = false;
   readonly #leaves: Term[] = [];
   #slots: Map<unknown, number> | undefined;
+  #locals: Map<object, number> | undefined;
 
   constructor(readonly compiler: SqlCompiler) {}
 
   of(term: Term): string {
     const { op, args } = term;
-    if (op === 'field') return term.tag;
+    if (op === 'field') return term.detail.definition.local ? this.#localField(term) : term.tag;
     if (op === 'value' || op === 'now') return this.#leaf(term);
     if (op === 'list') return `${this.#leaf(term)}*${this.capacityOf(term)}`;
     if (op === 'subquery') return `{${term.detail.planKey(this)}}${term.tag}`;
+    // One text gives another pattern for each way of matching.
+    if (op === 'match') return `${op}${term.tag}(${this.of(args[0]!)},${this.#leaf(args[1]!, term.tag)})`;
     let key = `${op}${term.tag}(`;
     for (let index = 0; index < args.length; index++) key += `${this.of(args[index]!)},`;
     return `${key})`;
+  }
+
+  /** The number by which the key knows something that is made anew for each query. */
+  placeOf(local: object): number {
+    this.#locals ??= new Map();
+    if (!this.#locals.has(local)) this.#locals.set(local, this.#locals.size);
+    return this.#locals.get(local)!;
+  }
+
+  #localField({ tag, detail: { definition } }: Term<'field'>): string {
+    return tag.replace(String(definition.id), `~${this.placeOf(definition)}`);
   }
 
   capacityOf(list: Term<'list'>): number {
@@ -40,7 +54,8 @@ export class PlanKeyBuilder {
     return this.#slots ? (this.#slots.get(term) ?? -1) : this.#leaves.indexOf(term);
   }
 
-  #leaf(term: Term): string {
+  /** @param use Equal values share a slot only where this is equal too. */
+  #leaf(term: Term, use = ''): string {
     const known = this.slotOf(term);
     if (known >= 0) return `$${known}`;
     if (this.mergesEqualValues || this.#leaves.length === MAX_SCANNED) {
@@ -48,7 +63,7 @@ export class PlanKeyBuilder {
     }
     if (this.mergesEqualValues) {
       const value = identityOf(term.detail);
-      const identity = `${term.op} ${JSON.stringify(term.type)} ${typeof value} ${value}`;
+      const identity = `${term.op}${use} ${JSON.stringify(term.type)} ${typeof value} ${value}`;
       const twin = this.#slots!.get(identity);
       this.#slots!.set(twin === undefined ? identity : term, twin ?? this.values.length);
       if (twin !== undefined) return `$${twin}`;

@@ -47,6 +47,7 @@ export function aggregates(term: Term): boolean {
     case 'inList':
     case 'inKeys':
     case 'inQuery':
+    case 'exists':
     case 'case':
     case 'coalesce':
     case 'jsonPath':

@@ -41,6 +41,8 @@ export interface TermDetails {
   /** Its arguments are a condition that holds for the keys and maybe more, the list of keys, and the items. */
   inKeys: undefined;
   inQuery: undefined;
+  /** Its argument is a subquery. */
+  exists: undefined;
   /** Its arguments are the conditions, and then the results. */
   case: CaseParts;
   coalesce: CaseParts;
@@ -75,6 +77,8 @@ export interface SourceField {
 export interface FieldOwner {
   readonly id: number;
   readonly label: string;
+  /** It may be made anew for each query, so the key of a plan names it by its place in the query, and not by `id`. */
+  readonly local?: boolean;
 }
 
 /** A relation, as far as terms know it. */
@@ -106,6 +110,8 @@ export interface CaseParts {
 export interface Subquery {
   readonly depth: number;
   readonly size: number;
+  /** What a cursor knows it by, in names that are the same in every process. */
+  readonly signature?: readonly unknown[];
   /** What decides its SQL. It hands its values to `keyBuilder`. */
   planKey(keyBuilder: PlanKeyBuilder): string;
   /** Its SQL, where nothing surrounds it. */

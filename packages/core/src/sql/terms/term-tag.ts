@@ -23,6 +23,7 @@ export function tagOf(term: Term): string {
     case 'inList':
     case 'inKeys':
     case 'inQuery':
+    case 'exists':
     case 'compare':
     case 'compareSorted':
     case 'arithmetic':
@@ -88,9 +89,10 @@ export function typeTag(type: ValueType | undefined): string {
   }
 }
 
-function fieldTag({ definition, via, name, outside }: FieldUse): string {
+function fieldTag({ definition, via, name, column, outside }: FieldUse): string {
   if (outside) return `^${outside.tag}`;
-  return `${definition.id}${via.map(({ tag }) => `>${tag}`).join('')}.${name}`;
+  // The names of a derived table's fields are the caller's own, and its SQL has only their places.
+  return `${definition.id}${via.map(({ tag }) => `>${tag}`).join('')}.${column.computed ? column.name : name}`;
 }
 
 /** A template literal gives the same list each time that it runs. */

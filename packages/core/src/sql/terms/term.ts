@@ -80,7 +80,7 @@ export const NO_ARGS: readonly Term[] = [];
 export const BOOLEAN: ValueType = { kind: 'boolean' };
 export const NULL = makeTerm('null', undefined, NO_ARGS);
 
-type Predicate = 'and' | 'or' | 'not' | 'notTrue' | 'isNull' | 'isNotNull' | 'inList' | 'inKeys' | 'inQuery';
+type Predicate = 'and' | 'or' | 'not' | 'notTrue' | 'isNull' | 'isNotNull' | 'inList' | 'inKeys' | 'inQuery' | 'exists';
 
 /** A condition that is nothing but its arguments. */
 export function condition(op: Predicate, args: readonly Term[]): Term {

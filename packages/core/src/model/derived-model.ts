@@ -1,0 +1,28 @@
+import { FieldSpec } from '../field/field-spec.js';
+import type { Kind } from '../field/kinds/kind.js';
+import type { Derivation } from './definition/derivation.js';
+import { deriveClass, layoutOf } from './derive-class.js';
+import { metaOf } from './meta-of.js';
+import type { ModelMeta } from './model-meta.js';
+
+export interface DerivedColumn {
+  readonly name: string;
+  readonly kind: Kind;
+  readonly nullable: boolean;
+  readonly collation: unknown;
+}
+
+const OPTIONS = ['column', 'nullable', 'collation'];
+
+/** A read-only model with no key. The names of its fields never reach SQL, whose columns are numbered. */
+export function derivedModel(columns: readonly DerivedColumn[], derivation: Derivation): ModelMeta {
+  const fields = columns.map(({ name, kind, ...options }, index) => [
+    name,
+    new FieldSpec('stored', { ...options, column: `c${index}` }, OPTIONS, () => kind),
+  ]);
+  const { rootClass, name } = derivation.home;
+  const options = { readOnly: true, managed: false, table: 'derived' };
+  const modelClass = deriveClass(rootClass, `Derived${name}`, Object.fromEntries(fields), options);
+  layoutOf(modelClass).definition.derivation = derivation;
+  return metaOf(modelClass);
+}
