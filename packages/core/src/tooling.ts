@@ -1,5 +1,7 @@
 export { type PinOptions, pinConnection } from './api/pin-connection.js';
 export { readExpression } from './ddl/comparing/live-sql.js';
+export { NeutralGraph, namesInSql, textsOf } from './ddl/objects/neutral-graph.js';
+export { removedMembers } from './ddl/objects/text-enums.js';
 export { literalValue } from './ddl/writing/literal-value.js';
 export type * from './dialect/catalog.js';
 export { failureOf } from './dialect/failures.js';
@@ -17,9 +19,15 @@ export {
   type TableOptionsChange,
 } from './schema/change.js';
 export { type ColumnType, forDialect, isIntegerType, isTextType } from './schema/column-type.js';
-export { applyDatabaseChanges, DatabaseDraft, EMPTY_DATABASE, optionsOf } from './schema/database-draft.js';
+export {
+  applyDatabaseChanges,
+  DatabaseDraft,
+  EMPTY_DATABASE,
+  followRename,
+  optionsOf,
+} from './schema/database-draft.js';
 export { describeChange } from './schema/describe-change.js';
-export { extendedPart, extendedPartOfTable } from './schema/extended.js';
+export { extendedOptions, extendedPart, extendedPartOfTable } from './schema/extended.js';
 export { columnsInIndex, isFor, keysOf } from './schema/index-columns.js';
 export { constraintName, snakeCase } from './schema/names.js';
 export {

@@ -2,11 +2,14 @@ import { check, type Finding } from '../migrations/check.js';
 import { bulleted } from '../wording.js';
 import type { CommandDefinition } from './command.js';
 
-export const checkCommand: CommandDefinition<{ offline?: boolean }> = {
+export const checkCommand: CommandDefinition<{ offline?: boolean; strict?: boolean }> = {
   name: 'check',
   summary: 'for CI: compare the models, the migrations and the database',
 
-  configure: (command) => command.option('--offline', 'compare only the models with the migrations'),
+  configure: (command) =>
+    command
+      .option('--offline', 'compare only the models with the migrations')
+      .option('--strict', 'also list what the database has and the migrations do not know'),
 
   async run({ flags, output, loadConfig }) {
     const result = await check({ ...(await loadConfig()), ...flags });
@@ -36,6 +39,12 @@ export const checkCommand: CommandDefinition<{ offline?: boolean }> = {
       'The live schema matches the applied migrations.',
       'The live schema has drifted from the applied migrations:',
       'Undo the change in the database. To keep it, change the models, `rerio make`, then `rerio baseline`.',
+    );
+    report(
+      result.unknown,
+      'The migrations know all that the database has.',
+      'The database has things that the migrations do not know:',
+      'Drop them. To keep them, declare them beside the models, `rerio make`, then `rerio baseline`.',
     );
     return { result, failed: !result.ok };
   },

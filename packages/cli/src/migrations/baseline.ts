@@ -37,7 +37,7 @@ export async function recordAsApplied(
     const { history, pending, applied } = migrationState;
     const wanted = to === undefined ? history.ordered : history.upTo(to);
     const due = pending.filter((migration) => wanted.includes(migration));
-    const differences = await compareLive(migrationSession, database, replay([...applied, ...due]));
+    const { schema: differences } = await compareLive(migrationSession, database, replay([...applied, ...due]));
     if (differences.length > 0) return { recorded: [], differences };
 
     if (due.length > 0 && !options.dryRun) {

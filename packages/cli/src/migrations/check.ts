@@ -1,24 +1,37 @@
-import type { Database } from '@rerio/core';
-import { describeChange, describeModels, type Schema, tableKey, tableLabel } from '@rerio/core/tooling';
+import { type Database, UnsupportedError } from '@rerio/core';
+import {
+  type DatabaseChange,
+  type DatabaseSchema,
+  describeChange,
+  describeModels,
+  objectLabel,
+  tableKey,
+  tableLabel,
+} from '@rerio/core/tooling';
 import type { ProjectOptions } from '../config/config.js';
 import { resolveConfig } from '../config/resolve-config.js';
+import { UsageError } from '../errors.js';
 import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
 import { findChanges } from './make.js';
 import { replay } from './migration.js';
+import { refuseFormat2 } from './plan/plan.js';
 import { type MigrationSession, withMigrationSession } from './run/migration-session.js';
 import { MigrationState } from './run/migration-state.js';
+import { findUnknownParts } from './unknown-parts.js';
 
 export interface CheckOptions extends ProjectOptions {
   /** Compares only the models with the history, and opens no connection. */
   readonly offline?: boolean;
+  /** Also lists what the database has and the migrations do not know. */
+  readonly strict?: boolean;
 }
 
 /** One difference that `check` found. */
 export interface Finding {
   /** For `models` the operation that is lacking; for `ledger` and `schema` a code such as `PENDING` or `DIFFERENT`. */
   readonly code: string;
-  /** The table, or the migration's id. */
+  /** The table, the schema object, or the migration's id. */
   readonly subject: string;
   readonly message: string;
 }
@@ -32,17 +45,20 @@ export interface CheckResult {
   readonly ledger?: readonly Finding[];
   /** How the live tables differ from the applied migrations. Absent with `offline`, and during a half-run migration. */
   readonly schema?: readonly Finding[];
+  /** With `strict`, and where `schema` is there: what the database has and the applied migrations do not know. */
+  readonly unknown?: readonly Finding[];
   /** Each `renamedFrom` that renames nothing, and may have been meant to. Absent where there is none. */
   readonly warnings?: readonly string[];
 }
 
 /** Compares the models with the history, the history with the ledger, and the applied history with the live schema. */
 export async function check(options: CheckOptions = {}): Promise<CheckResult> {
-  const config = await resolveConfig(options, { offline: 'true or false' });
+  const config = await resolveConfig(options, { offline: 'true or false', strict: 'true or false' });
+  if (options.offline && options.strict) throw new UsageError('--offline and --strict do not go together.');
   const files = await readMigrations(config.migrations);
   const { changes, ...notes } = await findChanges(config, files, verifyHistory(files));
   const models = changes.map((change) => {
-    return { code: change.op, subject: tableLabel(change.table), message: describeChange(change) };
+    return { code: change.op, subject: subjectOf(change), message: describeChange(change) };
   });
   if (options.offline) return { ok: models.length === 0, models, ...notes };
 
@@ -56,24 +72,52 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
           : { code: 'PENDING', subject: id, message: `${id} has not been applied.` },
       ),
     ];
-    const schema = halfRun ? undefined : await compareLive(migrationSession, config.database, replay(applied));
-    return { ok: models.length + ledger.length + (schema?.length ?? 0) === 0, models, ledger, schema, ...notes };
+    const live = halfRun
+      ? undefined
+      : await compareLive(migrationSession, config.database, replay(applied), options.strict);
+    const { schema, ...strict } = live ?? { schema: undefined };
+    const ok = [models, ledger, schema, live?.unknown].every((findings) => !findings?.length);
+    return { ok, models, ledger, schema, ...strict, ...notes };
   });
+}
+
+function subjectOf(change: DatabaseChange): string {
+  if ('table' in change) return tableLabel(change.table);
+  return objectLabel(change.op === 'alterEnum' ? { ...change, kind: 'enum' } : change.object);
 }
 
 /** What the history does not know, and what a model has since taken out of its hands, is no difference. */
 export async function compareLive(
-  { session }: MigrationSession,
+  { session, engine }: MigrationSession,
   database: Database,
-  schema: Schema,
-): Promise<Finding[]> {
+  schema: DatabaseSchema,
+  strict = false,
+): Promise<{ readonly schema: Finding[]; readonly unknown?: Finding[] }> {
+  refuseFormat2(engine, schema, 'compare the database with the migrations');
   const models = describeModels(database.models);
-  const isLeftAlone = (key: string) => {
-    const users = models.filter(({ table }) => tableKey(table) === key);
-    return users.length > 0 && users.every(({ managed }) => !managed);
-  };
-  const differences = await session.compare([...schema.values()].filter((table) => !isLeftAlone(tableKey(table))));
-  return differences
-    .filter(({ problem }) => problem !== 'unknown')
-    .map(({ problem, table, message }) => ({ code: problem.toUpperCase(), subject: tableLabel(table), message }));
+  const leftAlone = new Map(models.map(({ table }) => [tableKey(table), table]));
+  for (const { table, managed } of models) if (managed) leftAlone.delete(tableKey(table));
+  const differences = await session.compare(
+    [...schema.tables.values()].filter((table) => !leftAlone.has(tableKey(table))),
+  );
+
+  const objects = [...schema.objects.values()].filter((object) => !engine.planner.skips?.(object));
+  if (!session.compareObjects && objects.some(({ members }) => !members)) {
+    throw new UnsupportedError(
+      `The ${engine.dialect} dialect cannot compare schema objects. Upgrade it, or use \`rerio check --offline\`.`,
+    );
+  }
+  const drift = objects.length > 0 ? ((await session.compareObjects?.(objects, schema)) ?? []) : [];
+  const findings = [
+    ...differences
+      .filter(({ problem }) => problem !== 'unknown')
+      .map(({ problem, table, message }) => ({ code: problem.toUpperCase(), subject: tableLabel(table), message })),
+    ...drift.map(({ problem, object, message }) => ({
+      code: problem.toUpperCase(),
+      subject: objectLabel(object),
+      message,
+    })),
+  ];
+  if (!strict) return { schema: findings };
+  return { schema: findings, unknown: await findUnknownParts(session, schema, differences, [...leftAlone.values()]) };
 }

@@ -1,5 +1,11 @@
 import { MigrationError } from '@rerio/core';
-import { applyChanges, describeModels, type Schema, type SchemaChange, splitTableName } from '@rerio/core/tooling';
+import {
+  applyChanges,
+  type DatabaseChange,
+  type DatabaseSchema,
+  describeDatabase,
+  splitTableName,
+} from '@rerio/core/tooling';
 import type { LoadedConfig, ProjectOptions } from '../config/config.js';
 import { resolveConfig } from '../config/resolve-config.js';
 import { UsageError } from '../errors.js';
@@ -8,7 +14,8 @@ import { diffModels } from './diff/diff-models.js';
 import { type AskRename, findRenames, type RenameQuestion } from './diff/find-renames.js';
 import { FormerNames } from './diff/former-names.js';
 import { refuseStaleNames } from './diff/stale-names.js';
-import { FILE_FORMAT, parseMigration } from './format/parse-migration.js';
+import { refuseStaleObjects } from './diff/stale-objects.js';
+import { formatOf, parseMigration } from './format/parse-migration.js';
 import { renderMigration, slug, writeMigration } from './format/write-migration.js';
 import { History } from './history/history.js';
 import { readMigrations } from './history/read-migrations.js';
@@ -17,14 +24,15 @@ import type { LoadedMigration } from './migration.js';
 import { describeOperation, type LoadedOperation, OPERATION_KINDS, schemaOperations } from './operation.js';
 import { consents, type DataLossConsent } from './plan/consent.js';
 import { blockingHazards, destroysData, findHazards, type Hazard } from './plan/hazards.js';
-import { planSteps, withPositions } from './plan/plan.js';
+import { type Engine, planSteps, withPositions } from './plan/plan.js';
+import { skippedOn } from './plan/skipped.js';
 
 export interface MakeOptions extends ProjectOptions {
   /** The end of the file's name. By default it tells of the first change. */
   readonly name?: string;
   /** Writes a migration with no operations, for SQL or data steps of your own. */
   readonly empty?: boolean;
-  /** Needed where a table or a column would be dropped. */
+  /** Needed where a table, a column or an object that holds data would be dropped. */
   readonly allowDataLoss?: DataLossConsent;
   /** Such as `'Book.title=name'` for a field, or `'Author=Writer'` for a model. */
   readonly renames?: readonly string[];
@@ -41,7 +49,7 @@ export interface MakeResult {
   readonly migration?: { readonly id: string; readonly path: string; readonly source: string };
   readonly operations: readonly { readonly op: string; readonly description: string }[];
   readonly hazards: readonly Hazard[];
-  /** Each `renamedFrom` that renames nothing, and may have been meant to. Absent where there is none. */
+  /** Each `renamedFrom` that renames nothing, and each new thing that the configured engine goes without. Absent where there is none. */
   readonly warnings?: readonly string[];
 }
 
@@ -63,10 +71,15 @@ export async function make(options: MakeOptions = {}): Promise<MakeResult> {
 
   const unanswered: RenameQuestion[] = [];
   const ask = options.askRename ?? ((question) => void unanswered.push(question));
-  const { changes, ...notes } = empty ? { changes: [] } : await findChanges(config, files, schema, renames, ask);
+  const { changes, ...notes } = empty
+    ? { changes: [], warnings: undefined }
+    : await findChanges(config, files, schema, renames, ask);
   if (changes.length === 0 && !empty) return { operations: [], hazards: [], ...notes };
 
-  const hazards = await hazardsOn(config, schema, changes, online);
+  const { dialect } = config.database;
+  const engine = { dialect: dialect.name, planner: await dialect.schema.planner() };
+  const hazards = hazardsOn(engine, schema, changes, online);
+  const warnings = [...(notes.warnings ?? []), ...skippedOn(engine, schema, changes)];
   const losses = hazards.filter(destroysData);
   if (!dryRun && !(await consents(options.allowDataLoss, losses))) throw refusal(losses, unanswered);
   const marked = changes.map((change, at) => ({
@@ -74,7 +87,7 @@ export async function make(options: MakeOptions = {}): Promise<MakeResult> {
     allowDataLoss: losses.some((loss) => loss.operation === at) || undefined,
   }));
   // Reading it back now puts the keys in their usual order, and proves that the file will load.
-  const { operations } = parseMigration({ format: FILE_FORMAT, parents: [], operations: marked });
+  const { operations } = parseMigration({ format: formatOf(marked), parents: [], operations: marked });
 
   const parents = new History(files).heads().map(({ id }) => id);
   const name = options.name ?? (files.length === 0 ? 'initial' : nameAfter(operations));
@@ -84,7 +97,7 @@ export async function make(options: MakeOptions = {}): Promise<MakeResult> {
     migration,
     operations: operations.map((each) => ({ op: each.op, description: describeOperation(each) })),
     hazards,
-    ...notes,
+    ...(warnings.length > 0 && { warnings }),
   };
 }
 
@@ -92,27 +105,30 @@ export async function make(options: MakeOptions = {}): Promise<MakeResult> {
 export async function findChanges(
   { database }: LoadedConfig,
   files: readonly LoadedMigration[],
-  schema: Schema,
+  schema: DatabaseSchema,
   renames?: readonly string[],
   ask?: AskRename,
-): Promise<{ readonly changes: SchemaChange[] } & Pick<MakeResult, 'warnings'>> {
-  const models = describeModels(database.models);
-  const { changes: renaming, warnings } = await findRenames(schema, new FormerNames(files), models, renames, ask);
-  const renamed = applyChanges(schema, renaming);
-  refuseStaleNames(renamed, renaming, models);
-  return { changes: [...renaming, ...diffModels(renamed, models)], ...(warnings.length > 0 && { warnings }) };
+): Promise<{ readonly changes: DatabaseChange[] } & Pick<MakeResult, 'warnings'>> {
+  const description = describeDatabase(database.models);
+  const { models } = description;
+  const { changes: renaming, warnings } = await findRenames(
+    schema.tables,
+    new FormerNames(files),
+    models,
+    renames,
+    ask,
+  );
+  refuseStaleNames(applyChanges(schema.tables, renaming), renaming, models);
+  const changes = diffModels(schema, renaming, description);
+  refuseStaleObjects(schema, changes, description.schema);
+  return { changes, ...(warnings.length > 0 && { warnings }) };
 }
 
 /** Planning for the project's own dialect also refuses what that cannot do. */
-async function hazardsOn(
-  { database: { dialect } }: LoadedConfig,
-  schema: Schema,
-  changes: SchemaChange[],
-  online: boolean,
-) {
-  const engine = { dialect: dialect.name, planner: await dialect.schema.planner() };
-  const [steps, onlineSteps] = [online, true].map((mode) => planSteps(engine, schema, withPositions(changes), mode));
-  const hazards = [...findHazards(schema, changes), ...blockingHazards(changes, steps!, onlineSteps!)];
+function hazardsOn(engine: Engine, schema: DatabaseSchema, changes: DatabaseChange[], online: boolean): Hazard[] {
+  const plan = (mode: boolean) => planSteps(engine, schema, withPositions(changes), mode);
+  const steps = plan(online);
+  const hazards = [...findHazards(schema, changes), ...blockingHazards(changes, steps, online ? steps : plan(true))];
   return hazards.sort((a, b) => a.operation - b.operation);
 }
 
@@ -133,8 +149,10 @@ function nameAfter(operations: readonly LoadedOperation[]): string {
   const changes = schemaOperations(operations);
   const main = changes.find(({ op }) => ['table', 'column'].includes(OPERATION_KINDS[op].noun)) ?? changes[0];
   if (!main) return 'custom';
-  const table = splitTableName(main.table).name;
   const { verb, noun } = OPERATION_KINDS[main.op];
+  if (main.op === 'alterEnum') return `${verb} ${main.name}`;
+  if ('object' in main) return `${verb} ${main.object.name}`;
+  const table = splitTableName(main.table).name;
   if (noun === 'table') return `${verb} ${table}`;
   if ('column' in main) return `${verb} ${table} ${main.column.name}`;
   return `${verb} ${table} ${noun === 'column' && 'name' in main ? main.name : noun}`;

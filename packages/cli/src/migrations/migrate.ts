@@ -100,6 +100,7 @@ async function refuseExistingTables(
   if (!resumable || resumable.done !== undefined) return;
   const { operations, label } = resumable.plan.migration;
   for (const operation of operations) {
+    if (operation.op === 'createObject') continue;
     if (operation.op !== 'createTable') return;
     if (!(await session.hasTable(nameOfTable(operation.table)))) continue;
     throw new MigrationError(

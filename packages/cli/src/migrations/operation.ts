@@ -1,8 +1,8 @@
 import type { DataStep, SqlStep } from '@rerio/core';
-import { applyChanges, describeChange, type Schema, type SchemaChange } from '@rerio/core/tooling';
+import { applyDatabaseChanges, type DatabaseChange, type DatabaseSchema, describeChange } from '@rerio/core/tooling';
 
 /** A change to the schema, as a migration file holds it. */
-export type SchemaOperation = SchemaChange & { readonly allowDataLoss?: boolean };
+export type SchemaOperation = DatabaseChange & { readonly allowDataLoss?: boolean };
 
 /** An operation whose effect only its author knows. */
 export type HandWrittenOperation = SqlStep | DataStep;
@@ -11,7 +11,7 @@ export type HandWrittenOperation = SqlStep | DataStep;
 export type LoadedOperation = SchemaOperation | HandWrittenOperation;
 
 interface OperationKind {
-  readonly verb: 'create' | 'add' | 'drop' | 'rename' | 'alter' | 'set' | 'run';
+  readonly verb: 'create' | 'add' | 'drop' | 'rename' | 'alter' | 'set' | 'replace' | 'run';
   readonly noun: string;
 }
 
@@ -35,6 +35,11 @@ export const OPERATION_KINDS = {
   addCheck: { verb: 'add', noun: 'check' },
   dropCheck: { verb: 'drop', noun: 'check' },
   renameCheck: { verb: 'rename', noun: 'check' },
+  setTableOptions: { verb: 'set', noun: 'options' },
+  createObject: { verb: 'create', noun: 'object' },
+  replaceObject: { verb: 'replace', noun: 'object' },
+  dropObject: { verb: 'drop', noun: 'object' },
+  alterEnum: { verb: 'alter', noun: 'enum' },
   sql: { verb: 'run', noun: 'SQL' },
   data: { verb: 'run', noun: 'data step' },
 } as const satisfies Record<LoadedOperation['op'], OperationKind>;
@@ -57,6 +62,6 @@ export function describeOperation(operation: LoadedOperation): string {
   }
 }
 
-export function applyOperations(schema: Schema, operations: readonly LoadedOperation[]): Schema {
-  return applyChanges(schema, schemaOperations(operations));
+export function applyOperations(schema: DatabaseSchema, operations: readonly LoadedOperation[]): DatabaseSchema {
+  return applyDatabaseChanges(schema, schemaOperations(operations));
 }

@@ -23,7 +23,7 @@ export interface RollbackOptions extends RunOptions {
   readonly to?: string;
   /** Undoes every migration. */
   readonly all?: boolean;
-  /** Needed where a table or a column would be dropped. */
+  /** Needed where a table, a column or an object that holds data would be dropped. */
   readonly allowDataLoss?: DataLossConsent;
   /** Gives the SQL, and changes nothing. */
   readonly dryRun?: boolean;

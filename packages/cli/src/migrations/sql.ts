@@ -1,3 +1,4 @@
+import { EMPTY_DATABASE } from '@rerio/core/tooling';
 import type { ProjectOptions } from '../config/config.js';
 import { dialectNamed, loadDialect } from '../config/load-dialect.js';
 import { resolveConfig } from '../config/resolve-config.js';
@@ -5,7 +6,7 @@ import { findMigration, History } from './history/history.js';
 import { readMigrations } from './history/read-migrations.js';
 import { idsIn } from './history/squashes.js';
 import { verifyHistory } from './history/verify-history.js';
-import { EMPTY_SCHEMA, replay } from './migration.js';
+import { replay } from './migration.js';
 import { type MigrationPlan, planUp } from './plan/plan.js';
 import { ledgerSection, scriptSection } from './plan/script.js';
 import { Ledger } from './run/ledger.js';
@@ -42,7 +43,7 @@ export async function sql(options: SqlOptions = {}): Promise<SqlResult> {
   const history = new History(files, (squash) => squash.id !== id && id !== undefined && idsIn(squash).includes(id));
   const engine = { dialect: dialect.name, planner: await dialect.schema.planner() };
   const plans: MigrationPlan[] = [];
-  let schema = EMPTY_SCHEMA;
+  let schema = EMPTY_DATABASE;
   // Other branches count too: a table that is rebuilt must keep the columns that they added before.
   for (const migration of history.ordered) {
     if (id === undefined || history.representativesOf(id).includes(migration))

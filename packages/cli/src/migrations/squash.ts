@@ -1,12 +1,12 @@
 import { MigrationError } from '@rerio/core';
+import { EMPTY_DATABASE } from '@rerio/core/tooling';
 import type { ProjectOptions } from '../config/config.js';
 import { resolveConfig } from '../config/resolve-config.js';
-import { createTables } from './diff/table-order.js';
+import { createAll } from './diff/diff-models.js';
 import { renderMigration, writeMigration } from './format/write-migration.js';
 import { findMigration, History } from './history/history.js';
 import { readMigrations } from './history/read-migrations.js';
 import { verifyHistory } from './history/verify-history.js';
-import { EMPTY_SCHEMA } from './migration.js';
 import { applyOperations, isHandWritten, type LoadedOperation } from './operation.js';
 
 export interface SquashOptions extends ProjectOptions {
@@ -59,5 +59,5 @@ export async function squash(options: SquashOptions = {}): Promise<SquashResult>
 function fold(operations: readonly LoadedOperation[]): LoadedOperation[] {
   const barrier = operations.findIndex(isHandWritten);
   const end = barrier < 0 ? operations.length : barrier;
-  return [...createTables(applyOperations(EMPTY_SCHEMA, operations.slice(0, end)).values()), ...operations.slice(end)];
+  return [...createAll(applyOperations(EMPTY_DATABASE, operations.slice(0, end))), ...operations.slice(end)];
 }

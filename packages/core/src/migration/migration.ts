@@ -1,4 +1,4 @@
-import type { SchemaChange } from '../schema/change.js';
+import type { DatabaseChange } from '../schema/change.js';
 import type { PerDialect } from '../schema/column-type.js';
 import type { Table } from '../schema/table.js';
 import type { DataStep } from './data-step.js';
@@ -14,8 +14,8 @@ import type { DataStep } from './data-step.js';
  * } satisfies Migration;
  */
 export interface Migration {
-  /** The version of the file format. */
-  readonly format: 1;
+  /** The version of the file format. 2 adds schema objects, native enums, and more options of tables. */
+  readonly format: 1 | 2;
   /** The ids of the migrations that must run first. */
   readonly parents: readonly string[];
   /** On a squash, the migrations that it stands for. */
@@ -35,12 +35,12 @@ type Lists = 'primaryKey' | 'indexes' | 'foreignKeys' | 'checks';
 
 type SchemaOperation =
   | { readonly op: 'createTable'; readonly table: Omit<Table, Lists> & Partial<Pick<Table, Lists>> }
-  | (Exclude<SchemaChange, { op: 'createTable' }> & {
+  | (Exclude<DatabaseChange, { op: 'createTable' }> & {
       /** An operation that destroys data runs only with this. */
       readonly allowDataLoss?: boolean;
     });
 
-/** SQL of your own, for what models cannot express, such as a view or a trigger. */
+/** SQL of your own, for what neither models nor schema objects express, such as a grant. */
 export interface SqlStep {
   readonly op: 'sql';
   /** Shown while it runs. */

@@ -96,3 +96,11 @@ function first<T extends { readonly name: string }>(noun: string, members: reado
   }
   return undefined;
 }
+
+const BY_NOUN = { table: TABLE, column: COLUMN, index: INDEX, 'foreign key': FOREIGN_KEY, check: CHECK };
+
+/** Those of a table's or a member's own options that migration format 1 does not know. */
+export function extendedOptions(noun: keyof typeof BY_NOUN, subject: object): string[] {
+  const extended: Readonly<Record<string, boolean>> = BY_NOUN[noun];
+  return Object.entries(subject).flatMap(([key, value]) => (extended[key] && value !== undefined ? [key] : []));
+}

@@ -1,8 +1,15 @@
 import { MigrationError } from '@rerio/core';
 import {
-  applyChanges,
+  applyDatabaseChanges,
+  type DatabaseChange,
+  type DatabaseDescription,
+  DatabaseDraft,
+  type DatabaseSchema,
+  EMPTY_DATABASE,
+  enumKey,
+  enumObject,
   type ModelDescription,
-  type Schema,
+  objectsOf,
   type SchemaChange,
   sameData,
   type Table,
@@ -10,14 +17,24 @@ import {
   tableLabel,
 } from '@rerio/core/tooling';
 import { LEDGER_TABLE } from '../run/ledger.js';
+import { diffEnums } from './diff-enums.js';
+import { diffObjects, placeOf } from './diff-objects.js';
 import { diffTable, type TableDiff } from './diff-table.js';
 import { createTables, dropTables } from './table-order.js';
 
 /**
- * The changes that take a schema, in which renames have been made already, to the models. What destroys data comes
- * last, so that a data step can go before it and so that a failure on the way has lost nothing.
+ * The changes that take a schema to the models. What destroys data comes last, so that a data step can go before it
+ * and so that a failure on the way has lost nothing.
  */
-export function diffModels(schema: Schema, models: readonly ModelDescription[]): SchemaChange[] {
+export function diffModels(
+  start: DatabaseSchema,
+  renames: readonly SchemaChange[],
+  description: DatabaseDescription,
+): DatabaseChange[] {
+  const enums = diffEnums(start.objects, description);
+  const interim = applyDatabaseChanges(start, [...renames, ...enums.early]);
+  const schema = interim.tables;
+  const models = description.models.map((model) => ({ ...model, table: withMembers(model.table, interim.objects) }));
   const managed = models.filter((model) => model.managed);
   const described = new Set(models.map((model) => tableKey(model.table)));
   const existing = (model: ModelDescription) => schema.get(tableKey(model.table));
@@ -25,33 +42,77 @@ export function diffModels(schema: Schema, models: readonly ModelDescription[]):
   const relinked = managed.filter(
     (model) => model.linkOf && existing(model) && !sameTargets(existing(model)!, model.table),
   );
-  const kept = managed.filter((model) => existing(model) && !relinked.includes(model));
-  const created = managed.filter((model) => !kept.includes(model)).map((model) => model.table);
-  const gone = [...schema.values()].filter((table) => !described.has(tableKey(table)));
+  const kept = new Set(managed.filter((model) => existing(model) && !relinked.includes(model)));
+  const created = managed.filter((model) => !kept.has(model)).map((model) => model.table);
+  const objectNames = new Set(
+    [...description.schema.objects.values()].filter(({ kind }) => /view$|table$/.test(kind)).map(placeOf),
+  );
+  // The model of a view is unmanaged, and takes the place of a table of its name.
+  const gone = [...schema.values()].filter(
+    (table) =>
+      !described.has(tableKey(table)) ||
+      (objectNames.has(placeOf(table)) && !description.schema.tables.has(tableKey(table))),
+  );
   refuseUnlistedTargets(managed, described);
   refuseLedgerName(managed);
 
-  const diffs = kept.map((model) => {
+  const diffs = Array.from(kept, (model) => {
     const fillOf = (column: string) => model.fields.find((field) => field.column === column)?.constantDefault;
     refuseChangeOfCase(existing(model)!, model);
     return diffTable(existing(model)!, model.table, fillOf);
   });
-  const phase = (name: keyof TableDiff) => diffs.flatMap((diff) => diff[name]);
-  const wantedNames = new Set(managed.flatMap((model) => namesIn(model.table)));
+  const phase = (name: keyof TableDiff) => diffs.flatMap((diff): DatabaseChange[] => diff[name]);
+  const wantedNames = new Set([...managed.flatMap((model) => namesIn(model.table)), ...objectNames]);
   const inTheWay = (table: Table) => namesIn(table).some((name) => wantedNames.has(name));
   const dropped = [...gone, ...relinked.map((model) => existing(model)!)];
+  const leftAlone = [...schema.values()].filter(
+    (table) => !description.schema.tables.has(tableKey(table)) && !gone.includes(table),
+  );
+  const objects = diffObjects(start, renames, withEnumsOf(leftAlone, description.schema));
 
-  const changes = phase('dropForeignKeys');
-  changes.push(...dropTables(applyChanges(schema, changes), dropped.filter(inTheWay)));
-  changes.push(...phase('dropMembers'), ...phase('renameMembers'), ...phase('changeColumns'), ...phase('addMembers'));
-  changes.push(...createTables(created), ...phase('addForeignKeys'));
-  changes.push(
-    ...dropTables(
-      applyChanges(schema, changes),
+  const changes: DatabaseChange[] = [];
+  const draft = new DatabaseDraft(start);
+  const add = (...lists: (readonly DatabaseChange[])[]) => {
+    for (const change of lists.flat()) {
+      draft.apply(change);
+      changes.push(change);
+    }
+  };
+  add(objects.dropFirst, renames, phase('dropForeignKeys'));
+  add(dropTables(draft.tables, dropped.filter(inTheWay)), phase('dropMembers'), phase('renameMembers'));
+  add(objects.beforeTables, enums.early, phase('changeColumns'), phase('addMembers'));
+  add(createTables(created), phase('addForeignKeys'), objects.afterTables, objects.dropData);
+  add(
+    dropTables(
+      draft.tables,
       dropped.filter((table) => !inTheWay(table)),
     ),
   );
-  return [...changes, ...phase('dropColumns')];
+  add(phase('dropColumns'), enums.late, objects.dropLast);
+  return changes;
+}
+
+/** The changes that make a schema from nothing. */
+export function createAll(schema: DatabaseSchema): DatabaseChange[] {
+  const { beforeTables, afterTables } = diffObjects(EMPTY_DATABASE, [], schema);
+  return [...beforeTables, ...createTables(schema.tables.values()), ...afterTables];
+}
+
+/** While tables change, an enum still has the members that it is to lose. */
+function withMembers(table: Table, objects: DatabaseSchema['objects']): Table {
+  const columns = table.columns.map((column) => {
+    const members = column.enum && objects.get(enumKey(column.enum))?.members;
+    return members ? { ...column, enum: { ...column.enum!, members } } : column;
+  });
+  return { ...table, columns };
+}
+
+/** A table that migrations leave alone keeps its enums. */
+function withEnumsOf(tables: readonly Table[], { objects, tables: wanted }: DatabaseSchema): DatabaseSchema {
+  const enums = tables.flatMap(({ columns }) =>
+    columns.flatMap((column) => (column.enum ? [enumObject(column.enum)] : [])),
+  );
+  return { tables: wanted, objects: new Map([...objectsOf(enums), ...objects]) };
 }
 
 export function sameTargets(a: Table, b: Table): boolean {

@@ -1,9 +1,11 @@
 import {
   type Column,
   columnsInSql,
+  type DatabaseChange,
   type ForeignKeyConstraint,
   type Literal,
   nameOfTable,
+  optionsOf,
   type SchemaChange,
   sameData,
   type Table,
@@ -16,7 +18,7 @@ export interface TableDiff {
   readonly dropForeignKeys: SchemaChange[];
   readonly dropMembers: SchemaChange[];
   readonly renameMembers: SchemaChange[];
-  readonly changeColumns: SchemaChange[];
+  readonly changeColumns: DatabaseChange[];
   readonly addMembers: SchemaChange[];
   readonly addForeignKeys: SchemaChange[];
   readonly dropColumns: SchemaChange[];
@@ -93,9 +95,10 @@ export function diffTable(before: Table, after: Table, fillOf: (column: string) 
   );
   const dropped = usedFirst(before.columns.filter(({ name }) => !columns.some((kept) => kept.name === name)));
 
-  const changeColumns: SchemaChange[] = [
+  const changeColumns: DatabaseChange[] = [
     ...added.map((column): SchemaChange => {
-      const needsFill = !column.nullable && !column.default && !column.generated && !column.autoIncrement;
+      const needsFill =
+        !column.nullable && !column.default && !column.generated && !column.autoIncrement && !column.identity;
       return { op: 'addColumn', table, column, ...filled(needsFill ? fillOf(column.name) : undefined) };
     }),
     ...altered.map((column): SchemaChange => {
@@ -106,6 +109,11 @@ export function diffTable(before: Table, after: Table, fillOf: (column: string) 
   ];
   if (!sameData([before.primaryKey, before.primaryKeyName], [primaryKey, primaryKeyName])) {
     changeColumns.push({ op: 'setPrimaryKey', table, columns: primaryKey, name: primaryKeyName });
+  }
+  if (!sameData(optionsOf(before), optionsOf(after))) {
+    // A clause such as STRICT limits what columns can be, so it goes before they change and comes after.
+    const at = before.clauses && !after.clauses ? 0 : changeColumns.length;
+    changeColumns.splice(at, 0, { op: 'setTableOptions', table, ...optionsOf(after) });
   }
   if (before.comment !== comment) {
     changeColumns.push({ op: 'setTableComment', table, comment: comment ?? null });

@@ -1,4 +1,4 @@
-import { type SchemaChange, type Table, type TableName, tableKey } from '@rerio/core/tooling';
+import { isSchemaChange, type SchemaChange, type Table, type TableName, tableKey } from '@rerio/core/tooling';
 import { History } from '../history/history.js';
 import type { LoadedMigration } from '../migration.js';
 import { schemaOperations } from '../operation.js';
@@ -19,7 +19,8 @@ export class FormerNames {
 
   constructor(files: readonly LoadedMigration[]) {
     for (const { operations, replaces } of new History(files, () => true).ordered) {
-      for (const change of schemaOperations(operations)) this.follow(change, replaces.length > 0);
+      for (const change of schemaOperations(operations).filter(isSchemaChange))
+        this.follow(change, replaces.length > 0);
     }
   }
 

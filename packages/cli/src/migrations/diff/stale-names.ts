@@ -35,7 +35,11 @@ export function refuseStaleNames(
     const expressions = [
       ...table.columns.map(({ name, generated }) => [`generated column ${name}`, generated] as const),
       ...table.checks.map(({ name, sql }) => [`check ${name}`, sql] as const),
-      ...table.indexes.map(({ name, where }) => [`index ${name}`, where] as const),
+      ...table.indexes.flatMap(({ name, where, keys = [] }) =>
+        [where, ...keys.map((key) => ('sql' in key ? key.sql : undefined))].map(
+          (sql) => [`index ${name}`, sql] as const,
+        ),
+      ),
     ];
     for (const [user, sql] of gone.length > 0 ? expressions : []) {
       const [stale] = quotedAmong(sql ?? [], gone);

@@ -1,6 +1,8 @@
 import {
-  applyChanges,
+  DatabaseDraft,
+  EMPTY_DATABASE,
   nameOfTable,
+  namesInSql,
   referencesTo,
   type Schema,
   type SchemaChange,
@@ -16,22 +18,29 @@ export function createTables(tables: Iterable<Table>): SchemaChange[] {
 
 /** Drops tables, each after the foreign keys of other tables that still refer to it. */
 export function dropTables(schema: Schema, tables: Iterable<Table>): SchemaChange[] {
-  let current = schema;
+  const current = new DatabaseDraft({ ...EMPTY_DATABASE, tables: schema });
   return targetsFirst(tables)
     .reverse()
     .flatMap((table) => {
-      const changes = referencesTo(current, table)
+      const changes = referencesTo(current.tables, table)
         .filter((user) => tableKey(user.table) !== tableKey(table))
         .map((user): SchemaChange => ({ op: 'dropForeignKey', table: user.table, name: user.foreignKey.name }));
       changes.push({ op: 'dropTable', table: nameOfTable(table) });
-      current = applyChanges(current, changes);
+      for (const change of changes) current.apply(change);
       return changes;
     });
 }
 
 function targetsFirst(tables: Iterable<Table>): Table[] {
-  const unvisited = new Map(schemaOf(tables));
+  const all = schemaOf(tables);
+  const unvisited = new Map(all);
+  const keys = new Map<string, string[]>();
+  for (const [key, { name }] of unvisited) keys.set(name.toLowerCase(), [...(keys.get(name.toLowerCase()) ?? []), key]);
   const ordered: Table[] = [];
+  const parentsOf = ({ clauses = {} }: Table) =>
+    Object.values(clauses)
+      .flatMap((sql) => namesInSql(/\bINHERITS\s*\(([^)]*)/i.exec(sql)?.[1] ?? ''))
+      .flatMap(({ name }) => keys.get(name) ?? []);
   const visit = (key: string) => {
     const table = unvisited.get(key);
     if (!table) return;
@@ -40,5 +49,13 @@ function targetsFirst(tables: Iterable<Table>): Table[] {
     ordered.push(table);
   };
   for (const key of unvisited.keys()) visit(key);
-  return ordered;
+  // A foreign key can wait for its target, but a table cannot wait for one that it inherits from.
+  const placed = new Set<Table>();
+  const place = (table: Table, below: readonly Table[]) => {
+    if (placed.has(table) || below.includes(table)) return;
+    for (const key of parentsOf(table)) place(all.get(key)!, [...below, table]);
+    placed.add(table);
+  };
+  for (const table of ordered) place(table, []);
+  return [...placed];
 }

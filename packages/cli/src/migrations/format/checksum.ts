@@ -6,6 +6,7 @@ import {
   forDialect,
   type Index,
   isFor,
+  type SchemaObject,
   type SchemaSql,
   type Table,
   type TableOptions,
@@ -21,7 +22,7 @@ type Listed<T> = Record<keyof T, unknown>;
 /**
  * Covers what a migration does to a database of one dialect. Ledgers hold it for good, so it can never change.
  * It leaves out functions, whose text differs with every compiler, and what may have to be added to an applied
- * migration: a reverse, consent, and the text for another dialect.
+ * migration: a reverse, consent, what an object uses, and the text for another dialect.
  *
  * @param operations In the canonical form that `parseMigration` gives.
  */
@@ -106,6 +107,18 @@ function ownParts(operation: LoadedOperation, dialect: string): object {
     checks: each.checks.map(check),
     ...options(each),
   });
+  const object = (each: SchemaObject): Listed<SchemaObject> => ({
+    kind: each.kind,
+    schema: each.schema,
+    name: each.name,
+    on: each.on,
+    signature: each.signature,
+    members: each.members,
+    version: each.version,
+    create: forDialect(each.create, dialect),
+    uses: undefined,
+    drop: undefined,
+  });
 
   switch (operation.op) {
     case 'createTable':
@@ -119,6 +132,11 @@ function ownParts(operation: LoadedOperation, dialect: string): object {
       return { foreignKey: foreignKey(operation.foreignKey) };
     case 'addCheck':
       return { check: check(operation.check) };
+    case 'setTableOptions':
+      return options(operation);
+    case 'createObject':
+    case 'replaceObject':
+      return { object: object(operation.object) };
     case 'sql':
       return { up: forDialect(operation.up, dialect) };
     case 'dropTable':
@@ -133,6 +151,8 @@ function ownParts(operation: LoadedOperation, dialect: string): object {
     case 'renameForeignKey':
     case 'dropCheck':
     case 'renameCheck':
+    case 'dropObject':
+    case 'alterEnum':
     case 'data':
       return {};
   }

@@ -1,15 +1,17 @@
 import { type Migration, MigrationError } from '@rerio/core';
-import type {
-  Column,
-  ColumnType,
-  ForeignKeyConstraint,
-  IndexKey,
-  NativeEnum,
-  Table,
-  TableOptions,
+import {
+  type Column,
+  type ColumnType,
+  extendedPart,
+  type ForeignKeyConstraint,
+  type IndexKey,
+  type NativeEnum,
+  type Table,
+  type TableOptions,
 } from '@rerio/core/tooling';
 import type { LoadedMigration } from '../migration.js';
-import type { LoadedOperation } from '../operation.js';
+import { type LoadedOperation, schemaOperations } from '../operation.js';
+import { members, objectName, perDialect, schemaObject, tableName } from './parse-object.js';
 import {
   callable,
   count,
@@ -23,6 +25,7 @@ import {
   object,
   oneOf,
   optional,
+  type Parsers,
   record,
   simple,
   stringOr,
@@ -31,19 +34,14 @@ import {
   type ValueParser,
 } from './value-parsers.js';
 
-/** The newest file format that this version reads, and the one that it writes. */
-export const FILE_FORMAT = 1;
-
-/** A parser for every property of `T`, since a key without one is refused. */
-type Parsers<T> = Record<keyof T, ValueParser>;
+/** The newest file format that this version reads. */
+const NEWEST_FORMAT = 2;
 
 type OperationParsers = {
   [Each in LoadedOperation as Each['op']]: Parsers<Omit<Each, 'op' | 'allowDataLoss'>>;
 };
 
 const names = list(name);
-const perDialect = stringOr(text, record(text));
-const tableName = stringOr(name, object({ schema: name, name }));
 
 const type: ValueParser = tagged('kind', {
   tinyInt: {},
@@ -79,7 +77,6 @@ const expression: ValueParser = list(
 
 const clauses = optional(record(text));
 const deferrable = optional(oneOf('immediate', 'deferred'));
-const members = list(text);
 
 const column = object({
   name,
@@ -169,11 +166,8 @@ const definition = object({
   ...tableOptions,
 } satisfies Parsers<Table>);
 
-const on = <Members extends Record<string, ValueParser>>(members: Members) => ({
-  table: tableName,
-  ...members,
-  allowDataLoss: flag,
-});
+const risky = <Members extends Record<string, ValueParser>>(own: Members) => ({ ...own, allowDataLoss: flag });
+const on = <Members extends Record<string, ValueParser>>(own: Members) => risky({ table: tableName, ...own });
 
 const operation = tagged('op', {
   createTable: { table: definition },
@@ -194,6 +188,11 @@ const operation = tagged('op', {
   addCheck: on({ check }),
   dropCheck: on({ name }),
   renameCheck: on({ name, to: name }),
+  setTableOptions: on(tableOptions),
+  createObject: { object: schemaObject },
+  replaceObject: risky({ object: schemaObject }),
+  dropObject: risky({ object: objectName }),
+  alterEnum: { schema: optional(name), name, members, renamed: optional(record(text)) },
   sql: { name: optional(text), up: perDialect, down: optional(perDialect), outsideTransaction: flag },
   data: { name, up: callable, down: optional(callable) },
 } satisfies OperationParsers);
@@ -203,7 +202,7 @@ const replaces: ValueParser = list(
 );
 
 const migration = object({
-  format: oneOf(FILE_FORMAT),
+  format: oneOf(1, 2),
   parents: names,
   replaces: optional(replaces, []),
   online: (value, path) => flag(value, path) ?? false,
@@ -217,10 +216,22 @@ export function parseMigration(value: unknown): MigrationContent {
   if (!isRecord(value) || !('format' in value)) {
     misshapen('', 'must be { format, parents, operations }. If it is no migration, start its name with _');
   }
-  if (typeof value.format === 'number' && value.format > FILE_FORMAT) {
+  if (typeof value.format === 'number' && value.format > NEWEST_FORMAT) {
     throw new MigrationError(
-      `it is in format ${value.format}, and this version of Rerio reads up to format ${FILE_FORMAT}. Upgrade Rerio.`,
+      `it is in format ${value.format}, and this version of Rerio reads up to format ${NEWEST_FORMAT}. Upgrade Rerio.`,
     );
   }
-  return migration(value, '') as MigrationContent;
+  const content = migration(value, '') as MigrationContent;
+  const part = value.format === 1 ? partOfFormat2(content.operations) : undefined;
+  if (part !== undefined) throw new MigrationError(`it has ${part}, which needs \`format: 2\`.`);
+  return content;
+}
+
+/** The oldest format that holds these operations, so that older versions of Rerio read all that they can. */
+export function formatOf(operations: readonly LoadedOperation[]): Migration['format'] {
+  return partOfFormat2(operations) === undefined ? 1 : 2;
+}
+
+function partOfFormat2(operations: readonly LoadedOperation[]): string | undefined {
+  return schemaOperations(operations).map(extendedPart).find(Boolean);
 }

@@ -1,4 +1,4 @@
-import { propertyKey, quoted } from '../../source-text.js';
+import { oneLine, propertyKey, quoted } from '../../source-text.js';
 
 const WIDTH = 120;
 
@@ -10,6 +10,20 @@ export class RawCode {
 /** A list with each item on a line of its own. */
 export class Lines {
   constructor(readonly items: readonly unknown[]) {}
+}
+
+/** Text of several lines keeps them. A space at the end of one is escaped, since an editor might trim it. */
+export function textBlock(text: string): RawCode | string {
+  if (!text.includes('\n')) return text;
+  const lines = text.split('\n').map((line) =>
+    line
+      .replace(/\\|`|\$\{/g, '\\$&')
+      .split('\t')
+      .map(oneLine)
+      .join('\t')
+      .replace(/[ \t]$/, (blank) => (blank === ' ' ? '\\x20' : '\\t')),
+  );
+  return new RawCode(`\`${lines.join('\n')}\``);
 }
 
 /** JSON data as JavaScript, on one line where that fits. `taken` is the width of what precedes it on its line. */

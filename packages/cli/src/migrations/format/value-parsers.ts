@@ -3,6 +3,9 @@ import { MigrationError } from '@rerio/core';
 /** Checks a value from a migration file, and gives its canonical form. `undefined` leaves the member out. */
 export type ValueParser = (value: unknown, path: string) => unknown;
 
+/** A parser for every property of `T`, since a key without one is refused. */
+export type Parsers<T> = Record<keyof T, ValueParser>;
+
 const MAX_DEPTH = 200;
 
 export function misshapen(path: string, problem: string): never {

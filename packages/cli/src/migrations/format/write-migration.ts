@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, extname, join } from 'node:path';
 import type { ReplacedMigration, SqlStep } from '@rerio/core';
+import type { SchemaObject } from '@rerio/core/tooling';
 import type { LoadedConfig } from '../../config/config.js';
 import { projectStyle } from '../../config/project-style.js';
 import { ProjectError, UsageError } from '../../errors.js';
@@ -9,8 +10,8 @@ import { writeFileAtomically } from '../../files/write-file.js';
 import { quoted } from '../../source-text.js';
 import type { LoadedMigration } from '../migration.js';
 import type { LoadedOperation, SchemaOperation } from '../operation.js';
-import { FILE_FORMAT } from './parse-migration.js';
-import { Lines, printValue, RawCode } from './print-value.js';
+import { formatOf } from './parse-migration.js';
+import { Lines, printValue, RawCode, textBlock } from './print-value.js';
 
 const MAX_NAME_LENGTH = 60;
 
@@ -58,7 +59,7 @@ export function renderMigration(
     operation.op === 'data' ? borrow(operation, existing, borrowed) : shorten(operation),
   );
   const body = printValue({
-    format: FILE_FORMAT,
+    format: formatOf(draft.operations),
     parents: draft.parents,
     replaces: draft.replaces && new Lines(draft.replaces),
     online: draft.online || undefined,
@@ -102,9 +103,18 @@ function nextTimestamp(existing: readonly LoadedMigration[]): string {
 
 /** Only plain data can be printed, so an operation with a function must be borrowed. */
 function shorten(operation: SchemaOperation | SqlStep): unknown {
+  if (operation.op === 'createObject' || operation.op === 'replaceObject') {
+    const { create, drop } = operation.object;
+    return { ...operation, object: { ...operation.object, create: readable(create), drop: readable(drop) } };
+  }
   if (operation.op !== 'createTable') return operation;
   const members = Object.entries(operation.table).filter(([, value]) => !Array.isArray(value) || value.length > 0);
   return { ...operation, table: { ...Object.fromEntries(members), columns: new Lines(operation.table.columns) } };
+}
+
+function readable(sql: SchemaObject['create']): unknown {
+  if (typeof sql !== 'object') return sql && textBlock(sql);
+  return Object.fromEntries(Object.entries(sql).map(([dialect, text]) => [dialect, textBlock(text)]));
 }
 
 /** A function cannot be copied without what it closes over, so a squash imports it from its own file. */

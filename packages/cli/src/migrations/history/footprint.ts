@@ -1,12 +1,30 @@
 import {
   type Column,
+  columnsInIndex,
   columnsInSql,
+  type DatabaseSchema,
+  enumObject,
   type ForeignKeyConstraint,
+  isObjectChange,
+  isSchemaChange,
+  NeutralGraph,
+  nameOfTable,
+  namesInSql,
+  type ObjectChange,
+  type ObjectName,
+  objectKey,
+  objectLabel,
+  objectsOf,
   type Schema,
+  type SchemaChange,
+  type SchemaObject,
   sameData,
+  schemaOf,
   type TableName,
+  type TableOptionsChange,
   tableKey,
   tableLabel,
+  textsOf,
 } from '@rerio/core/tooling';
 import { OPERATION_KINDS, type SchemaOperation } from '../operation.js';
 
@@ -19,12 +37,93 @@ export interface SchemaAccess {
   readonly change: SchemaOperation;
 }
 
+/** @param before The schema before the changes. They need not fit it. */
+export function footprint(
+  changes: readonly SchemaOperation[],
+  before: DatabaseSchema,
+  dropped: readonly ObjectName[],
+): SchemaAccess[] {
+  const objects = changes.flatMap((each) =>
+    each.op === 'createObject' || each.op === 'replaceObject' ? [each.object] : [],
+  );
+  const tables = changes.flatMap((each) => (each.op === 'createTable' ? [each.table] : []));
+  const after = {
+    tables: schemaOf([...before.tables.values(), ...tables]),
+    objects: objectsOf([...before.objects.values(), ...objects]),
+  };
+  // An earlier branch may have dropped what this one uses.
+  const graph = new NeutralGraph({ ...after, objects: objectsOf([...dropped, ...after.objects.values()]) });
+  return changes.flatMap((change) => {
+    if (isObjectChange(change)) return objectFootprint(change, graph, after.tables);
+    const used = (isSchemaChange(change) ? graph.usedBy(change) : []).map((object) =>
+      objectAccess(change, false, object),
+    );
+    // A column lists its enum's members, so it relies on them too.
+    const columns = change.op === 'createTable' ? change.table.columns : 'column' in change ? [change.column] : [];
+    const enums = columns.flatMap((column) =>
+      column.enum ? [objectAccess(change, false, enumObject(column.enum), 'definition')] : [],
+    );
+    return [...tableFootprint(change, before.tables), ...used, ...enums];
+  });
+}
+
+function objectAccess(change: SchemaOperation, alters: boolean, object: ObjectName, aspect = ''): SchemaAccess {
+  return { key: `${aspect}\0${objectKey(object)}`.toLowerCase(), label: objectLabel(object), alters, change };
+}
+
+function tableAccess(
+  change: SchemaOperation,
+  alters: boolean,
+  table: TableName,
+  kind: string,
+  name?: string,
+  aspect = '',
+): SchemaAccess {
+  const label = `${kind} ${tableLabel(table)}${name === undefined ? '' : `.${name}`}`;
+  return { key: [kind, aspect, name, tableKey(table)].join('\0').toLowerCase(), label, alters, change };
+}
+
+function objectFootprint(change: ObjectChange, graph: NeutralGraph, tables: Schema): SchemaAccess[] {
+  const object: SchemaObject = change.op === 'alterEnum' ? enumObject(change) : change.object;
+  const comesOrGoes = change.op === 'createObject' || change.op === 'dropObject';
+  const accesses = [objectAccess(change, comesOrGoes, object), objectAccess(change, true, object, 'definition')];
+  if (object.on !== undefined) accesses.push(tableAccess(change, false, object.on, 'table'));
+  if (comesOrGoes && /view$|table$/.test(object.kind))
+    accesses.push(tableAccess(change, true, nameOfTable(object), 'table'));
+  if (change.op === 'dropObject' || change.op === 'alterEnum') return accesses;
+
+  const needs = graph.needsOf(objectKey(object));
+  for (const key of needs.objects.keys()) {
+    const needed = graph.objects.get(key)!;
+    accesses.push(objectAccess(change, false, needed));
+    if (needed.members) accesses.push(objectAccess(change, false, needed, 'definition'));
+  }
+  const words = new Set(Object.values(textsOf(object)).flatMap((sql) => namesInSql(sql).map(({ name }) => name)));
+  // What the other branch took away is no longer in the graph, so the words themselves count.
+  const declared = (object.uses ?? []).flatMap((used) => ('table' in used ? [used] : []));
+  for (const used of object.uses ?? []) if (!('table' in used)) accesses.push(objectAccess(change, false, used));
+  const read = Object.values(textsOf(object))
+    .flatMap((sql) => namesInSql(sql))
+    .flatMap(({ role, name }) =>
+      role === 'relation' && name !== object.name.toLowerCase() && !tables.has(name) ? [{ table: name }] : [],
+    );
+  const used: { table: TableName; columns?: readonly string[] }[] = [
+    ...declared,
+    ...needs.tables.filter(({ isSure }) => isSure),
+    ...read,
+  ];
+  for (const { table, columns } of used) {
+    accesses.push(tableAccess(change, false, table, 'table'));
+    for (const name of columns ?? words) accesses.push(tableAccess(change, false, table, 'column', name));
+  }
+  return accesses;
+}
+
 /** @param schema Before the change's migration. It tells whether a column's type changes. */
-export function footprint(change: SchemaOperation, schema: Schema): SchemaAccess[] {
+function tableFootprint(change: SchemaChange | TableOptionsChange, schema: Schema): SchemaAccess[] {
   const accesses: SchemaAccess[] = [];
   const access = (alters: boolean, table: TableName, kind: string, name?: string, aspect = '') => {
-    const label = `${kind} ${tableLabel(table)}${name === undefined ? '' : `.${name}`}`;
-    accesses.push({ key: [kind, aspect, name, tableKey(table)].join('\0').toLowerCase(), label, alters, change });
+    accesses.push(tableAccess(change, alters, table, kind, name, aspect));
   };
   const alter = (kind: string, ...names: string[]) => {
     for (const name of names) access(true, change.table as TableName, kind, name);
@@ -54,6 +153,9 @@ export function footprint(change: SchemaOperation, schema: Schema): SchemaAccess
     case 'setTableComment':
       access(true, table, 'the comment of');
       break;
+    case 'setTableOptions':
+      access(true, table, 'the options of');
+      break;
     case 'addColumn':
       alter('column', change.column.name);
       use(columnsInSql(change.column.generated));
@@ -72,7 +174,7 @@ export function footprint(change: SchemaOperation, schema: Schema): SchemaAccess
       break;
     case 'addIndex':
       alter('index', change.index.name);
-      use([...change.index.columns, ...columnsInSql(change.index.where)]);
+      use(columnsInIndex(change.index));
       break;
     case 'addForeignKey':
       alter('foreign key', change.foreignKey.name);
@@ -104,5 +206,5 @@ export function footprint(change: SchemaOperation, schema: Schema): SchemaAccess
 }
 
 function sameType(a: Column, b: Column): boolean {
-  return sameData([a.type, a.sqlType], [b.type, b.sqlType]);
+  return sameData([a.type, a.sqlType, a.enum?.name, a.charset], [b.type, b.sqlType, b.enum?.name, b.charset]);
 }

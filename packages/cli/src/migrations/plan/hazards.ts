@@ -1,13 +1,21 @@
 import {
   type Column,
   type ColumnType,
-  type Schema,
+  DatabaseDraft,
+  type DatabaseSchema,
+  enumKey,
+  isObjectChange,
+  keysOf,
+  objectKey,
   type SchemaChange,
   sameData,
+  type Table,
+  type TableOptionsChange,
   tableKey,
   tableLabel,
 } from '@rerio/core/tooling';
-import { applyOperations, describeOperation, isHandWritten, type LoadedOperation } from '../operation.js';
+import { describeOperation, isHandWritten, type LoadedOperation } from '../operation.js';
+import { objectCauses } from './object-hazards.js';
 import type { PlannedStep } from './plan.js';
 
 /** Each code with its kind and its remedy. Scripts match on the codes, so they never change. */
@@ -15,11 +23,18 @@ const HAZARDS = {
   DROP_TABLE: ['destroys-data', 'Back it up first, and deploy code that no longer uses it before you migrate.'],
   DROP_COLUMN: ['destroys-data', 'Back it up first, and deploy code that no longer uses it before you migrate.'],
   OVERWRITE_COLUMN: ['destroys-data', 'To keep the values, add the generated column under another name.'],
+  DROP_OBJECT: ['destroys-data', 'Back up what it holds first. To change it in place, use an `sql` step.'],
   REQUIRED_COLUMN: ['depends-on-data', 'Give the field a constant default or a serverDefault, or make it nullable.'],
   NOT_NULL: ['depends-on-data', 'Give the field a constant default, or fill the rows in a data step first.'],
   NEW_UNIQUE: ['depends-on-data', 'Remove duplicates first, by hand or in a data step.'],
   NEW_CONSTRAINT: ['depends-on-data', 'Correct such rows first, by hand or in a data step.'],
   NARROWER_TYPE: ['depends-on-data', 'Correct such values first. None is ever cut or rounded.'],
+  REMOVE_MEMBER: [
+    'depends-on-data',
+    'Change such rows first, by hand or in a data step. For a rename, set `renamedMembers`.',
+  ],
+  RENAME_MEMBER: ['breaks-running-code', 'Migrate and deploy together.'],
+  ROW_SECURITY: ['breaks-running-code', 'Make sure that a policy lets each role at the rows that it needs.'],
   RENAME_TABLE: ['breaks-running-code', 'Migrate and deploy together.'],
   RENAME_COLUMN: ['breaks-running-code', 'Migrate and deploy together, or add, copy and drop over two releases.'],
   NO_SERVER_DEFAULT: ['breaks-running-code', 'Migrate and deploy together, or give the field a serverDefault.'],
@@ -37,7 +52,7 @@ export interface Hazard {
   readonly remedy: string;
 }
 
-type HazardCause = readonly [Hazard['code'], string];
+export type HazardCause = readonly [Hazard['code'], string];
 
 export function hazard(operation: number, [code, message]: HazardCause): Hazard {
   const [kind, remedy] = HAZARDS[code];
@@ -49,20 +64,31 @@ export function destroysData({ kind }: Hazard): boolean {
 }
 
 /** The hazards that operations have on every engine. */
-export function findHazards(from: Schema, operations: readonly LoadedOperation[]): Hazard[] {
+export function findHazards(from: DatabaseSchema, operations: readonly LoadedOperation[]): Hazard[] {
   // Until a hand-written step may have filled them, new tables hold no rows and new optional columns only NULL.
   const emptyTables = new Set<string>();
   const emptyColumns = new Set<Column>();
-  let schema = from;
+  const emptyObjects = new Set<string>();
+  const schema = new DatabaseDraft(from);
   return operations.flatMap((operation, position) => {
     if (isHandWritten(operation)) {
       emptyTables.clear();
       emptyColumns.clear();
+      emptyObjects.clear();
       return [];
     }
-    const before = schema;
-    schema = applyOperations(schema, [operation]);
+    if (isObjectChange(operation)) {
+      const key = operation.op === 'alterEnum' ? enumKey(operation) : objectKey(operation.object);
+      const causes = emptyObjects.has(key) ? [] : objectCauses(operation, schema);
+      // A new enum or partition may get rows that were there before.
+      if (operation.op === 'createObject' && !['enum', 'partition'].includes(operation.object.kind))
+        emptyObjects.add(key);
+      schema.apply(operation);
+      return causes.map((cause) => hazard(position, cause));
+    }
     const key = tableKey(operation.table);
+    const before = schema.tables.get(key)!;
+    schema.apply(operation);
     if (operation.op === 'createTable') emptyTables.add(key);
     if (operation.op === 'addColumn' && startsEmpty(operation)) emptyColumns.add(operation.column);
     const causes = emptyTables.has(key) ? [] : causesOf(operation, before, emptyColumns);
@@ -81,22 +107,29 @@ export function blockingHazards(
   steps: readonly PlannedStep[],
   online: readonly PlannedStep[],
 ): Hazard[] {
+  const [blockers, onlineBlockers] = [steps, online].map((all) =>
+    all.filter((step) => step.blocksWrites !== undefined),
+  );
   return operations.flatMap((operation, position) => {
-    const blocking = (step: PlannedStep) => step.operation === position && step.blocksWrites !== undefined;
-    const how = steps.find(blocking)?.blocksWrites?.replace(/\.$/, '');
+    const blocking = (step: PlannedStep) => step.operation === position;
+    const how = blockers!.find(blocking)?.blocksWrites?.replace(/\.$/, '');
     if (how === undefined) return [];
     const found = hazard(position, [
       'BLOCKS_WRITES',
       `Writes wait while it runs (${describeOperation(operation)}): ${how}.`,
     ]);
     const remedy = 'On a large table, use `rerio make --online`, or set `online: true` in the file.';
-    return [online.some(blocking) ? found : { ...found, remedy }];
+    return [onlineBlockers!.some(blocking) ? found : { ...found, remedy }];
   });
 }
 
-function causesOf(change: SchemaChange, schema: Schema, emptyColumns: ReadonlySet<Column>): HazardCause[] {
+function causesOf(
+  change: SchemaChange | TableOptionsChange,
+  before: Table,
+  emptyColumns: ReadonlySet<Column>,
+): HazardCause[] {
   const table = tableLabel(change.table);
-  const column = (name: string) => schema.get(tableKey(change.table))!.columns.find((each) => each.name === name)!;
+  const column = (name: string) => before.columns.find((each) => each.name === name)!;
   // NULL passes every foreign key and unique index.
   const holdsOnlyNull = (name: string) => emptyColumns.has(column(name));
   const repeated = (columns: readonly string[]): HazardCause[] => [
@@ -115,7 +148,7 @@ function causesOf(change: SchemaChange, schema: Schema, emptyColumns: ReadonlySe
       return [['RENAME_COLUMN', `Running code that uses ${table}.${change.name} will fail.`]];
     case 'addColumn': {
       const { name, nullable, default: given, generated, autoIncrement } = change.column;
-      if (nullable || given || generated || autoIncrement) return [];
+      if (nullable || given || generated || autoIncrement || change.column.identity) return [];
       return change.fill === undefined
         ? [['REQUIRED_COLUMN', `It fails if ${table} has rows, since they have no value for ${table}.${name}.`]]
         : [['NO_SERVER_DEFAULT', `Running code that inserts rows without ${table}.${name} will fail.`]];
@@ -124,15 +157,32 @@ function causesOf(change: SchemaChange, schema: Schema, emptyColumns: ReadonlySe
       return alterationCauses(table, column(change.column.name), change.column, change.fill !== undefined);
     case 'setPrimaryKey':
       return change.columns.length > 0 ? repeated(change.columns) : [];
-    case 'addIndex':
-      return change.index.unique && !change.index.columns.some(holdsOnlyNull) ? repeated(change.index.columns) : [];
+    case 'addIndex': {
+      const { unique, columns, nullsNotDistinct } = change.index;
+      if (!unique || (!nullsNotDistinct && columns.some(holdsOnlyNull))) return [];
+      return repeated(keysOf(change.index).map((key) => ('column' in key ? key.column : 'value of its expression')));
+    }
+    case 'setTableOptions': {
+      const causes: HazardCause[] = [];
+      if (!sameData([before.charset, before.collation], [change.charset, change.collation])) {
+        causes.push([
+          'NARROWER_TYPE',
+          `It fails if a text in ${table} does not fit the new character set, or two keys become equal.`,
+        ]);
+      }
+      if (change.rowSecurity && change.rowSecurity !== before.rowSecurity && before.rowSecurity !== 'force') {
+        causes.push(['ROW_SECURITY', `Running code will see only those rows of ${table} that a policy allows.`]);
+      }
+      return causes;
+    }
     case 'addForeignKey': {
       const { columns, references } = change.foreignKey;
-      if (columns.some(holdsOnlyNull)) return [];
+      if (change.foreignKey.notValid || columns.some(holdsOnlyNull)) return [];
       const target = tableLabel(references.table);
       return [['NEW_CONSTRAINT', `It fails if ${table}.${columns.join(', ')} names a row that ${target} lacks.`]];
     }
     case 'addCheck':
+      if (change.check.notValid) return [];
       return [['NEW_CONSTRAINT', `It fails if a row of ${table} breaks the check ${change.check.name}.`]];
     case 'createTable':
     case 'setTableComment':
@@ -152,7 +202,12 @@ function alterationCauses(table: string, before: Column, after: Column, filled: 
     return [['OVERWRITE_COLUMN', `Making ${column} a generated column destroys its values.`]];
   }
   const becomesRequired = before.nullable && !after.nullable && !filled;
-  const narrows = !sameData(before.sqlType, after.sqlType) || !holdsAll(after.type, before.type);
+  const isOtherEnum =
+    after.enum !== undefined && !before.enum?.members.every((each) => after.enum!.members.includes(each));
+  const narrows =
+    isOtherEnum ||
+    !sameData([before.sqlType, before.charset], [after.sqlType, after.charset]) ||
+    !holdsAll(after.type, before.type);
   const byProperty: Record<Exclude<keyof Column, 'name' | 'sqlType' | 'generated'>, HazardCause[]> = {
     nullable: becomesRequired ? [['NOT_NULL', `It fails if ${column} holds NULL.`]] : [],
     type: narrows ? [['NARROWER_TYPE', `It fails if a value of ${column} does not fit the new type.`]] : [],

@@ -1,5 +1,18 @@
 import { type DataStep, MigrationError, type SqlStep, UnsupportedError } from '@rerio/core';
-import { forDialect, type Schema, type SchemaPlanner, type Step, tableLabel } from '@rerio/core/tooling';
+import {
+  type DatabaseChange,
+  type DatabaseSchema,
+  describeChange,
+  extendedPart,
+  extendedPartOfTable,
+  forDialect,
+  objectLabel,
+  type Schema,
+  type SchemaChange,
+  type SchemaPlanner,
+  type Step,
+  tableLabel,
+} from '@rerio/core/tooling';
 import { blaming } from '../blame.js';
 import type { LoadedMigration } from '../migration.js';
 import {
@@ -39,7 +52,7 @@ export interface Engine {
 }
 
 /** @param schema The schema without this migration. */
-export function planUp(engine: Engine, migration: LoadedMigration, schema: Schema, start = 0): MigrationPlan {
+export function planUp(engine: Engine, migration: LoadedMigration, schema: DatabaseSchema, start = 0): MigrationPlan {
   return blaming(migration, () => {
     const { operations, online } = migration;
     const hazards = findHazards(schema, operations);
@@ -59,7 +72,7 @@ export function planUp(engine: Engine, migration: LoadedMigration, schema: Schem
 export function planDown(
   engine: Engine,
   migration: LoadedMigration,
-  schema: Schema,
+  schema: DatabaseSchema,
   start = migration.operations.length,
 ): MigrationPlan {
   return blaming(migration, () => {
@@ -88,7 +101,7 @@ export function withPositions(operations: readonly LoadedOperation[]): Positione
 
 export function planSteps(
   engine: Engine,
-  from: Schema,
+  from: DatabaseSchema,
   operations: readonly PositionedOperation[],
   online: boolean,
 ): PlannedStep[] {
@@ -98,7 +111,7 @@ export function planSteps(
   // The planner needs the longest runs of changes, since only the end of a run has to suit the engine.
   const endRun = () => {
     const changes = schemaOperations(run.map(({ operation }) => operation));
-    const planned = changes.length > 0 ? engine.planner.plan(schema, changes, { online }) : [];
+    const planned = changes.length > 0 ? planRun(engine, schema, changes, online) : [];
     steps.push(...planned.map((step) => ({ ...step, operation: run.at(step.change ?? -1)!.position })));
     schema = applyOperations(schema, changes);
     run = [];
@@ -113,11 +126,44 @@ export function planSteps(
     const own =
       operation.op === 'sql'
         ? sqlSteps(engine, operation)
-        : [{ description: describeOperation(operation), statements: [], data: { run: operation.up, schema } }];
+        : [
+            {
+              description: describeOperation(operation),
+              statements: [],
+              data: { run: operation.up, schema: schema.tables },
+            },
+          ];
     steps.push(...own.map((step) => ({ ...step, operation: position, handWritten: true })));
   }
   endRun();
   return steps;
+}
+
+function planRun(engine: Engine, schema: DatabaseSchema, changes: readonly DatabaseChange[], online: boolean): Step[] {
+  const { dialect, planner } = engine;
+  if (planner.planDatabase) return planner.planDatabase(schema, changes, { online });
+  for (const change of changes) {
+    const part = extendedPart(change);
+    if (part !== undefined) throw unknownTo(dialect, describeChange(change), part);
+  }
+  refuseFormat2(engine, schema, 'plan this migration');
+  return planner.plan(schema.tables, changes as readonly SchemaChange[], { online });
+}
+
+/** A dialect that knows only format 1 would pass over the rest in silence. */
+export function refuseFormat2({ dialect, planner }: Engine, schema: DatabaseSchema, action: string): void {
+  if (planner.planDatabase) return;
+  const [object] = schema.objects.values();
+  const part = object
+    ? `the ${objectLabel(object)}`
+    : [...schema.tables.values()].map(extendedPartOfTable).find(Boolean);
+  if (part !== undefined) throw unknownTo(dialect, action, part);
+}
+
+function unknownTo(dialect: string, action: string, part: string): UnsupportedError {
+  return new UnsupportedError(
+    `Cannot ${action}: the ${dialect} dialect does not know ${part}. Upgrade the dialect, or take that out of the models and use an \`sql\` step.`,
+  );
 }
 
 function sqlSteps({ dialect, planner }: Engine, step: SqlStep): Step[] {

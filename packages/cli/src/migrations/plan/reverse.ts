@@ -1,19 +1,31 @@
 import { MigrationError } from '@rerio/core';
 import {
+  type Column,
   type ColumnType,
+  type DatabaseChange,
+  DatabaseDraft,
+  type DatabaseSchema,
+  enumKey,
+  isObjectChange,
   type Literal,
+  nameOfObject,
+  type ObjectChange,
+  objectKey,
+  optionsOf,
   type Schema,
   type SchemaChange,
+  type SchemaObject,
   type Table,
+  type TableOptionsChange,
   tableKey,
 } from '@rerio/core/tooling';
 import { dropTables } from '../diff/table-order.js';
 import {
-  applyOperations,
   describeOperation,
   type HandWrittenOperation,
   isHandWritten,
   type LoadedOperation,
+  schemaOperations,
 } from '../operation.js';
 
 /** An operation to run, with the position in its migration of the one that it is or undoes. */
@@ -23,20 +35,41 @@ export interface PositionedOperation {
 }
 
 /** What undoes operations that were applied to `from`, the last one first. */
-export function reverseOperations(from: Schema, operations: readonly LoadedOperation[]): PositionedOperation[] {
-  const schemas = [from];
-  for (const operation of operations) schemas.push(applyOperations(schemas.at(-1)!, [operation]));
+export function reverseOperations(from: DatabaseSchema, operations: readonly LoadedOperation[]): PositionedOperation[] {
+  const current = new DatabaseDraft(from);
+  const undoers = operations.map((operation): (() => LoadedOperation[]) => {
+    if (isHandWritten(operation)) return () => [swap(operation)];
+    if (isObjectChange(operation)) {
+      const old = current.objects.get(operation.op === 'alterEnum' ? enumKey(operation) : objectKey(operation.object));
+      current.apply(operation);
+      return () => [reverseObjectChange(operation, old!)];
+    }
+    const old = current.tables.get(tableKey(operation.table));
+    current.apply(operation);
+    return () => reverseChange(operation, old!, current.tables, from.tables);
+  });
 
-  const reversed: PositionedOperation[] = [];
-  let current = schemas.at(-1)!;
-  for (const [position, original] of [...operations.entries()].reverse()) {
-    const undoing = isHandWritten(original)
-      ? [swap(original)]
-      : reverseChange(original, schemas[position]!, current, from);
-    current = applyOperations(current, undoing);
-    reversed.push(...undoing.map((operation) => ({ operation, position })));
+  return [...undoers.entries()].reverse().flatMap(([position, undo]) => {
+    const undoing = undo();
+    for (const change of schemaOperations(undoing)) current.apply(change);
+    return undoing.map((operation) => ({ operation, position }));
+  });
+}
+
+function reverseObjectChange(change: ObjectChange, old: SchemaObject): ObjectChange {
+  switch (change.op) {
+    case 'createObject':
+      return { op: 'dropObject', object: nameOfObject(change.object) };
+    case 'dropObject':
+      return { op: 'createObject', object: old };
+    case 'replaceObject':
+      return { op: 'replaceObject', object: old };
+    case 'alterEnum': {
+      const renamed =
+        change.renamed && Object.fromEntries(Object.entries(change.renamed).map(([from, to]) => [to, from]));
+      return { ...change, members: old.members!, renamed };
+    }
   }
-  return reversed;
 }
 
 function swap(step: HandWrittenOperation): LoadedOperation {
@@ -48,12 +81,16 @@ function swap(step: HandWrittenOperation): LoadedOperation {
   );
 }
 
-function reverseChange(change: SchemaChange, before: Schema, current: Schema, goal: Schema): SchemaChange[] {
+function reverseChange(
+  change: SchemaChange | TableOptionsChange,
+  old: Table,
+  current: Schema,
+  goal: Schema,
+): DatabaseChange[] {
   const key = tableKey(change.table);
   if (change.op === 'createTable') return dropTables(current, [current.get(key)!]);
 
   const { table } = change;
-  const old = before.get(key)!;
   const named = <Member extends { name: string }>(members: readonly Member[], name: string) =>
     members.find((member) => member.name === name)!;
   switch (change.op) {
@@ -63,12 +100,14 @@ function reverseChange(change: SchemaChange, before: Schema, current: Schema, go
       return [{ op: 'renameTable', table: change.to, to: table }];
     case 'setTableComment':
       return [{ op: 'setTableComment', table, comment: old.comment ?? null }];
+    case 'setTableOptions':
+      return [{ op: 'setTableOptions', table, ...optionsOf(old) }];
     case 'addColumn':
       return [{ op: 'dropColumn', table, name: change.column.name }];
     case 'dropColumn': {
       const column = named(old.columns, change.name);
-      const hasValue = column.nullable || column.default || column.generated || column.autoIncrement;
-      const fill = hasValue || identifiesRows(goal.get(key), column.name) ? undefined : placeholder(column.type);
+      const hasValue = column.nullable || column.default || column.generated || column.autoIncrement || column.identity;
+      const fill = hasValue || identifiesRows(goal.get(key), column.name) ? undefined : placeholder(column);
       return [{ op: 'addColumn', table, column, fill }];
     }
     case 'alterColumn':
@@ -108,8 +147,8 @@ function identifiesRows(table: Table | undefined, column: string): boolean {
 }
 
 /** A dropped column's values are gone, but a required column cannot come back empty. */
-function placeholder(type: ColumnType): Literal | undefined {
-  return PLACEHOLDERS[type.kind];
+function placeholder({ type, enum: native }: Column): Literal | undefined {
+  return native && type.kind !== 'array' ? native.members[0] : PLACEHOLDERS[type.kind];
 }
 
 const PLACEHOLDERS: Record<ColumnType['kind'], Literal | undefined> = {

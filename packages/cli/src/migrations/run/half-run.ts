@@ -1,5 +1,5 @@
 import { MigrationError } from '@rerio/core';
-import type { Schema } from '@rerio/core/tooling';
+import type { DatabaseSchema } from '@rerio/core/tooling';
 import { digest } from '../format/checksum.js';
 import type { LoadedMigration } from '../migration.js';
 import { type MigrationPlan, planDown, planUp } from '../plan/plan.js';
@@ -22,7 +22,7 @@ export function progressOf(plan: MigrationPlan, done: number, doubtful: boolean)
 export function interruptedPlan(
   migrationSession: MigrationSession,
   migration: LoadedMigration,
-  schema: Schema,
+  schema: DatabaseSchema,
   progress: Progress,
 ): MigrationPlan {
   const plan = (progress.direction === 'up' ? planUp : planDown)(
@@ -42,7 +42,7 @@ export function interruptedPlan(
 export async function continueHalfRun(
   migrationSession: MigrationSession,
   { migration, progress }: { migration: LoadedMigration; progress: Progress },
-  schema: Schema,
+  schema: DatabaseSchema,
   direction: MigrationPlan['direction'],
 ): Promise<ResumablePlan> {
   const plan = interruptedPlan(migrationSession, migration, schema, progress);

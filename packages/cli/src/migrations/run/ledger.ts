@@ -4,7 +4,7 @@ import type { SchemaPlanner, SchemaSession, Step, Table } from '@rerio/core/tool
 import { checksumOf } from '../format/checksum.js';
 import { MAX_ID_LENGTH } from '../history/read-migrations.js';
 import { idsIn } from '../history/squashes.js';
-import { EMPTY_SCHEMA, type LoadedMigration } from '../migration.js';
+import type { LoadedMigration } from '../migration.js';
 import type { MigrationPlan } from '../plan/plan.js';
 
 export const LEDGER_TABLE = 'rerio_migrations';
@@ -90,7 +90,7 @@ export class Ledger {
   }
 
   creation(planner: SchemaPlanner): Step[] {
-    return planner.plan(EMPTY_SCHEMA, [{ op: 'createTable', table: TABLE }]);
+    return planner.plan(new Map(), [{ op: 'createTable', table: TABLE }]);
   }
 
   checksumOf({ operations }: Pick<LoadedMigration, 'operations'>): string {

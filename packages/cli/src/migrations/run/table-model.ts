@@ -1,5 +1,13 @@
 import { type Database, type DataStepContext, field, Model, type ModelClass, now, sql } from '@rerio/core';
-import { type Column, type ColumnType, RESERVED_NAMES, type Schema, type Table, tableKey } from '@rerio/core/tooling';
+import {
+  type Column,
+  type ColumnType,
+  type NativeEnum,
+  RESERVED_NAMES,
+  type Schema,
+  type Table,
+  tableKey,
+} from '@rerio/core/tooling';
 
 type Options = Record<string, unknown>;
 
@@ -16,7 +24,9 @@ export function querySetOf(schema: Schema, table: Table, db: Database): ReturnTy
     table: table.name,
     schema: table.schema,
     // A unique index is what `upsert` may name.
-    unique: table.indexes.filter(({ unique, where }) => unique && !where).map(({ columns }) => columns.map(fieldName)),
+    unique: table.indexes
+      .filter(({ unique, where, keys = [] }) => unique && !where && keys.every((key) => 'column' in key))
+      .map(({ columns }) => columns.map(fieldName)),
     primaryKey: key,
   };
   const model: ModelClass = Model.define(table.name, { id: null, ...fields } as never, options as never);
@@ -47,24 +57,28 @@ function serverDefaultOf({ name, default: given }: Column, { primaryKey }: Table
 }
 
 function fieldOf(
-  { name, type, sqlType, nullable, autoIncrement, generated }: Column,
+  { name, type, sqlType, nullable, autoIncrement, generated, identity, enum: native }: Column,
   asNumber: boolean,
   serverDefault: unknown,
 ): unknown {
   const isInteger = /int$/i.test(type.kind);
   const supplied = generated ? { generated: sql`NULL` } : { serverDefault };
-  return fieldOfType(type, {
+  return fieldOfType(type, native, {
     column: name,
-    type: sqlType,
+    type: native ? undefined : sqlType,
     nullable,
     ...supplied,
-    ...(isInteger && { autoIncrement: autoIncrement === true }),
+    ...(isInteger && { autoIncrement: autoIncrement === true, identity }),
     ...(type.kind === 'bigInt' && asNumber && { as: 'number' }),
   });
 }
 
-function fieldOfType(type: ColumnType, options: Options): unknown {
-  if (type.kind === 'array') return field.array(fieldOfType(type.of, { nullable: true }) as never, options);
+function fieldOfType(type: ColumnType, native: NativeEnum | undefined, options: Options): unknown {
+  if (type.kind === 'array') return field.array(fieldOfType(type.of, native, { nullable: true }) as never, options);
+  if (native) {
+    const { name, schema, members } = native;
+    return field.enum(members as [string], { ...options, native: schema === undefined ? name : { schema, name } });
+  }
   if (type.kind === 'custom') {
     const same = (value: unknown) => value;
     return field.custom({ type: options.type as string, toDatabase: same, fromDatabase: same })(options);

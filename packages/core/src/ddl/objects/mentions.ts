@@ -13,9 +13,6 @@ export interface Mention {
 
 const BEFORE_RELATION = new Set(['FROM', 'JOIN', 'INTO', 'UPDATE', 'TABLE', 'REFERENCES', 'SETOF']);
 
-/** Reads the SQL of any engine well enough to find names. */
-export const ANY_SYNTAX: Syntax = { nameQuotes: '"`', dollarQuotes: true };
-
 export function mentionsIn(sql: string, syntax: Syntax, isRoutine = false): Mention[] {
   const found = new Map<string, Mention>();
   const read = (text: string, startsInBody: boolean, given?: Mention['role']) => {

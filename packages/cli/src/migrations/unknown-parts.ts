@@ -1,0 +1,115 @@
+import {
+  type DatabaseSchema,
+  type Difference,
+  enumKey,
+  extendedOptions,
+  type LiveTable,
+  type ObjectName,
+  objectKey,
+  objectLabel,
+  type SchemaObject,
+  type SchemaSession,
+  splitTableName,
+  type Table,
+  type TableName,
+  tableLabel,
+} from '@rerio/core/tooling';
+import type { Finding } from './check.js';
+import { LEDGER_TABLE } from './run/ledger.js';
+
+const LISTS = { columns: 'column', indexes: 'index', foreignKeys: 'foreign key', checks: 'check' } as const;
+
+/**
+ * What a database has that the history does not know.
+ *
+ * @param differences What comparing the history's tables gave.
+ * @param leftAlone The tables of models with `managed: false`.
+ */
+export async function findUnknownParts(
+  session: SchemaSession,
+  schema: DatabaseSchema,
+  differences: readonly Difference[],
+  leftAlone: readonly Table[],
+): Promise<Finding[]> {
+  const { tables, objects = [] } = await session.introspect({ whole: true });
+  // The catalog does not name the connection's own schema, and the history may.
+  const otherSchemas = new Set([...tables, ...objects].map((each) => each.schema));
+  const place = (name: TableName | Table | ObjectName) => {
+    const own = splitTableName(name as TableName);
+    return `${otherSchemas.has(own.schema) ? (own.schema ?? '') : ''}\0${own.name}`.toLowerCase();
+  };
+  const known = new Map([...schema.tables.values()].map((table) => [place(table), table]));
+  const ignored = new Set([...leftAlone, LEDGER_TABLE].map(place));
+  const liveObjects = new Set(objects.map(place));
+  const knownObjects = new Map<string, SchemaObject[]>();
+  for (const object of schema.objects.values()) {
+    const key = object.kind === 'extension' ? object.name : place(object);
+    if (!session.planner.skips?.(object)) knownObjects.set(key, [...(knownObjects.get(key) ?? []), object]);
+  }
+
+  const findings: Finding[] = [];
+  const add = (subject: string, what: string) =>
+    findings.push({ code: 'UNKNOWN', subject, message: `The migrations do not know ${what}.` });
+  const unknownMembers = new Set(
+    differences.flatMap(({ problem, table, subject, name }) =>
+      problem === 'unknown' ? [[place(table), subject, name].join('\0')] : [],
+    ),
+  );
+  for (const live of tables) {
+    const key = place(live);
+    const table = known.get(key);
+    if (ignored.has(key) || (live.kind === 'view' && liveObjects.has(key)) || knownObjects.has(key)) continue;
+    const label = tableLabel(live);
+    if (!table) add(label, `the ${live.kind} ${label}`);
+    const isUnknown = (subject: string, name: string) => unknownMembers.has([key, subject, name].join('\0'));
+    for (const what of table ? unknownInTable(live, table, isUnknown) : []) add(label, what);
+  }
+
+  const implied = new Set([
+    ...tables.flatMap(({ columns }) => columns.flatMap((column) => (column.enum ? [enumKey(column.enum)] : []))),
+    ...[...known.values(), ...leftAlone, ...schema.objects.values()].flatMap(({ schema: name }) =>
+      name === undefined ? [] : [objectKey({ kind: 'schema', name })],
+    ),
+  ]);
+  const overloads = new Map<string, number>();
+  for (const object of objects) overloads.set(place(object), (overloads.get(place(object)) ?? 0) + 1);
+  for (const object of objects) {
+    if (implied.has(objectKey(object)) || ignored.has(place(object.on ?? object))) continue;
+    const namesakes = knownObjects.get(object.kind === 'extension' ? object.name : place(object)) ?? [];
+    // A signature can be spelled in many ways, so it counts only where the database has more overloads.
+    const isIt = ({ on, signature }: SchemaObject) =>
+      (on === undefined || object.on === undefined || place(on) === place(object.on)) &&
+      (signature === object.signature ||
+        object.signature === undefined ||
+        overloads.get(place(object))! <= namesakes.length);
+    if (!namesakes.some(isIt)) add(objectLabel(object), `the ${objectLabel(object)}`);
+  }
+  return findings;
+}
+
+function unknownInTable(
+  live: LiveTable,
+  table: Table,
+  isUnknown: (subject: string, name: string) => boolean,
+): string[] {
+  const label = tableLabel(live);
+  const unstated = (options: readonly string[], own: object, owner: string) =>
+    options.filter((option) => !(option in own)).map((option) => `the option "${option}" of ${owner}`);
+  const found = unstated(extendedOptions('table', live), table, `the table ${label}`);
+  for (const [list, noun] of Object.entries(LISTS) as [keyof typeof LISTS, (typeof LISTS)[keyof typeof LISTS]][]) {
+    const own = new Map<string, object>(table[list].map((member) => [member.name.toLowerCase(), member]));
+    for (const member of live[list]) {
+      const owner = `the ${noun} ${member.name} of ${label}`;
+      const options = extendedOptions(noun, member);
+      const counterpart = own.get(member.name.toLowerCase());
+      if (counterpart) found.push(...unstated(options, counterpart, owner));
+      // A table that states nothing of format 2 is compared without its special indexes.
+      else if (
+        isUnknown(noun, member.name) ||
+        (noun === 'index' && options.some((each) => /^(keys|using|include)$/.test(each)))
+      )
+        found.push(owner);
+    }
+  }
+  return [...found, ...live.inexpressible.map(({ kind, name }) => `the ${kind} ${name} of ${label}`)];
+}
