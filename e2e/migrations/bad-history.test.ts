@@ -67,7 +67,7 @@ test.each([
   ['export default { format: 1,\n<<<<<<< HEAD\n', /Cannot load .*4_bad\.ts.*4_bad\.ts:2/s],
   ['', /4_bad\.ts: its default export must be \{ format, parents, operations \}/],
   ['throw new Error("Oh no")', /4_bad\.ts: Oh no/],
-  ['export default { format: 2, steps: [] }', /4_bad\.ts: it is in format 2.*Upgrade Rerio/],
+  ['export default { format: 3, steps: [] }', /4_bad\.ts: it is in format 3.*Upgrade Rerio/],
   ['export default { format: 1, parents: ["4_bad"], operations: [] }', /circle: .*4_bad\.ts → .*4_bad\.ts/],
 ])('a file that holds %j', async (source, pattern) => {
   const { path, refuses } = await applied();
