@@ -3,7 +3,7 @@ import {
   type ChangeOf,
   type Column,
   type Conversion,
-  DdlPlanner,
+  DatabasePlanner,
   dependentsOf,
   findColumn,
   type Guard,
@@ -29,7 +29,7 @@ const STAND_IN = 'rerio_converted';
 const VARIABLE_LENGTH = /^(nvarchar|varbinary)\((\d+)\)$/;
 
 /** The part of the planner that adds, changes and drops columns. */
-export abstract class ColumnPlanner extends DdlPlanner<MssqlWriter> {
+export abstract class ColumnPlanner extends DatabasePlanner<MssqlWriter> {
   protected readonly edits = new CatalogEdits(this.writer);
   readonly #converter = new MssqlConverter();
 

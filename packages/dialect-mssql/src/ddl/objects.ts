@@ -86,7 +86,7 @@ export async function readObjects(query: Query, writer: MssqlWriter, schemas?: r
 /** Modules are compared by their text. Of sequences and synonyms, it only sees whether they exist. */
 export async function compareObjects(query: Query, writer: MssqlWriter, objects: readonly SchemaObject[]) {
   const differences: ObjectDifference[] = [];
-  for (const object of objects.filter(({ kind }) => Object.values(KINDS).includes(kind))) {
+  for (const object of objects.filter(isListed)) {
     const id = writer.objectId(ownName(object));
     const [[exists, text] = []] = await query(`SELECT ${id}, OBJECT_DEFINITION(${id})`);
     const batches = splitBatches(forDialect(object.create, writer.dialect) ?? '');
@@ -95,6 +95,11 @@ export async function compareObjects(query: Query, writer: MssqlWriter, objects:
     else if (text !== null && !batches.some(isSame)) differences.push(objectDifference(object, 'different'));
   }
   return differences;
+}
+
+/** Whether sys.objects lists its kind. */
+export function isListed({ kind }: ObjectName): boolean {
+  return Object.values(KINDS).includes(kind);
 }
 
 /** A trigger is in the schema of its table. */

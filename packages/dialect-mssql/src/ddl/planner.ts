@@ -1,11 +1,15 @@
 import {
-  applyChanges,
+  applyDatabaseChanges,
   type ChangeContext,
   type ChangeOf,
+  type DatabaseChange,
+  type DatabaseSchema,
   foreignKeysTo,
+  isSchemaChange,
   type PlanOptions,
   type Schema,
   type SchemaChange,
+  type SchemaObject,
   type SchemaWideNames,
   type ScriptSection,
   type Step,
@@ -18,6 +22,7 @@ import { checkCascades, checkTarget } from './cascades.js';
 import { ColumnPlanner } from './column-planner.js';
 import { earlyIdentityDrop } from './identity.js';
 import { objectsOf } from './object-names.js';
+import { isListed, ownName } from './objects.js';
 import { splitBatches, sqlcmdScript } from './script.js';
 import { controlsTransaction } from './transaction-control.js';
 
@@ -28,10 +33,10 @@ export class MssqlPlanner extends ColumnPlanner {
   /** The run that is being planned. */
   #changes: readonly SchemaChange[] = [];
 
-  override plan(schema: Schema, changes: readonly SchemaChange[], options?: PlanOptions): Step[] {
-    this.#changes = changes;
-    const steps = super.plan(schema, changes, options);
-    checkCascades(applyChanges(schema, changes));
+  protected override planRun(schema: DatabaseSchema, changes: readonly DatabaseChange[], options: PlanOptions): Step[] {
+    this.#changes = changes.filter(isSchemaChange);
+    const steps = super.planRun(schema, changes, options);
+    checkCascades(applyDatabaseChanges(schema, changes).tables);
     return steps;
   }
 
@@ -85,6 +90,16 @@ export class MssqlPlanner extends ColumnPlanner {
       case 'renameCheck':
         return [];
     }
+  }
+
+  protected override objectExists(object: SchemaObject): string | undefined {
+    if (!isListed(object)) return undefined;
+    return `SELECT 1 FROM sys.objects WHERE object_id = ${this.writer.objectId(ownName(object))}`;
+  }
+
+  protected override dropStatement({ signature: _, ...object }: SchemaObject): string {
+    if (!isListed(object)) return super.dropStatement(object);
+    return `DROP ${object.kind.toUpperCase()} IF EXISTS ${this.writer.table(ownName(object))}`;
   }
 
   #createSchema(table: Table): string[] {

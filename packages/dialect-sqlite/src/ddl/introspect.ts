@@ -159,7 +159,7 @@ class TableReader {
       const keyRows = await this.query(
         `SELECT name, "desc", coll FROM pragma_index_xinfo(${this.writer.text(name)}) WHERE key`,
       );
-      const keys = readKeys({ rows: keyRows, sql, columns }, this.writer.syntax, (text) =>
+      const keys = readKeys({ rows: keyRows, sql, columns, asWritten: this.whole }, this.writer.syntax, (text) =>
         this.#expression(text, columns),
       );
       const isPlain = keys.every((key) => 'column' in key && key.collation === undefined);

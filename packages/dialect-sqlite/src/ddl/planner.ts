@@ -1,13 +1,16 @@
 import {
   type ChangeContext,
   type ChangeOf,
-  DdlPlanner,
+  type DatabaseChange,
+  DatabasePlanner,
+  type DatabaseSchema,
   findColumn,
   type Guard,
   keysOf,
+  type ObjectStanding,
   type PlanOptions,
-  type Schema,
   type SchemaChange,
+  type SchemaObject,
   type SchemaWideNames,
   type ScriptSection,
   type Step,
@@ -15,11 +18,14 @@ import {
   sameData,
   splitTableName,
   type Table,
+  type TableOptionsChange,
   UnsupportedError,
 } from '@rerio/core/dialect';
+import { sameName } from './constraints.js';
 import { convertColumn } from './converter.js';
 import type { DeferredAction } from './deferred-action.js';
 import { columnsGuard, FOREIGN_KEYS_OFF, nothingUnknownGuard, notStrictGuard, referenceGuard } from './guards.js';
+import { addsInPlace, mayRebuild } from './in-place.js';
 import { isUniqueClause } from './indexes.js';
 import { type Rebuild, rebuildStatements, targetFromHistory } from './rebuild.js';
 import { sqliteScript } from './script.js';
@@ -28,7 +34,7 @@ import type { SqliteWriter } from './writer.js';
 
 const REWRITES = 'SQLite copies the whole table, and nothing else can write to the database meanwhile';
 
-export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
+export class SqlitePlanner extends DatabasePlanner<SqliteWriter> {
   protected override readonly strictForeignKeys = false;
 
   protected override schemaWideNames(): SchemaWideNames {
@@ -48,9 +54,9 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
   }
 
   /** Rebuilds of one table that follow each other become one, unless the second reads what the first writes. */
-  override plan(schema: Schema, changes: readonly SchemaChange[], options?: PlanOptions): Step[] {
+  protected override planRun(schema: DatabaseSchema, changes: readonly DatabaseChange[], options: PlanOptions): Step[] {
     const steps: Step[] = [];
-    for (const step of super.plan(schema, changes, options)) {
+    for (const step of super.planRun(schema, changes, options)) {
       const last = steps.at(-1);
       const [first, second] = [last?.live, step.live] as (DeferredAction | undefined)[];
       if (first?.kind !== 'rebuild' || second?.kind !== 'rebuild' || !areIndependent(first, second)) {
@@ -69,6 +75,39 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
 
   protected obstacles(): SchemaChange[] {
     return [];
+  }
+
+  /**
+   * A rebuild takes a table's triggers with it. Views outlast it, and SQLite refuses to drop a column that one uses,
+   * whereas it would make that view again without a word.
+   */
+  protected override isInTheWay(
+    object: SchemaObject,
+    change: SchemaChange | TableOptionsChange,
+    standing: ObjectStanding,
+  ): boolean {
+    const { table, isChanging } = standing;
+    const isOwn = object.on !== undefined && sameName(splitTableName(object.on).name, table.name);
+    if (isOwn && mayRebuild(this.writer, change, table)) return true;
+    if (change.op === 'alterColumn' || (change.op === 'dropColumn' && !isChanging)) return false;
+    return super.isInTheWay(object, change, standing);
+  }
+
+  protected override objectExists({ kind, name }: SchemaObject): string | undefined {
+    const type = kind === 'virtual table' ? 'table' : kind;
+    if (!['table', 'view', 'trigger', 'index'].includes(type)) return undefined;
+    return `SELECT 1 FROM sqlite_master WHERE type = '${type}' AND name = ${this.writer.text(name)} COLLATE NOCASE`;
+  }
+
+  /** Triggers and indexes have names of their own in the whole database. */
+  protected override dropStatement({ on: _, ...object }: SchemaObject): string {
+    return object.kind === 'index'
+      ? `DROP INDEX IF EXISTS ${this.writer.name(object.name)}`
+      : super.dropStatement(object);
+  }
+
+  protected override setTableOptions(_: unknown, context: ChangeContext): StepDraft[] {
+    return this.#rebuild(context);
   }
 
   protected createTable({ table }: ChangeOf<'createTable'>): StepDraft[] {
@@ -96,10 +135,7 @@ export class SqlitePlanner extends DdlPlanner<SqliteWriter> {
 
   protected addColumn(change: ChangeOf<'addColumn'>, context: ChangeContext): StepDraft[] {
     const { column, fill = null } = change;
-    const value = this.writer.defaultOf(column);
-    // ADD COLUMN takes only a constant default, needs one for NOT NULL, and cannot store a generated column.
-    const isConstant = value === undefined || /^null$/i.test(value) ? column.nullable : !/^(\(|CURRENT_)/i.test(value);
-    if (isConstant && fill === null && !column.generated && !column.autoIncrement) {
+    if (addsInPlace(this.writer, change)) {
       const statements = [this.writer.addColumn(context.after, column)];
       if (isStrictType(this.writer.sqlType(column)) || this.writer.isStrict(context.after)) return [{ statements }];
       const live: DeferredAction = { kind: 'addColumn', table: context.after, column };
