@@ -26,9 +26,9 @@ await Job.query().exists();
 writeFileSync('ready-' + worker, '');
 for (let other = 1; other <= ${WORKERS}; other++) while (!existsSync('ready-' + other)) await sleep(5);
 
-// An order by text takes the way of several statements on every engine.
+// An order by text, or a subquery, takes the way of several statements on every engine.
 const waiting = Job.where({ state: 'new' }).limit(10);
-const next = worker % 2 === 0 ? waiting : waiting.orderBy('state');
+const next = [waiting, waiting.orderBy('state'), Job.where(Job.ID.in(waiting))][worker % 3];
 const taken = [];
 for (let jobs; jobs?.length !== 0; await sleep(1)) {
   jobs = await next.update({ state: 'done', worker }, { returning: true });

@@ -1,4 +1,4 @@
-import { has } from '@rerio/core';
+import { has, incoming, loadAll } from '@rerio/core';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { engines, useDatabase } from '../harness/index.js';
@@ -15,7 +15,7 @@ const questions = fc.record({
   size: fc.integer({ min: 2, max: 9 }),
 });
 
-async function check(world, { steps, order, offset, size }) {
+async function check(db, world, { steps, order, offset, size }) {
   const shape = (query) =>
     steps.reduce((shaped, [method, filter]) => shaped[method](filter.build()), query).orderBy(...sortKeys(order));
   const kept = (row) => steps.every(([method, filter]) => (filter.holds(row) === true) === (method === 'where'));
@@ -47,10 +47,35 @@ async function check(world, { steps, order, offset, size }) {
   expect(boxes.map((box) => [idsOf(box.things), box.thingsCount])).toEqual(
     inBox.map((own) => [window(own), own.length]),
   );
+  const held = await loadAll(await Box.query().all(), 'things', (things) => shape(things).offset(offset).limit(size));
+  expect(held.map((box) => idsOf(box.things))).toEqual(inBox.map(window));
+
+  const slice = query.offset(offset).limit(size).asPlain();
+  const plain = window(rows).map((id) => ({ ...world.stored.things[id - 1] }));
+  expect(await slice.all()).toStrictEqual(plain);
+  await db.transaction(
+    async () => {
+      const negated = plain.map((row) => ({ ...row, n: row.n === null ? null : 0 - row.n }));
+      expect(await slice.update({ n: Thing.N.times(-1) }, { returning: true, all: true })).toStrictEqual(negated);
+    },
+    { rollback: true },
+  );
+  const removed = await db.transaction(() => slice.delete({ returning: true, all: true }), { rollback: true });
+  expect(removed).toStrictEqual(plain);
+
+  const [where] = wanted;
+  const offered = world.stored.things.map(({ id }) => ({ id, n: 50 }));
+  const update = { n: Thing.N.coalesce(0).plus(incoming(Thing.N)) };
+  const upsert = async () => (await Thing.upsert(offered, { update, where: where?.build() })).map((row) => row.n);
+  // Engines do not promise what such a filter sees of the rows that the same upsert has written.
+  if (where?.text.startsWith('box.things')) return;
+  expect(await db.transaction(upsert, { rollback: true })).toEqual(
+    world.things.map((row) => (!where || where.holds(row) ? row.n + 50 : row.n)),
+  );
 }
 
 describe.each(engines)('$name', (engine) => {
-  useDatabase(engine, [Box, Thing], { each: true });
+  const store = useDatabase(engine, [Box, Thing], { each: true });
 
   test.each([0, 1])(
     'agrees with an evaluator in memory on random data, filters, orders and pages (%i)',
@@ -59,7 +84,7 @@ describe.each(engines)('$name', (engine) => {
       await Box.bulkCreate(world.stored.boxes);
       await Thing.bulkCreate(world.stored.things);
       await fc.assert(
-        fc.asyncProperty(questions, (question) => check(world, question)),
+        fc.asyncProperty(questions, (question) => check(store.db, world, question)),
         { seed: seed + run, numRuns: Number(process.env.RERIO_RUNS ?? 30), includeErrorInReport: true },
       );
     },

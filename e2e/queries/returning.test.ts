@@ -95,6 +95,12 @@ describe.each([...engines, ...enginesOf('sqlite').slice(0, 1).map(withoutReturni
       });
     });
 
+    test('takes a subquery of the same table', async () => {
+      const top = Job.query().orderBy('-rank').limit(1);
+      for (const chosen of [Job.ID.eq(top), Job.ID.in(top), Job.RANK.eq(Job.query().select(Job.RANK.max()))])
+        expect(names(await Job.where(chosen).update({ state: 'taken' }, { returning }))).toBe('d');
+    });
+
     test('tells composite keys from mixes of their parts', async () => {
       const diagonal = Seat.where(Seat.ROOM.eq('a').eq(Seat.NUMBER.eq(1))).orderBy('-room');
       const seats = await diagonal.update({ taken: true }, { returning });

@@ -22,6 +22,7 @@ import {
   type PatternSyntax,
   SqlCompiler,
   type SqlNode,
+  someNode,
   toPattern,
   type ValueType,
 } from '@rerio/core/dialect';
@@ -180,7 +181,8 @@ export class PostgresCompiler extends SqlCompiler {
   /** The planner may run a subquery again for each row, and one with a limit would then choose further rows. */
   protected override among(selection: KeySelection): string {
     const { key, query } = selection;
-    if (query.limit === undefined && !query.offset) return super.among(selection);
+    const isSliced = someNode(query, (node) => node.kind === 'select' && (node.limit ?? node.offset) !== undefined);
+    if (!isSliced) return super.among(selection);
     return `${this.rowValue(key)} IN (WITH "chosen rows" AS (${this.select(query)}) SELECT * FROM "chosen rows")`;
   }
 

@@ -4,9 +4,11 @@ import { ValidationFailure } from '../../../field/validation-failure.js';
 import type { ValueField } from '../../../model/definition/value-field.js';
 import { storedReader } from '../../../model/instance/column-reader.js';
 import { isIntegerType } from '../../../schema/column-type.js';
+import { sameData } from '../../../schema/same-data.js';
+import type { SelectNode, SqlNode } from '../../../sql/nodes.js';
 import type { Term } from '../../../sql/terms/term.js';
 import { amongKeys, type Key, keyIdentity } from '../../clauses/key-conditions.js';
-import { type SelectSpec, selectRequest } from '../../plan/select-spec.js';
+import { type SelectSpec, selectRequest, wrapperKind } from '../../plan/select-spec.js';
 import { everyRow, NONE, type QueryData } from '../../query-data.js';
 import type { InstanceRead } from '../../reads/instance-read.js';
 import { inParts } from '../../related/links.js';
@@ -18,8 +20,21 @@ import type { ColumnChange } from './changes.js';
 /** Reads and locks the rows of the write's query. Whoever else wants one of them waits, and then no longer finds it. */
 export async function lockRows(write: Write, selection: Omit<SelectSpec, 'data'>): Promise<Row[]> {
   const data: QueryData = { ...write.data, lock: { ...write.data.lock, mode: 'update' } };
-  return (await write.send(selectRequest(write.runtime.compiler, { ...selection, data }))).rows;
+  return (await write.send(selectRequest(write.runtime.compiler, { ...selection, data }, LOCKING_SUBQUERIES))).rows;
 }
+
+/** A subquery that picks rows of the same table would go on seeing those that a rival has taken meanwhile. */
+const LOCKING_SUBQUERIES = wrapperKind<undefined>('locking', (outer) => {
+  const picksOwnRows = ({ from, columns, distinct, groupBy }: SelectNode) =>
+    sameData(from, outer.from) && !distinct && !groupBy && columns.every(({ kind }) => kind === 'column');
+  const locked = (query: SelectNode) => (picksOwnRows(query) ? { ...query, lock: query.lock ?? outer.lock } : query);
+  const within = (node: SqlNode): SqlNode => {
+    if (node.kind === 'and' || node.kind === 'or') return { ...node, items: node.items.map(within) };
+    if (node.kind === 'compare') return { ...node, left: within(node.left), right: within(node.right) };
+    return node.kind === 'inQuery' || node.kind === 'subquery' ? { ...node, query: locked(node.query) } : node;
+  };
+  return { ...outer, where: outer.where && within(outer.where) };
+})(undefined);
 
 /** Gives the key that a row holds at these places. */
 export function keyReader({ data, runtime }: Write, places: readonly number[]): (row: Row) => Key {

@@ -36,6 +36,10 @@ function isOwnColumns(read: InstanceRead): boolean {
   return read.selection().columns.length === read.projection.columns.length;
 }
 
+function hasSubquery({ op, args }: Term): boolean {
+  return op === 'subquery' || args.some(hasSubquery);
+}
+
 /**
  * Sends a write that gives its rows back, where that one statement is all it takes.
  * @param changed The fields that it sets.
@@ -49,7 +53,7 @@ async function inOneStatement(
   const order = totalOrder(data);
   const { fields } = read.projection;
   const sorted = sortedFields(order, fields, changed);
-  if (!sorted || read.includes.length > 0 || !isOwnColumns(read)) return undefined;
+  if (!sorted || read.includes.length > 0 || !isOwnColumns(read) || data.where.some(hasSubquery)) return undefined;
   const query: QueryData = data.lock ? { ...data, lock: { ...data.lock, mode: 'update' } } : data;
   const { rows } = await send(query, new ReadBack(data.meta, fields));
   return read.build(sortRows(rows, order, sorted, fields, runtime.compiler.types), runtime);
