@@ -67,6 +67,13 @@ describe.each(engineKinds)('$name', (engine) => {
       expect(await collect(users.stream())).toStrictEqual(expected);
     });
 
+    test('have annotations, also from a write', async () => {
+      const posts = Post.where({ id: 1 }).annotate({ since: 'user.joinedAt' }).asPlain();
+      const expected = [{ ...post(1), since: joinedAt }];
+      expect(await posts.all()).toStrictEqual(expected);
+      expect(await posts.update({ views: 1 }, { returning: true })).toStrictEqual(expected);
+    });
+
     test('$plain() shares nothing with its instance, and ends on a cycle', async () => {
       const user = await User.query().include('posts').get();
       user.posts[0].user = user;

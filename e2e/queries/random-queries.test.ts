@@ -1,4 +1,4 @@
-import { has, incoming, loadAll } from '@rerio/core';
+import { has, incoming, loadAll, sql } from '@rerio/core';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { engines, useDatabase } from '../harness/index.js';
@@ -27,6 +27,9 @@ async function check(db, world, { steps, order, offset, size }) {
   expect(await ids(query.offset(offset).limit(size))).toEqual(window(rows));
   expect((await query.last())?.id).toBe(rows.at(-1)?.id);
   expect(idsOf((await walkPages(query, size)).flat())).toEqual(idsOf(rows));
+
+  const odd = query.fromSql(sql`SELECT * FROM ${Thing} WHERE id % ${2} = 1`).offset(offset);
+  expect(await ids(odd.limit(size))).toEqual(window(rows.filter((row) => row.id % 2 === 1)));
 
   const page = await query.paginate({ page: 2, size });
   expect([idsOf(page.items), page.total]).toEqual([idsOf(rows).slice(size, 2 * size), rows.length]);

@@ -1,7 +1,7 @@
 import { field, has, Model, StaleModelError, sql } from '@rerio/core';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { engineKinds, engines, enginesOf, openDatabase, useDatabase } from '../harness/index.js';
-import { expectRefusal, failureOf, range, statementsOf } from './support/checks.js';
+import { engineKinds, engines, enginesOf, freshDatabase, openDatabase, useDatabase } from '../harness/index.js';
+import { expectRefusal, range, statementsOf } from './support/checks.js';
 import { withoutReturning } from './support/older-engines.js';
 
 class Queue extends Model.define('Queue', { name: field.string() }) {}
@@ -34,6 +34,8 @@ class Seat extends Model.define(
   { room: field.string({ maxLength: 10 }), number: field.int(), taken: field.boolean({ default: false }) },
   { primaryKey: ['room', 'number'] },
 ) {}
+
+class Visit extends Model.define('Visit', { page: field.int() }, { primaryKey: [] }) {}
 
 const returning = true;
 const names = (jobs) => jobs.map((job) => job.name).join('');
@@ -189,11 +191,28 @@ describe.each([...engines, ...enginesOf('sqlite').slice(0, 1).map(withoutReturni
 });
 
 describe.each(engineKinds)('$name', (engine) => {
+  test('reads its rows and their includes from the primary', async () => {
+    const replica = await freshDatabase(engine);
+    await openDatabase(engine, [Queue, Job, Step], { replicas: [replica.dialect()], sqlServer: false });
+    const job = await Job.create({ name: 'a', queue: await Queue.create({ name: 'mail' }) });
+    const query = Job.where({ pk: job.id }).include('queue');
+    expect(await query.update({ rank: 1 }, { returning })).toMatchObject([{ rank: 1, queue: { name: 'mail' } }]);
+    expect(await query.delete({ returning, hard: true })).toMatchObject([{ queue: { name: 'mail' } }]);
+  });
+
+  test('needs a key only where it takes several statements', async () => {
+    const { db } = await openDatabase(engine, [Visit]);
+    await Visit.create({ page: 1 });
+    const turn = () => Visit.where({ page: 1 }).asPlain().update({ page: 2 }, { returning });
+    if (engine.kind !== 'mysql') return expect(await turn()).toEqual([{ page: 2 }]);
+    expect(await statementsOf(db, () => expect(turn()).rejects.toThrow(/has no key/))).toEqual([]);
+  });
+
   test.runIf(engine.kind === 'mysql')('changes nothing where it cannot learn a new key', async () => {
     await openDatabase(engine, [Seat]);
     await Seat.create({ room: 'a', number: 1 });
     const moving = () => Seat.where({ room: 'a' }).update({ room: sql`left(uuid(), 8)` }, { returning });
-    expect(await failureOf(moving)).toMatchObject({ name: 'UnsupportedError', message: /Nothing was changed/ });
+    await expect(moving()).rejects.toThrow(/Nothing was changed/);
     expect(await Seat.query().pluck('room')).toEqual(['a']);
   });
 

@@ -1,7 +1,7 @@
 import type { Typed } from '../field/typed.js';
 import type { Checked } from '../field/types.js';
 import { QuerySetBase } from '../query/query-set-base.js';
-import type { AggregateOptions, QueryOperand } from '../sql/expressions/expression.js';
+import type { AggregateOptions, AnySql, QueryOperand } from '../sql/expressions/expression.js';
 import type { Database } from './database.js';
 import type { Model } from './model.js';
 import type { ModelPatch, NewValues } from './model-types/input.js';
@@ -74,6 +74,14 @@ type Own<M> = M extends unknown
  * ```
  */
 export interface QuerySet<in out M = Model> extends QueryOperand, OfModel<M>, Joining<M> {
+  /**
+   * Reads the rows from a SELECT of your own in place of the table. Filters, order, includes and pages still apply.
+   *
+   * ```ts
+   * await Book.query().fromSql(sql`select * from ${Book} where pages % 2 = 0`).include('author').all();
+   * ```
+   */
+  fromSql(select: AnySql): this;
   /** Keeps the rows that match every filter. */
   where(...filters: (Own<M>['filter'] | CountFilter<this>)[]): this;
   /** Keeps the rows that `where` would drop, those with NULL included. */

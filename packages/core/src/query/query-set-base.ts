@@ -22,6 +22,7 @@ import { complement, conditionsOf } from './clauses/filters.js';
 import { withCounts, withIncludes } from './clauses/include-tree.js';
 import { refuseJoined, withJoin } from './clauses/joins.js';
 import { sortKeysOf } from './clauses/order.js';
+import { ownSelect } from './clauses/own-select.js';
 import { addedTerm, joinOf, termOf } from './clauses/paths.js';
 import { derive } from './derived/derive.js';
 import { subqueryTerm } from './plan/subquery.js';
@@ -81,6 +82,10 @@ export class QuerySetBase {
     return this.#term;
   }
 
+  fromSql(select: unknown, surplus?: unknown) {
+    assertNoExtraArguments(surplus, 'fromSql() takes one sql template, which holds its own values');
+    return this.#with({ source: [ownSelect(this[DATA], select)] });
+  }
   where(...filters: unknown[]) {
     return this.#of(narrowed(this[DATA], conditionsOf(this[DATA], filters, 'where()')));
   }

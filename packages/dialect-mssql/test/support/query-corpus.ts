@@ -149,6 +149,7 @@ export const READS = {
     () => ancestors(pupils().limit(2), 'mentor').orderBy('name').limit(2).explain(),
     where(Book.AUTHOR_ID.in(pupils()).or(Book.AUTHOR_ID.in(pupils({ self: true })))),
   ],
+  fromSql: [() => books().fromSql(sql`SELECT * FROM ${Book} WHERE pages > ${1};`).where(isLong).offset(1).all()],
   plain: [() => books().asPlain().all(), value(sql`pages * 1.5`.readAs(field.decimal({ precision: 9, scale: 1 })))],
   conditions: conditions.flatMap((each) => [where(each), () => books().exclude(each).exists()]),
   expressions: expressions.map(value),

@@ -10,6 +10,7 @@ import type { Statement } from '../../sql/statement.js';
 import { aggregates } from '../../sql/terms/aggregation.js';
 import type { Term } from '../../sql/terms/term.js';
 import { dataKey, type KeyData } from '../../sql/terms/term-tag.js';
+import { refuseOwnSelect } from '../clauses/own-select.js';
 import { everyRow, type Join, NONE, type QueryData } from '../query-data.js';
 import { allOf, liveRows, ONE, TableScope } from './table-scope.js';
 
@@ -108,6 +109,7 @@ export function lowerSelection(selection: SelectSpec<Clauses>, scope: TableScope
   if (data.where.some((term) => term.op !== 'template' && aggregates(term))) {
     throw new QueryDefinitionError('where() cannot hold an aggregate. Use having(), or compare with a subquery.');
   }
+  if (lock) refuseOwnSelect(data, 'locked');
   if (lock && (groupBy || distinct))
     throw new QueryDefinitionError('lock() needs rows of the table, not groups or distinct values.');
   if (lock && meta.definition.derivation)

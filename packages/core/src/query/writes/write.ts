@@ -4,6 +4,7 @@ import type { Runtime, Session } from '../../database/runtime.js';
 import type { MaybePromise, Result } from '../../dialect/driver.js';
 import { QueryDefinitionError } from '../../errors.js';
 import { refuseJoined } from '../clauses/joins.js';
+import { refuseOwnSelect } from '../clauses/own-select.js';
 import { checkQuery } from '../origins.js';
 import type { BoundStatement } from '../plan/select-spec.js';
 import type { QueryData } from '../query-data.js';
@@ -42,6 +43,7 @@ export function startWrite(data: QueryData, operation: Operation): MaybePromise<
   if (meta.definition.options.readOnly)
     throw new QueryDefinitionError(`${meta.name} is read-only, so its rows cannot be written.`);
   refuseJoined(data, 'written');
+  refuseOwnSelect(data, 'written');
   const write = new Write(data, routeWrite(meta, operation, data.using, data.origin, data.begunOn));
   checkQuery(data, write.runtime);
   return write.runtime.ready()?.then(() => write) ?? write;

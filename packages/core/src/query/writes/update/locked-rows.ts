@@ -93,7 +93,9 @@ export class NextKeys {
 /** A computed value as its column will hold it; `undefined` where the update is going to fail on it. */
 function fitted(computed: unknown, field: ValueField): unknown {
   if (field.kind.fromStored) return computed;
-  const isFraction = isIntegerType(field.type) && (typeof computed === 'number' || typeof computed === 'string');
+  const isFraction =
+    isIntegerType(field.type) &&
+    (typeof computed === 'number' || (typeof computed === 'string' && computed.includes('.')));
   const value = isFraction ? Math.sign(+computed) * Math.round(Math.abs(+computed)) + 0 : computed;
   const converted = field.kind.convert(value);
   return converted instanceof ValidationFailure ? undefined : converted;

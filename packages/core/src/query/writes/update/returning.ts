@@ -1,8 +1,8 @@
 import type { Runtime } from '../../../database/runtime.js';
 import type { Row } from '../../../dialect/driver.js';
+import { UnsupportedError } from '../../../errors.js';
 import type { ValueField } from '../../../model/definition/value-field.js';
 import { hasHooks, runHooks } from '../../../model/instance/hooks.js';
-import { keyFieldsOf } from '../../../model/instance/keys.js';
 import type { InstanceState } from '../../../model/instance/state.js';
 import { markWritten } from '../../../model/instance/written.js';
 import type { Term } from '../../../sql/terms/term.js';
@@ -61,6 +61,11 @@ async function inOneStatement(
 
 /** A transaction for a write that locks its rows first. It should do as the one statement would, which it stands for. */
 function inTransaction<T>({ data, runtime }: Write, work: () => Promise<T>): Promise<T> {
+  if (data.meta.structure.key.length === 0) {
+    throw new UnsupportedError(
+      `${data.meta.name} has no key, and this write needs one to give its rows back. Read them first, in a transaction.`,
+    );
+  }
   // At MySQL's own level, callers that wait for one row also lock the gaps into which its update must write.
   const isolation = runtime.compiler.capabilities.returning.update ? undefined : 'read committed';
   return runtime.atomic(work, data.execution, runtime.inTransaction() ? {} : { isolation, retries: DEADLOCK_RETRIES });
@@ -94,7 +99,7 @@ async function updateLocked(
   changes: readonly ColumnChange[],
 ): Promise<InstanceState[]> {
   const { meta } = write.data;
-  const key = keyFieldsOf(meta);
+  const { key } = meta.structure;
   const next = new NextKeys(write, changes);
   const columns = [...key.map(({ term }) => term), ...next.columns];
   const locked = await lockRows(write, { columns, order: totalOrder(write.data) });
@@ -140,7 +145,7 @@ export async function deleteReturning(write: Write): Promise<InstanceState[]> {
 
 async function deleteLocked(write: Write, read: InstanceRead): Promise<InstanceState[]> {
   const { compiler } = write.runtime;
-  const columns = keyFieldsOf(write.data.meta).map(({ term }) => term);
+  const columns = write.data.meta.structure.key.map(({ term }) => term);
   const places = columns.map((term) => read.place(term));
   const rows = await lockRows(write, read.selection());
   if (rows.length === 0) return [];
