@@ -1,4 +1,4 @@
-import { declaredType, type ValueType } from '@rerio/core/dialect';
+import { forDialect, type ValueType } from '@rerio/core/dialect';
 
 export type Affinity = 'integer' | 'text' | 'blob' | 'real' | 'numeric';
 
@@ -12,8 +12,8 @@ export function affinityOf(declared: string): Affinity {
 
 /** The affinity of a column that was made elsewhere; `undefined` for one of Rerio's own. */
 export function declaredAffinity(type: ValueType | undefined): Affinity | undefined {
-  const declared = type && declaredType(type, 'sqlite');
-  return declared ? affinityOf(declared) : undefined;
+  const declared = forDialect(type?.sqlType, 'sqlite')?.trim();
+  return declared === undefined ? undefined : affinityOf(declared);
 }
 
 /** Whether the column turns text that looks like a number into one. */

@@ -110,8 +110,7 @@ export function fit(
   dialect: string,
 ): FittedColumn {
   const { type, otherSpelling, nullItems } = candidate;
-  // A column with no type keeps its values as they are given, and so does a blob.
-  const sqlType = (forDialect(column.sqlType, dialect) ?? types.sqlType(column.type)) || 'blob';
+  const sqlType = forDialect(column.sqlType, dialect) ?? types.sqlType(column.type);
   const isImplied = type.kind !== 'custom' && !otherSpelling && types.sqlType(type) === sqlType;
   return { ...column, type, liveType: column.type, sqlType: isImplied ? undefined : sqlType, nullItems };
 }

@@ -148,7 +148,9 @@ export class ValueField implements SourceField {
     }
     for (const name of ['type', 'collation', 'charset']) {
       const choices = isPlainObject(options[name]) ? Object.values(options[name]) : [options[name] ?? 'none'];
-      if (!choices.every((text) => typeof text === 'string' && text))
+      // One engine's column may have no type at all.
+      const takesNone = name === 'type' && isPlainObject(options.type);
+      if (!choices.every((text) => typeof text === 'string' && (text || takesNone)))
         badOption(`${name} must be text, or text for each dialect`);
     }
     if (role.inKey && this.rules.nullable) badOption('a key cannot be nullable');
