@@ -1,4 +1,5 @@
 import type { ColumnClauses, ForeignKeyConstraint, Table } from '@rerio/core/dialect';
+import type { Follower } from './recoding.js';
 
 /** MODIFY replaces a column's whole definition, so what it keeps has to be written out again. */
 export interface Redefinition {
@@ -21,6 +22,8 @@ export type DeferredAction =
     }
   /** Columns with ON UPDATE CURRENT_TIMESTAMP must keep their values. */
   | { readonly kind: 'update'; readonly table: Table; readonly set: string; readonly where: string }
+  /** The columns of its foreign keys take the collations that their parents have. */
+  | { readonly kind: 'createTable' | 'addForeignKey'; readonly table: Table; readonly followers: readonly Follower[] }
   /** Its name may have followed a rename of the table, and it may have made an index for itself. */
   | { readonly kind: 'dropForeignKey'; readonly table: Table; readonly foreignKey: ForeignKeyConstraint }
   /** In MariaDB it may be a part of its column. */

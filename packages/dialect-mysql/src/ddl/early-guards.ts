@@ -1,7 +1,13 @@
 import {
-  applyChange,
+  type ChangeOf,
+  type Column,
+  type DatabaseChange,
+  type DatabaseSchema,
+  enumKey,
   findColumn,
   type Guard,
+  isObjectChange,
+  isSchemaChange,
   type Schema,
   type SchemaChange,
   type Step,
@@ -10,6 +16,7 @@ import {
   tableLabel,
 } from '@rerio/core/dialect';
 import { isProbe } from './converter.js';
+import { tablesAfter } from './table-states.js';
 import type { MysqlWriter } from './writer.js';
 
 /** A guard that belongs to a later step, and may be about another table. */
@@ -23,21 +30,27 @@ export interface EarlyGuard extends Guard {
  */
 export function guardEarly(
   writer: MysqlWriter,
-  start: Schema,
-  changes: readonly SchemaChange[],
+  start: DatabaseSchema,
+  changes: readonly DatabaseChange[],
   planned: readonly Step[],
 ): Step[] {
   const steps = [...planned];
   let schema = start;
   for (const [position, change] of changes.entries()) {
-    const table = schema.get(tableKey(change.table));
-    schema = applyChange(schema, change);
-    const columns = columnsOf(change);
+    const subjects = subjectsOf(schema.tables, change);
+    schema = tablesAfter(schema, change);
     // A generated column follows others, and may be away for a while.
-    if (!table || !columns || columns.some((name) => findColumn(table, name)?.generated)) continue;
-    const ready = changes.findLastIndex((each, at) => at < position && shapes(each, table, columns));
-    const first = steps.findIndex((step) => step.change! > ready);
+    const isComputed = ({ table, columns }: Subject) => columns.some((name) => findColumn(table, name)?.generated);
+    if (subjects.length === 0 || subjects.some(isComputed)) continue;
+    const ready = changes.findLastIndex(
+      (each, at) => at < position && subjects.some(({ table, columns }) => shapes(each, table, columns)),
+    );
+    // An object may be created or dropped ahead of its turn.
+    const first = steps.findIndex(
+      (step) => step.change! > ready && (ready < 0 || !('object' in changes[step.change!]!)),
+    );
     if (first < 0) continue;
+    const [{ table, columns }] = subjects as [Subject];
 
     const own = planned.filter((step) => step.change === position).flatMap(({ guards = [] }) => guards);
     const isLast = planned.findLastIndex((step) => step.change === position) <= first;
@@ -56,6 +69,29 @@ export function guardEarly(
   return steps;
 }
 
+interface Subject {
+  readonly table: Table;
+  readonly columns: readonly string[];
+}
+
+function subjectsOf(schema: Schema, change: DatabaseChange): Subject[] {
+  const having = (table: Table, counts: (column: Column) => boolean) => {
+    const columns = table.columns.filter(counts).map(({ name }) => name);
+    return columns.length > 0 ? [{ table, columns }] : [];
+  };
+  if (change.op === 'alterEnum')
+    return [...schema.values()].flatMap((table) => having(table, (column) => isOf(column, change)));
+  const table = 'table' in change ? schema.get(tableKey(change.table)) : undefined;
+  if (!table) return [];
+  if (!isSchemaChange(change)) return having(table, ({ generated }) => !generated);
+  const columns = columnsOf(change);
+  return columns ? [{ table, columns }] : [];
+}
+
+function isOf(column: Column, change: ChangeOf<'alterEnum'>): boolean {
+  return column.enum !== undefined && enumKey(column.enum) === enumKey(change);
+}
+
 /** The columns whose values decide whether a change can be made. */
 function columnsOf(change: SchemaChange): readonly string[] | undefined {
   switch (change.op) {
@@ -65,7 +101,7 @@ function columnsOf(change: SchemaChange): readonly string[] | undefined {
     case 'setPrimaryKey':
       return change.columns.length > 0 ? change.columns : undefined;
     case 'addIndex':
-      return change.index.unique ? change.index.columns : undefined;
+      return change.index.unique && !change.index.keys ? change.index.columns : undefined;
     case 'createTable':
     case 'dropTable':
     case 'renameTable':
@@ -85,11 +121,15 @@ function columnsOf(change: SchemaChange): readonly string[] | undefined {
 }
 
 /** Whether a change makes or alters one of the columns. */
-function shapes(change: SchemaChange, table: Table, columns: readonly string[]): boolean {
+function shapes(change: DatabaseChange, table: Table, columns: readonly string[]): boolean {
+  if (change.op === 'alterEnum')
+    return table.columns.some((column) => columns.includes(column.name) && isOf(column, change));
+  if (isObjectChange(change)) return false;
   if (tableKey(change.op === 'renameTable' ? change.to : change.table) !== tableKey(table)) return false;
   switch (change.op) {
     case 'createTable':
     case 'renameTable':
+    case 'setTableOptions':
       return true;
     case 'addColumn':
     case 'alterColumn':
@@ -113,9 +153,14 @@ function shapes(change: SchemaChange, table: Table, columns: readonly string[]):
   }
 }
 
-function duplicateGuards(writer: MysqlWriter, table: Table, change: SchemaChange, columns: readonly string[]): Guard[] {
+function duplicateGuards(
+  writer: MysqlWriter,
+  table: Table,
+  change: DatabaseChange,
+  columns: readonly string[],
+): Guard[] {
   // GROUP BY looks only at the start of long values.
-  if ('column' in change || writer.isTooLong(table, columns)) return [];
+  if ((change.op !== 'setPrimaryKey' && change.op !== 'addIndex') || writer.isTooLong(table, columns)) return [];
   const names = columns.map((name) => writer.name(name));
   const filled = names.map((name) => `${name} IS NOT NULL`).join(' AND ');
   return [

@@ -1,4 +1,5 @@
 import {
+  type Clause,
   type ColumnDefinition,
   constraintName,
   findClause,
@@ -39,7 +40,8 @@ export function wholeTable(
     return wholeColumn(writer, plain, column, printed, database);
   });
   const table = { ...plain, columns, collation: plain.defaultCollation };
-  const ofKind = (...kinds: string[]) => definition.constraints.filter(({ kind }) => kinds.includes(kind));
+  const constraints = wholeConstraints(definition);
+  const ofKind = (...kinds: string[]) => constraints.filter(({ kind }) => kinds.includes(kind));
   for (const { text } of ofKind('PERIOD'))
     inexpressible.push({ kind: 'table option', name: table.name, reason: `it has ${text}` });
   const foreignKeys = ofKind('FOREIGN').map(({ tokens }, at) => ({
@@ -47,7 +49,9 @@ export function wholeTable(
     onDelete: readAction(tokens, 'DELETE') ?? writer.features.unsaidAction,
     onUpdate: readAction(tokens, 'UPDATE') ?? writer.features.unsaidAction,
   }));
-  const unenforced = unenforcedChecks(definition).map(({ name }) => name);
+  const unenforced = ofKind('CHECK')
+    .filter(({ text }) => text.endsWith('NOT ENFORCED */'))
+    .map(({ name }) => name);
   const uses = columns.flatMap(sequencesOf);
   const clauses = clausesOf(writer, table, definition);
   return {
@@ -57,6 +61,7 @@ export function wholeTable(
     indexes: ofKind(...INDEX_KINDS).map((clause) => readIndex(writer, table, clause)),
     foreignKeys,
     checks: table.checks.filter(({ name }) => !unenforced.includes(name)),
+    ...(unenforced.length > 0 && { unenforced: table.checks.filter(({ name }) => unenforced.includes(name)) }),
     inexpressible,
   };
 }
@@ -70,11 +75,16 @@ function sequencesOf({ default: given }: LiveColumn): ObjectName[] {
   });
 }
 
-/** These are schema objects, since a model's check is enforced. The server prints the words as a clause of their own. */
-export function unenforcedChecks({ constraints }: TableDefinition) {
-  return constraints.filter(
-    ({ kind }, at) => kind === 'CHECK' && /^\/\*!\d+ NOT ENFORCED/.test(constraints[at + 1]?.text ?? ''),
-  );
+/** The server prints some words in comments, each of which has been read as a clause of its own. */
+function wholeConstraints({ constraints }: TableDefinition): Clause[] {
+  const joined: Clause[] = [];
+  for (const clause of constraints) {
+    const previous = ['PRIMARY', 'FOREIGN', 'CHECK', 'PERIOD', ...INDEX_KINDS].includes(clause.kind)
+      ? undefined
+      : joined.pop();
+    joined.push(previous ? { ...previous, text: `${previous.text} ${clause.text}` } : clause);
+  }
+  return joined;
 }
 
 function clausesOf(writer: MysqlWriter, table: LiveTable, { constraints, options: printed }: TableDefinition): string {

@@ -26,6 +26,8 @@ import { type MysqlWriter, SCRATCH_VIEW } from './writer.js';
 export interface MysqlTable extends LiveTable {
   /** What its columns have unless they say otherwise. */
   readonly defaultCollation?: string;
+  /** With `whole`, its checks that are NOT ENFORCED. They become schema objects, since a model's check is enforced. */
+  readonly unenforced?: LiveTable['checks'];
 }
 
 /** The catalog's views differ much between MySQL 5.7, MySQL 8 and MariaDB. This text hardly does. */
@@ -42,7 +44,7 @@ export async function readTables(
   query: Query,
   writer: MysqlWriter,
   { tables, schemas, whole }: TableFilter,
-): Promise<LiveTable[]> {
+): Promise<MysqlTable[]> {
   const current = (await query('SELECT DATABASE()'))[0]![0] as string;
   const wanted = 'table_schema, table_name, table_type, table_collation, table_comment, engine';
   const inSchemas = (schemas ?? [current]).map((name) => writer.text(name ?? '')).join(', ');

@@ -1,21 +1,25 @@
 import {
-  applyChange,
   type ChangeOf,
   type Column,
   type ColumnType,
+  type DatabaseChange,
+  type DatabaseSchema,
   findColumn,
   isNumber,
+  isObjectChange,
   isTextType,
-  type Schema,
-  type SchemaChange,
   type Step,
+  sameData,
   scaleOf,
   type Table,
   tableKey,
   tableLabel,
 } from '@rerio/core/dialect';
+import { charsetOf, sameEncoding } from './collations.js';
 import { convertColumn, storedType } from './converter.js';
 import type { EarlyGuard } from './early-guards.js';
+import { inherits, recodedColumns } from './recoding.js';
+import { tablesAfter } from './table-states.js';
 import type { MysqlWriter } from './writer.js';
 
 /** The collation that a table gives to text which names none. */
@@ -33,12 +37,12 @@ export interface KeyGuard extends EarlyGuard {
  */
 export function guardKeys(
   writer: MysqlWriter,
-  start: Schema,
-  changes: readonly SchemaChange[],
+  start: DatabaseSchema,
+  changes: readonly DatabaseChange[],
   steps: readonly Step[],
 ): Step[] {
   const [first, ...rest] = steps;
-  if (!first || !changes.some(({ op }) => op === 'alterColumn')) return [...steps];
+  if (!first || !changes.some(({ op }) => op === 'alterColumn' || op === 'setTableOptions')) return [...steps];
   const predictor = new ValuePredictor(writer, start);
   const guards = [...changes.flatMap((change) => predictor.follow(change)), ...predictor.orphanGuards()];
   const distinct = [...new Map(guards.map((guard) => [guard.query, guard])).values()];
@@ -62,13 +66,13 @@ interface PredictedTable {
 
 class ValuePredictor {
   readonly #tables = new Map<string, PredictedTable>();
-  readonly #usual: TableCollation = () => this.writer.tableCollation;
+  readonly #usual: TableCollation = (table) => this.writer.encoding(table).collation;
 
   constructor(
     private readonly writer: MysqlWriter,
-    private schema: Schema,
+    private schema: DatabaseSchema,
   ) {
-    for (const [key, origin] of schema) {
+    for (const [key, origin] of schema.tables) {
       // A generated column follows others, in ways that are not known here.
       const plain = origin.columns.filter(({ generated }) => !generated);
       const columns = plain.map(({ name }) => [name, () => ({ value: writer.name(name), misfits: [] })] as const);
@@ -77,10 +81,15 @@ class ValuePredictor {
   }
 
   /** Moves past a change, and gives the guards for the keys that it could break. */
-  follow(change: SchemaChange): KeyGuard[] {
+  follow(change: DatabaseChange): KeyGuard[] {
+    const { tables } = this.schema;
+    this.schema = tablesAfter(this.schema, change);
+    if (isObjectChange(change)) {
+      if (change.op === 'alterEnum') this.#forgetEnums(tables);
+      return [];
+    }
     const key = tableKey(change.table);
-    const [before, predicted] = [this.schema.get(key), this.#tables.get(key)];
-    this.schema = applyChange(this.schema, change);
+    const [before, predicted] = [tables.get(key), this.#tables.get(key)];
     if (!before || !predicted) return [];
     switch (change.op) {
       case 'dropTable':
@@ -96,17 +105,28 @@ class ValuePredictor {
         move(predicted.columns, change.name, change.to);
         return [];
       case 'alterColumn': {
-        this.#alter(predicted, findColumn(before, change.column.name)!, change);
-        const keys = [
-          before.primaryKey,
-          ...before.indexes.filter(({ unique }) => unique).map(({ columns }) => columns),
-        ];
-        return keys.filter((each) => each.includes(change.column.name)).flatMap((each) => this.#merging(key, each));
+        // The database is asked for a table's collation before any step has changed it.
+        const [origin, now] = [predicted.origin, before].map((table) => this.writer.encoding(table));
+        const spelled = (column: Column) =>
+          sameEncoding(origin!, now!) || !inherits(this.writer, column) ? column : { ...column, ...now };
+        this.#alter(predicted, spelled(findColumn(before, change.column.name)!), {
+          ...change,
+          column: spelled(change.column),
+        });
+        return this.#mergingIn(before, [change.column.name]);
+      }
+      case 'setTableOptions': {
+        const recoded = recodedColumns(this.writer, before, this.schema.tables.get(key)!);
+        for (const [old, column] of recoded) this.#alter(predicted, old, { column });
+        return this.#mergingIn(
+          before,
+          recoded.map(([{ name }]) => name),
+        );
       }
       case 'setPrimaryKey':
         return this.#merging(key, change.columns);
       case 'addIndex':
-        return change.index.unique ? this.#merging(key, change.index.columns) : [];
+        return change.index.unique && !change.index.keys ? this.#merging(key, change.index.columns) : [];
       case 'createTable':
       case 'setTableComment':
       case 'addColumn':
@@ -122,9 +142,24 @@ class ValuePredictor {
     }
   }
 
+  #forgetEnums(before: DatabaseSchema['tables']): void {
+    for (const [key, table] of this.schema.tables) {
+      if (table === before.get(key)) continue;
+      for (const column of table.columns) if (column.enum) this.#tables.get(key)?.columns.delete(column.name);
+    }
+  }
+
+  #mergingIn(table: Table, names: readonly string[]): KeyGuard[] {
+    // Rows that are equal in whole columns need not be so in an expression.
+    const indexes = table.indexes.filter(({ unique, keys = [] }) => unique && keys.every((key) => 'column' in key));
+    return [table.primaryKey, ...indexes.map(({ columns }) => columns)]
+      .filter((key) => key.some((name) => names.includes(name)))
+      .flatMap((key) => this.#merging(tableKey(table), key));
+  }
+
   /** Foreign keys are put back at the end of a run. */
   orphanGuards(): KeyGuard[] {
-    return [...this.schema].flatMap(([key, table]) =>
+    return [...this.schema.tables].flatMap(([key, table]) =>
       table.foreignKeys.flatMap(({ columns, references }) => {
         const [child, parent] = [this.#rows(key, columns), this.#rows(tableKey(references.table), references.columns)];
         if (!child || !parent || !child.predictions.some(({ parts }) => parts)) return [];
@@ -167,11 +202,15 @@ class ValuePredictor {
         from: `FROM ${this.writer.table(table.origin)} WHERE ${conditions.join(' AND ')}`,
       };
     };
-    const label = `${tableLabel(this.schema.get(key)!)} (${names.join(', ')})`;
+    const label = `${tableLabel(this.schema.tables.get(key)!)} (${names.join(', ')})`;
     return { origin: table.origin, label, sql, predictions: columns.map((column) => column(this.#usual)) };
   }
 
-  #alter({ origin, columns }: PredictedTable, old: Column, { column, fill = null }: ChangeOf<'alterColumn'>): void {
+  #alter(
+    { origin, columns }: PredictedTable,
+    old: Column,
+    { column, fill = null }: Pick<ChangeOf<'alterColumn'>, 'column' | 'fill'>,
+  ): void {
     const { writer } = this;
     const earlier = columns.get(column.name);
     const [source, target] = [storedType(writer, old), storedType(writer, column)];
@@ -180,7 +219,7 @@ class ValuePredictor {
       columns.delete(column.name);
       return;
     }
-    const recollates = writer.collation(old) !== writer.collation(column) || isPadded(writer, column);
+    const recollates = !sameData(writer.statedEncoding(old), writer.statedEncoding(column)) || isPadded(writer, column);
     const reads = isText(source) ? !isText(target) || recollates : isText(target);
     const fills = old.nullable && !column.nullable && fill !== null;
     if (!(converts && reads) && !fills) return;
@@ -192,7 +231,7 @@ class ValuePredictor {
       // Text that stays text keeps a character set which the history does not know.
       const keeps = isText(source) && isText(target) && !recollates;
       return {
-        value: keeps ? filled : asStored(writer, column, filled, writer.collation(column) ?? collationOf(origin)),
+        value: keeps ? filled : asStored(writer, column, filled, collationOf(origin)),
         misfits: misfit === undefined ? misfits : [...misfits, `${value} IS NOT NULL AND (${misfit})`],
         changed: true,
         parts: parts || (isText(source) && !keeps && (isText(target) || target.kind === 'binary')),
@@ -211,14 +250,16 @@ function guard(
 }
 
 /** A value in a form that compares as the column does. */
-function asStored(writer: MysqlWriter, column: Column, value: string, collation: string | undefined): string {
+function asStored(writer: MysqlWriter, column: Column, value: string, ofTable: string | undefined): string {
   const type = storedType(writer, column);
   if (type.kind === 'float') return `((${value}) + 0e0)`;
   if (isNumber(type)) return `CAST(${value} AS DECIMAL(65, ${scaleOf(type)}))`;
   if (!isText(type)) return `CAST(${value} AS ${CASTS[type.kind]})`;
-  // MariaDB's `uca1400_ai_ci` and its kin name no character set.
-  const charset = writer.name(/^(?!uca)[^_]+/.exec(collation ?? '')?.[0] ?? writer.charset);
-  const text = `CONVERT(${isPadded(writer, column) ? `RTRIM(${value})` : value} USING ${charset})`;
+  const { charset, collation } = writer.statedEncoding(column) ?? {
+    charset: charsetOf(ofTable) ?? writer.charset,
+    collation: ofTable,
+  };
+  const text = `CONVERT(${isPadded(writer, column) ? `RTRIM(${value})` : value} USING ${writer.name(charset)})`;
   return collation === undefined ? text : `(${text} COLLATE ${writer.name(collation)})`;
 }
 
@@ -233,7 +274,7 @@ function isForeseeable(writer: MysqlWriter, from: Column, to: Column): boolean {
   const type = storedType(writer, to);
   if (storedType(writer, from).kind === 'custom' || convertColumn(writer, from, to).impossible) return false;
   // A type of the user's own may name its collation.
-  if (isText(type)) return !/\b(collate|character|charset|binary)\b/i.test(writer.sqlType(to));
+  if (isText(type)) return to.enum !== undefined || !/\b(collate|character|charset|binary)\b/i.test(writer.sqlType(to));
   return isNumber(type) || type.kind in CASTS;
 }
 

@@ -10,10 +10,12 @@ import {
   type SchemaChange,
   sameData,
   type Table,
+  type TableOptionsChange,
   tableKey,
 } from '@rerio/core/dialect';
 import { counts } from './column-writer.js';
 import { isOrdered } from './index-options.js';
+import { recodedColumns } from './recoding.js';
 import type { MysqlWriter } from './writer.js';
 
 const LONG_TYPE = /^\w*(?:text|blob)\b/i;
@@ -36,14 +38,14 @@ export function mysqlObstacles(writer: MysqlWriter, change: SchemaChange, schema
       ];
     }
     case 'renameColumn': {
-      const { checks, generated, foreignKeys } = dependents(change.name);
+      const { checks, conditions, generated, foreignKeys } = dependents(change.name);
       // A column under a foreign key cannot be renamed where the server has to copy the table for it.
       const checksLongValue = (column: Column) =>
         !writer.features.mariadb && LONG_TYPE.test(writer.sqlType(column)) && dependents(column.name).checks.length > 0;
       const copies =
         table.columns.some((column) => column.generated || checksLongValue(column)) || hasHashIndex(writer, table);
       return [
-        ...computedIndexes(writer, table, change.name),
+        ...conditions,
         ...(writer.features.mariadb ? [] : [...checks, ...generated]),
         ...(copies ? foreignKeys : []),
       ];
@@ -55,18 +57,16 @@ export function mysqlObstacles(writer: MysqlWriter, change: SchemaChange, schema
         return [{ op: 'dropColumn', table: change.table, name: column.name }];
       }
       // It is dropped and added again, as a stored one.
-      if (old.virtual && !column.generated) {
-        return [...Object.values(dependents(column.name)).flat(), ...computedIndexes(writer, table, column.name)];
-      }
+      if (old.virtual && !column.generated) return Object.values(dependents(column.name)).flat();
       const after = { ...table, columns: table.columns.map((each) => (each === old ? column : each)) };
       const shape = (owner: Table, { default: _, comment: __, onUpdate: ___, clauses: ____, ...rest }: typeof old) =>
         writer.column(owner, rest);
       if (shape(table, old) === shape(after, column)) return [];
-      const { foreignKeys, checks, generated, primaryKey } = dependents(column.name);
+      const { foreignKeys, checks, conditions, generated, primaryKey } = dependents(column.name);
       return [
         ...foreignKeys,
         ...reshapedIndexes(writer, table, after),
-        ...computedIndexes(writer, table, column.name),
+        ...conditions,
         ...(old.type.kind === column.type.kind && !old.enum === !column.enum ? [] : [...checks, ...generated]),
         ...(column.nullable ? primaryKey : []),
       ];
@@ -87,6 +87,18 @@ export function mysqlObstacles(writer: MysqlWriter, change: SchemaChange, schema
     case 'renameCheck':
       return [];
   }
+}
+
+export function optionObstacles(writer: MysqlWriter, change: TableOptionsChange, schema: Schema): SchemaChange[] {
+  const table = schema.get(tableKey(change.table))!;
+  const after = { ...table, charset: change.charset, collation: change.collation, clauses: change.clauses };
+  return [
+    ...recodedColumns(writer, table, after).flatMap(([{ name }]) => {
+      const { foreignKeys, conditions } = dependentsOf(schema, table, name, writer);
+      return [...foreignKeys, ...conditions];
+    }),
+    ...reshapedIndexes(writer, table, after),
+  ];
 }
 
 /** Does the key or a known index start with these columns? Otherwise a foreign key on them makes its own index. */
@@ -119,20 +131,9 @@ function wholeColumns(index: Index): (string | undefined)[] {
   return keysOf(index).map((key) => ('column' in key && key.length === undefined ? key.column : undefined));
 }
 
-function dropsOf(table: Table, indexes: readonly Index[]): SchemaChange[] {
-  return indexes.map(({ name }) => ({ op: 'dropIndex', table: nameOfTable(table), name }));
-}
-
 function reshapedIndexes(writer: MysqlWriter, before: Table, after: Table): SchemaChange[] {
   const shape = (table: Table, index: Index) => [writer.isHashed(table, index), writer.keysAsWritten(table, index)];
-  return dropsOf(
-    before,
-    before.indexes.filter((index) => !sameData(shape(before, index), shape(after, index))),
-  );
-}
-
-/** The indexes with the column in an expression. Each has a hidden generated column, of the type that it had at first. */
-function computedIndexes(writer: MysqlWriter, table: Table, column: string): SchemaChange[] {
-  const computes = (index: Index) => keysOf(index).some((key) => 'sql' in key && writer.mentions(key.sql, column));
-  return dropsOf(table, table.indexes.filter(computes));
+  return before.indexes
+    .filter((index) => !sameData(shape(before, index), shape(after, index)))
+    .map(({ name }) => ({ op: 'dropIndex', table: nameOfTable(before), name }));
 }

@@ -1,29 +1,42 @@
 import {
-  applyChanges,
+  applyDatabaseChanges,
   type ChangeContext,
   type ChangeOf,
+  type DatabaseChange,
+  type DatabaseSchema,
+  findColumn,
+  type ObjectStanding,
   type PlanOptions,
   type Schema,
   type SchemaChange,
+  type SchemaObject,
   type SchemaWideNames,
   type ScriptSection,
   type Step,
   type StepDraft,
   sameData,
   type Table,
+  type TableOptionsChange,
+  tableKey,
   tableLabel,
 } from '@rerio/core/dialect';
-import { COPIES, ColumnPlanner, followRename, unless } from './column-planner.js';
+import { COPIES, followRename } from './column-planner.js';
 import { counts } from './column-writer.js';
 import { verifyCombinations } from './combinations.js';
-import type { DeferredAction } from './deferred-action.js';
+import type { DeferredAction, Redefinition } from './deferred-action.js';
 import { guardEarly } from './early-guards.js';
+import { isOrdered } from './index-options.js';
 import { guardKeys } from './key-guards.js';
-import { isIndexed, mysqlObstacles } from './obstacles.js';
+import { unless } from './objects/object-planner.js';
+import { selectsAll } from './objects/object-text.js';
+import { isIndexed, mysqlObstacles, optionObstacles } from './obstacles.js';
+import { OptionsPlanner } from './options-planner.js';
+import { followersOf, withFollowers } from './recoding.js';
 import { mysqlScript } from './script.js';
+import { codeOf, spelling } from './syntax.js';
 
 /** Each statement commits by itself, so each step has one, and says how to tell after a crash whether it ran. */
-export class MysqlPlanner extends ColumnPlanner {
+export class MysqlPlanner extends OptionsPlanner {
   protected override schemaWideNames(): SchemaWideNames {
     const { foreignKeyNamesPerTable, server } = this.writer.features;
     return {
@@ -39,11 +52,11 @@ export class MysqlPlanner extends ColumnPlanner {
     return mysqlScript(this.writer, sections);
   }
 
-  override plan(schema: Schema, changes: readonly SchemaChange[], options?: PlanOptions): Step[] {
-    const steps = super.plan(schema, changes, options);
-    const after = applyChanges(schema, changes);
+  protected override planRun(schema: DatabaseSchema, changes: readonly DatabaseChange[], options: PlanOptions): Step[] {
+    const steps = super.planRun(schema, changes, options);
+    const after = applyDatabaseChanges(schema, changes).tables;
     for (const [key, table] of after) {
-      if (table !== schema.get(key)) verifyCombinations(this.writer, table, after);
+      if (table !== schema.tables.get(key)) verifyCombinations(this.writer, table, after);
     }
     return guardKeys(this.writer, schema, changes, guardEarly(this.writer, schema, changes, steps));
   }
@@ -52,8 +65,69 @@ export class MysqlPlanner extends ColumnPlanner {
     return mysqlObstacles(this.writer, change, schema);
   }
 
+  protected override optionObstacles(change: TableOptionsChange, schema: Schema): SchemaChange[] {
+    return optionObstacles(this.writer, change, schema);
+  }
+
+  /** Views and triggers find their columns by name each time, so a new type does not concern them. */
+  protected override isInTheWay(
+    object: SchemaObject,
+    change: SchemaChange | TableOptionsChange,
+    standing: ObjectStanding,
+  ): boolean {
+    const { table, usesColumn } = standing;
+    if (
+      object.kind === 'view' &&
+      ['addColumn', 'renameColumn'].includes(change.op) &&
+      selectsAll(this.#codeOf(object))
+    ) {
+      // The server has put the columns of that time in place of its star.
+      return true;
+    }
+    if (object.kind === 'constraint' && change.op === 'renameColumn') return usesColumn;
+    if (!['view', 'trigger'].includes(object.kind) || (change.op !== 'alterColumn' && change.op !== 'addColumn'))
+      return super.isInTheWay(object, change, standing);
+    if (!this.#firesOnUpdate(object, table)) return false;
+    const others = table.columns.filter(({ name }) => name !== change.column.name);
+    const context = {
+      schema: new Map(),
+      before: table,
+      after: { ...table, columns: [...others, change.column] },
+      online: false,
+    };
+    const steps = change.op === 'addColumn' ? this.addColumn(change, context) : this.alterColumn(change, context);
+    return steps.some(({ live }) => (live as DeferredAction | undefined)?.kind === 'update');
+  }
+
+  protected override isInTheWayOfEnum(
+    object: SchemaObject,
+    change: ChangeOf<'alterEnum'>,
+    { table, usesColumn }: ObjectStanding,
+  ): boolean {
+    return object.kind === 'constraint'
+      ? usesColumn
+      : change.renamed !== undefined && this.#firesOnUpdate(object, table);
+  }
+
+  /** Such a trigger would take the rewriting of a column's values for a change of the rows. */
+  #firesOnUpdate(object: SchemaObject, table: Table): boolean {
+    const isOnIt = object.kind === 'trigger' && (object.on === undefined || tableKey(object.on) === tableKey(table));
+    return isOnIt && / (before|after) (\w+ or )*update /.test(spelling(this.#codeOf(object)));
+  }
+
+  #codeOf(object: SchemaObject) {
+    const { statements, syntax } = this.textOf(object);
+    return codeOf(statements.join(';'), syntax);
+  }
+
   protected createTable({ table }: ChangeOf<'createTable'>, { schema }: ChangeContext): StepDraft[] {
-    const create = { statements: [this.writer.createTable(table)], doneIf: { query: this.writer.tableExists(table) } };
+    const { writer } = this;
+    const followers = followersOf(writer, schema, table, table.foreignKeys);
+    const create = {
+      statements: [writer.createTable(withFollowers(writer, table, followers))],
+      doneIf: { query: writer.tableExists(table) },
+      ...(followers.length > 0 && { live: { kind: 'createTable', table, followers } satisfies DeferredAction }),
+    };
     return [...this.#createSchema(table, schema), create];
   }
 
@@ -79,9 +153,6 @@ export class MysqlPlanner extends ColumnPlanner {
   protected setPrimaryKey(_: unknown, { before, after }: ChangeContext): StepDraft[] {
     const { writer } = this;
     if (sameData(before.primaryKey, after.primaryKey)) return [];
-    const recounted = after.columns
-      .filter((column) => counts(before, column) !== counts(after, column))
-      .map((column) => this.redefinition(column.name, writer.clauses(before, column), writer.clauses(after, column)));
     const actions = [
       ...(before.primaryKey.length > 0 ? ['DROP PRIMARY KEY'] : []),
       ...(after.primaryKey.length > 0 ? [`ADD ${writer.primaryKey(after)}`] : []),
@@ -90,19 +161,37 @@ export class MysqlPlanner extends ColumnPlanner {
     const doneIf = {
       query: `SELECT 1 FROM DUAL WHERE COALESCE((${key}), '') = ${writer.text(after.primaryKey.join())}`,
     };
-    return [{ ...this.redefine(before, recounted, actions), doneIf, blocksWrites: COPIES }];
+    return [{ ...this.redefine(before, this.#recounted(before, after), actions), doneIf, blocksWrites: COPIES }];
   }
 
-  protected addIndex({ index }: ChangeOf<'addIndex'>, { after }: ChangeContext): StepDraft[] {
+  /** The columns that start or stop incrementing, as they gain or lose their key. */
+  #recounted(before: Table, after: Table): Redefinition[] {
+    const { writer } = this;
+    return after.columns
+      .filter((column) => counts(before, column) !== counts(after, column))
+      .map((column) => this.redefinition(column.name, writer.clauses(before, column), writer.clauses(after, column)));
+  }
+
+  #alterIndexes({ before, after }: ChangeContext, action: string, doneIf: Step['doneIf']): StepDraft {
+    const recounted = this.#recounted(before, after);
+    if (recounted.length === 0) return this.alter(before, action, doneIf);
+    return { ...this.redefine(before, recounted, [action]), doneIf, blocksWrites: COPIES };
+  }
+
+  protected addIndex({ index }: ChangeOf<'addIndex'>, context: ChangeContext): StepDraft[] {
+    const { writer } = this;
+    const exists = { query: writer.indexExists(context.after, index.name) };
+    const step = this.#alterIndexes(context, `ADD ${writer.index(context.after, index)}`, exists);
     return [
-      this.alter(after, `ADD ${this.writer.index(after, index)}`, {
-        query: this.writer.indexExists(after, index.name),
-      }),
+      isOrdered(index) ? step : { ...step, blocksWrites: `MySQL blocks writes while it builds a ${index.using} index` },
     ];
   }
 
-  protected dropIndex({ name }: ChangeOf<'dropIndex'>, { before }: ChangeContext): StepDraft[] {
-    return [this.alter(before, `DROP INDEX ${this.writer.name(name)}`, unless(this.writer.indexExists(before, name)))];
+  protected dropIndex({ name }: ChangeOf<'dropIndex'>, context: ChangeContext): StepDraft[] {
+    const { writer } = this;
+    return [
+      this.#alterIndexes(context, `DROP INDEX ${writer.name(name)}`, unless(writer.indexExists(context.before, name))),
+    ];
   }
 
   protected renameIndex({ name, to }: ChangeOf<'renameIndex'>, { before, after }: ChangeContext): StepDraft[] {
@@ -116,9 +205,17 @@ export class MysqlPlanner extends ColumnPlanner {
 
   protected addForeignKey(
     { foreignKey }: Pick<ChangeOf<'addForeignKey'>, 'foreignKey'>,
-    { after }: ChangeContext,
+    { schema, after }: ChangeContext,
   ): StepDraft[] {
-    return [this.#addConstraint(after, foreignKey.name, this.writer.foreignKey(foreignKey))];
+    const { writer } = this;
+    const add = this.#addConstraint(after, foreignKey.name, writer.foreignKey(foreignKey));
+    const followers = followersOf(writer, schema, after, [foreignKey]);
+    if (followers.length === 0) return [add];
+    const aligned = withFollowers(writer, after, followers);
+    return [
+      ...followers.flatMap(({ column }) => this.modify(after, column, findColumn(aligned, column.name)!)),
+      { ...add, live: { kind: 'addForeignKey', table: after, followers } satisfies DeferredAction },
+    ];
   }
 
   protected dropForeignKey({ name }: { readonly name: string }, { before }: ChangeContext): StepDraft[] {
@@ -164,15 +261,6 @@ export class MysqlPlanner extends ColumnPlanner {
 
   #createSchema({ schema: name }: Table, schema: Schema): StepDraft[] {
     if (name === undefined || [...schema.values()].some((table) => table.schema === name)) return [];
-    const statements = [`CREATE DATABASE IF NOT EXISTS ${this.writer.name(name)}`];
-    const doneIf = { query: `SELECT 1 FROM information_schema.schemata WHERE schema_name = ${this.writer.text(name)}` };
-    return [
-      {
-        description: `create database ${name}`,
-        statements,
-        doneIf,
-        live: { kind: 'createSchema' } satisfies DeferredAction,
-      },
-    ];
+    return [this.createSchema(name)];
   }
 }

@@ -10,6 +10,7 @@ import {
 import { redefineAction } from './column-planner.js';
 import type { Redefinition } from './deferred-action.js';
 import { isJsonInMariadb } from './introspect-column.js';
+import { OTHER_CLAUSES } from './introspect-whole.js';
 import type { MysqlWriter } from './writer.js';
 
 /** The MODIFY or CHANGE for a column that keeps what else the database has on it: ON UPDATE, a character set, a check. */
@@ -37,6 +38,7 @@ export function liveRedefinition(
     if (after.DEFAULT) stale.push('DEFAULT');
   }
   if (before.GENERATED !== after.GENERATED) stale.push('NULL');
+  if (before.OTHER !== after.OTHER) stale.push(...OTHER_CLAUSES);
   // ON UPDATE must have the column's own number of decimals.
   const digits = /\(\d\)/.exec(after.TYPE!)?.[0] ?? '()';
   const clauses = column.clauses.map((clause) =>

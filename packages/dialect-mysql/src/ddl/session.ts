@@ -1,9 +1,14 @@
 import {
+  type Catalog,
   DdlSession,
   findClause,
   type Guard,
+  type IntrospectOptions,
   type LiveTable,
   MigrationError,
+  nameOfTable,
+  type ObjectDifference,
+  type SchemaObject,
   type Step,
   sameData,
   sameTokens,
@@ -11,12 +16,17 @@ import {
   type TableFilter,
   verifyGuard,
 } from '@rerio/core/dialect';
+import { sameEncoding } from './collations.js';
 import type { DeferredAction } from './deferred-action.js';
 import { readTables, showCreateTable } from './introspect.js';
+import { isJsonInMariadb } from './introspect-column.js';
 import { mysqlJudge } from './judge.js';
 import type { KeyGuard } from './key-guards.js';
 import { MysqlLock } from './lock.js';
+import { ObjectComparer } from './objects/compare-objects.js';
+import { readObjects } from './objects/read-objects.js';
 import type { MysqlPlanner } from './planner.js';
+import { type Follower, liveEncoding, withFollowers } from './recoding.js';
 import { liveRedefinition, withoutCheck } from './redefine.js';
 import { followRename, protectUsers } from './views-and-triggers.js';
 
@@ -64,6 +74,20 @@ export class MysqlSession extends DdlSession<MysqlPlanner> {
     await super.close();
   }
 
+  /** What objects use is found among the tables. */
+  override async introspect(options: IntrospectOptions = {}): Promise<Catalog> {
+    if (!options.whole) return super.introspect(options);
+    const { query, planner } = this;
+    const tables = await readTables(query, planner.writer, options);
+    const current = (await this.currentSchema()) ?? '';
+    return { tables, objects: await readObjects(query, planner.writer, { ...options, current, tables }) };
+  }
+
+  async compareObjects(objects: readonly SchemaObject[]): Promise<ObjectDifference[]> {
+    const comparer = new ObjectComparer(this.query, this.planner.writer, (await this.currentSchema()) ?? '');
+    return comparer.compare(objects, (object) => this.planner.existenceQuery(object));
+  }
+
   protected readTables(filter: TableFilter): Promise<LiveTable[]> {
     return readTables(this.query, this.planner.writer, filter);
   }
@@ -94,6 +118,10 @@ export class MysqlSession extends DdlSession<MysqlPlanner> {
         const set = [...stamped.map((name) => `${name} = ${name}`), live.set].join(', ');
         return instead([`UPDATE ${writer.table(live.table)} SET ${set} WHERE ${live.where}`]);
       }
+      case 'createTable':
+        return instead([writer.createTable(withFollowers(writer, live.table, await this.#asLive(live.followers)))]);
+      case 'addForeignKey':
+        return instead([...(await this.#follow(live.table, live.followers)), ...step.statements]);
       case 'dropForeignKey':
         return instead(await this.#dropForeignKey(live));
       case 'dropCheck':
@@ -104,6 +132,33 @@ export class MysqlSession extends DdlSession<MysqlPlanner> {
       case 'followRename':
         return instead(await followRename(query, writer, live));
     }
+  }
+
+  async #asLive(followers: readonly Follower[]): Promise<Follower[]> {
+    const found: Follower[] = [];
+    for (const each of followers)
+      found.push({
+        ...each,
+        encoding: (await liveEncoding(this.query, this.planner.writer, each.parent)) ?? each.encoding,
+      });
+    return found;
+  }
+
+  /** The statement, if one is needed, that gives columns the collations of their parents. */
+  async #follow(table: Table, followers: readonly Follower[]): Promise<string[]> {
+    const {
+      query,
+      planner: { writer },
+    } = this;
+    const actions: string[] = [];
+    for (const { column, encoding } of await this.#asLive(followers)) {
+      const own = await liveEncoding(query, writer, { table: nameOfTable(table), column: column.name });
+      if (!own || sameEncoding(own, encoding)) continue;
+      const [before, after] = [column, { ...column, ...encoding }].map((each) => writer.clauses(table, each));
+      const change = { name: column.name, newName: column.name, before: before!, after: after! };
+      actions.push(liveRedefinition(writer, table, await showCreateTable(query, writer, table), change));
+    }
+    return actions.length > 0 ? [writer.alter(table, ...actions)] : [];
   }
 
   /** Keeps out a value that would be rounded, between the guards and the change. Galera has no table locks. */
@@ -143,7 +198,9 @@ export class MysqlSession extends DdlSession<MysqlPlanner> {
       checks.find((check) => check.name === name) ??
       checks.find((check) => /_chk_\d+$/.test(check.name ?? '') && isSame(check.tokens[1]?.value));
     if (found) return [writer.dropCheck(table, found.name!)];
-    const owner = columns.find((column) => isSame(findClause(column, 'CHECK')?.tokens[1]?.value));
+    const owner =
+      columns.find((column) => isSame(findClause(column, 'CHECK')?.tokens[1]?.value)) ??
+      columns.find((column) => column.name === name && findClause(column, 'CHECK') && !isJsonInMariadb(column));
     return owner ? [writer.alter(table, withoutCheck(writer, owner))] : [];
   }
 }

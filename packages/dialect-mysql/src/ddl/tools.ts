@@ -2,6 +2,7 @@ import {
   createMissingTables,
   type Driver,
   dropExistingTables,
+  forDialect,
   type Query,
   queryOn,
   referencesTo,
@@ -12,6 +13,7 @@ import {
 } from '@rerio/core/dialect';
 import type { MysqlParts } from './column-writer.js';
 import { CURRENT_SERVER, readFeatures } from './features.js';
+import { readObjectText } from './objects/object-text.js';
 import { MysqlPlanner } from './planner.js';
 import { MysqlWriter } from './writer.js';
 
@@ -24,8 +26,19 @@ export function mysqlTools(parts: MysqlParts & { readonly driver: Driver }): Omi
       const planner = await plannerFor(queryOn(connection, parts.driver));
       return new (await import('./session.js')).MysqlSession(planner, connection, parts.driver, options);
     },
-    createTables: async (query, tables, objects) =>
-      createMissingTables(query, await plannerFor(query), tables, objects),
+    async createTables(query, tables, objects = []) {
+      const planner = await plannerFor(query);
+      const hasSettings = objects.some(
+        ({ create }) => readObjectText(forDialect(create, 'mysql') ?? '').settings.length > 0,
+      );
+      // Each call of `query` may go to another connection, and settings hold on one.
+      const own = hasSettings ? await parts.driver.connect() : undefined;
+      try {
+        await createMissingTables(own ? queryOn(own, parts.driver) : query, planner, tables, objects);
+      } finally {
+        await own?.close();
+      }
+    },
     dropTables: (query, tables, objects) =>
       dropExistingTables(query, offline, { tables, objects }, (existing) =>
         dropTables(query, offline.writer, existing),

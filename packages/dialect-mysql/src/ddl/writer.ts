@@ -87,7 +87,7 @@ export class MysqlWriter extends ColumnWriter {
     return `${this.catalog('columns', table)} AND ${this.#isNamed('column_name', name)}`;
   }
 
-  indexExists(table: Table, name: string): string {
+  indexExists(table: TableName | Table, name: string): string {
     return `${this.catalog('statistics', table)} AND ${this.#isNamed('index_name', name)}`;
   }
 
@@ -212,6 +212,15 @@ export class MysqlWriter extends ColumnWriter {
     return length * width || 1;
   }
 
+  verifyOptions(table: Table): void {
+    this.verifyRowSize(table);
+    const { options } = this.tableClauses(table);
+    if (!['CHARSET', 'COLLATE', 'COMMENT'].some((name) => options.has(name))) return;
+    throw new UnsupportedError(
+      'its clauses hold a character set, a collation or a comment. Give that as the option charset, collation or comment',
+    );
+  }
+
   /** The table's options for its text. */
   defaultEncoding(table: Table): string {
     const { charset, collation } = this.encoding(table);
@@ -220,13 +229,8 @@ export class MysqlWriter extends ColumnWriter {
 
   override createTable(given: Table): string {
     const table = forEngine(given, this);
-    this.verifyRowSize(table);
+    this.verifyOptions(table);
     const { options, versioned, partitioning } = this.tableClauses(table);
-    if (options.has('CHARSET') || options.has('COLLATE') || options.has('COMMENT')) {
-      throw new UnsupportedError(
-        'its clauses hold a character set, a collation or a comment. Give that as the option charset, collation or comment',
-      );
-    }
     return words(
       super.createTable({ ...table, ...this.#withColumnChecks(table) }),
       !options.has('ENGINE') && 'ENGINE = InnoDB',

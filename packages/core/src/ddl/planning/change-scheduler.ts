@@ -13,7 +13,7 @@ import type { DatabaseSchema, SchemaObject } from '../../schema/object.js';
 import { findColumn, type Schema, tableKey } from '../../schema/schema.js';
 import { columnsInSql } from '../../schema/schema-sql.js';
 import { type Column, type ForeignKeyConstraint, nameOfTable, type Table } from '../../schema/table.js';
-import { type ObjectRules, ObjectScheduler, type TableSide } from '../objects/object-scheduler.js';
+import { type ObjectRules, ObjectScheduler, type ObjectStanding, type TableSide } from '../objects/object-scheduler.js';
 import type { TableUse } from '../objects/table-uses.js';
 import type { EnumContext } from '../objects/text-enums.js';
 import type { EnumChange } from '../writing/changes-for-engine.js';
@@ -41,7 +41,7 @@ export interface DatabaseRules extends ObjectRules {
   optionObstacles(change: TableOptionsChange, schema: Schema): SchemaChange[];
   setOptions(change: TableOptionsChange, origin: number, context: Context): void;
   rebuildsEnum(change: ChangeOf<'alterEnum'>, before: SchemaObject): boolean;
-  isInTheWayOfEnum(object: SchemaObject): boolean;
+  isInTheWayOfEnum(object: SchemaObject, change: EnumChange, standing: ObjectStanding): boolean;
   alterEnum(change: ChangeOf<'alterEnum'>, origin: number, context: EnumContext): void;
 }
 
@@ -192,7 +192,7 @@ class ChangeScheduler implements TableSide {
     const present = () => all.filter(({ table, column }) => findColumn(this.real.get(tableKey(table))!, column));
     for (const { table, column } of isRebuilt ? present() : []) {
       const real = this.real.get(tableKey(table))!;
-      objects.clearWay(real, column, origin, (object, { usesColumn }) => usesColumn && whole!.isInTheWayOfEnum(object));
+      objects.clearWay(real, column, origin, (object, standing) => whole!.isInTheWayOfEnum(object, change, standing));
       const { foreignKeys, conditions, checks, generated } = dependentsOf(this.real, real, column, writer);
       const own: SchemaChange[] = findColumn(real, column)?.generated
         ? [{ op: 'dropColumn', table, name: column }]

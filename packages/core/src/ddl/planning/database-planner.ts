@@ -96,7 +96,7 @@ export abstract class DatabasePlanner<Writer extends DdlWriter = DdlWriter> exte
       isInTheWay: (object, change, standing) => this.isInTheWay(object, change, standing),
       optionObstacles: (change, tables) => this.optionObstacles(change, tables),
       rebuildsEnum: (change, before) => this.rebuildsEnum(change, before),
-      isInTheWayOfEnum: (object) => TIED_KINDS.has(object.kind),
+      isInTheWayOfEnum: (object, change, standing) => this.isInTheWayOfEnum(object, change, standing),
       setOptions: (change, origin, context) =>
         steps.addForTable(change, origin, (online) => this.setTableOptions(change, { ...context, online })),
       alterEnum: (change, origin, context) => steps.add(change, origin, () => this.alterEnum(change, context)),
@@ -185,6 +185,11 @@ export abstract class DatabasePlanner<Writer extends DdlWriter = DdlWriter> exte
   /** With true, all that uses the enum or its columns is dropped first and made again, but for defaults. */
   protected rebuildsEnum(_change: ChangeOf<'alterEnum'>, _before: SchemaObject): boolean {
     return false;
+  }
+
+  /** As `isInTheWay`, where an enum is rebuilt, for each of its columns. */
+  protected isInTheWayOfEnum(object: SchemaObject, _change: ChangeOf<'alterEnum'>, standing: ObjectStanding): boolean {
+    return standing.usesColumn && TIED_KINDS.has(object.kind);
   }
 
   /** For columns that hold the enum as text, or a list of it as JSON. */

@@ -98,6 +98,6 @@ async function isDone(query: Query, { doneIf }: Step): Promise<boolean> {
   return typeof doneIf === 'object' && (await query(doneIf.query)).length > 0;
 }
 
-async function run(query: Query, { statements }: Step): Promise<void> {
-  for (const statement of statements) await query(statement);
+async function run(query: Query, { setup = [], statements, cleanup = [] }: Step): Promise<void> {
+  for (const statement of [...setup, ...statements, ...cleanup]) await query(statement);
 }
