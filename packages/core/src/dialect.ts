@@ -1,7 +1,7 @@
 export * from './ddl/index.js';
 export type * from './dialect/catalog.js';
 export { commonDecoder, declaredType, elementType, jsonArrayWriter } from './dialect/codecs/common.js';
-export { decimalReader, numberLiteral } from './dialect/codecs/decimal.js';
+export { decimalReader } from './dialect/codecs/decimal.js';
 export {
   narrowInteger,
   readBytes,
@@ -50,7 +50,7 @@ export {
   type TableOptionsChange,
 } from './schema/change.js';
 export type * from './schema/column-type.js';
-export { forDialect, isIntegerType, isTextType } from './schema/column-type.js';
+export { forDialect, isIntegerType, isTextType, scaleOf } from './schema/column-type.js';
 export { applyDatabaseChanges, EMPTY_DATABASE } from './schema/database-draft.js';
 export { columnsInIndex, isFor, keysOf } from './schema/index-columns.js';
 export { constraintName } from './schema/names.js';
@@ -79,7 +79,27 @@ export {
 } from './schema/schema.js';
 export type * from './schema/table.js';
 export { nameOfTable } from './schema/table.js';
+export type * from './sql/calls.js';
+export { SECONDS_IN } from './sql/calls.js';
 export type * from './sql/capabilities.js';
+export { INTEGER_RANGE, parsePattern, parseWith, uuidGroups } from './sql/compiler/functions/casts.js';
+export {
+  type JsonContainer,
+  type JsonSearch,
+  type JsonSyntax,
+  jsonContainment,
+  jsonEdits,
+  unlessNull,
+} from './sql/compiler/functions/json.js';
+export {
+  type FunctionSpellings,
+  type FunctionWriter,
+  fromArguments,
+  named,
+  type Spelling,
+} from './sql/compiler/functions/spelling.js';
+export { STANDARD_FUNCTIONS, sliceWith } from './sql/compiler/functions/standard.js';
+export { zoneOffset } from './sql/compiler/functions/zone-offset.js';
 export { hasOwnCollation, isStoredAsJson, jsonPathText, paddedCapacity } from './sql/compiler/helpers.js';
 export { ignoringCase, likeSyntax, type PatternSyntax, toPattern } from './sql/compiler/patterns.js';
 export { Plan } from './sql/compiler/plan.js';
@@ -88,3 +108,5 @@ export type * from './sql/nodes.js';
 export { isCondition, readsOutside, readsTable, someNode } from './sql/nodes.js';
 export type { Statement } from './sql/statement.js';
 export type * from './sql/type-mapping.js';
+export { fixedOffset } from './sql/zones/zone-name.js';
+export { numberLiteral } from './util/number-literal.js';

@@ -74,20 +74,46 @@ export type { ModelOptions } from './model/options.js';
 export { outer } from './query/outer.js';
 export { incoming } from './query/writes/upsert/incoming.js';
 export type { JsonValue, Table } from './schema/table.js';
-export type { Case, Condition, Expression, Ordering, Sql } from './sql/expressions/expression.js';
+export type {
+  Case,
+  Condition,
+  Expression,
+  Ordering,
+  Sql,
+  WindowCondition,
+  Windowed,
+  WindowOptions,
+} from './sql/expressions/expression.js';
 export {
   and,
   asc,
   avg,
   coalesce,
+  concat,
   count,
   desc,
+  greatest,
+  least,
   max,
   min,
   not,
   now,
   or,
+  random,
+  stringAgg,
   sum,
   when,
 } from './sql/expressions/functions.js';
 export { sql } from './sql/expressions/template.js';
+export {
+  denseRank,
+  type FrameFunction,
+  firstValue,
+  lag,
+  lastValue,
+  lead,
+  ntile,
+  rank,
+  rowNumber,
+  type WindowFunction,
+} from './sql/expressions/windows.js';

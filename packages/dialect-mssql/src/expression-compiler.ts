@@ -1,6 +1,7 @@
 import {
   type AggregateNode,
   type ArithmeticNode,
+  type CallNode,
   type ColumnNode,
   type CompareNode,
   type ConditionNode,
@@ -25,6 +26,7 @@ import {
   type ValueType,
 } from '@rerio/core/dialect';
 import { factorDigits } from './decimal-digits.js';
+import { FUNCTIONS } from './functions/index.js';
 import { jsonPathSql } from './json-path.js';
 import { asBit, EXACTLY, isConditionText } from './syntax.js';
 import { comparableType, isAscii, isOneByteText, MAX_NVARCHAR, widestDecimal } from './types.js';
@@ -36,6 +38,8 @@ const MAX_BOUND_LIST = 64;
 
 /** Values and conditions in T-SQL. */
 export abstract class MssqlExpressionCompiler extends SqlCompiler {
+  protected override readonly functionSpellings = FUNCTIONS;
+
   override quote(name: string): string {
     return `[${name.replaceAll(']', ']]')}]`;
   }
@@ -201,15 +205,22 @@ export abstract class MssqlExpressionCompiler extends SqlCompiler {
     return isTextInJson(node) ? adapting(this.value(node), 'nvarchar(max)') : this.value(node);
   }
 
-  protected override aggregate({ name, item, distinct }: AggregateNode): string {
-    if (item === undefined) return 'count_big(*)';
-    const value = this.aggregated(item);
-    const call = (argument: string) => `${name}(${distinct ? 'DISTINCT ' : ''}${argument})`;
+  protected override aggregate({ name, item, distinct, over = '' }: AggregateNode): string {
+    if (item === undefined) return `count_big(*)${over}`;
+    const value = over ? this.value(item) : this.aggregated(item);
+    const call = (argument: string) => `${name}(${distinct ? 'DISTINCT ' : ''}${argument})${over}`;
     if (name === 'count') return call(value);
     if (name === 'avg' || (name === 'sum' && item.type?.kind === 'float')) return call(`CAST(${value} AS float)`);
     // A sum of ints is an int, and a bit takes no aggregate.
     if (name === 'sum') return call(isIntegerType(item.type) ? `CAST(${value} AS bigint)` : value);
     return item.type?.kind === 'boolean' ? `CAST(${call(`CAST(${value} AS int)`)} AS bit)` : call(value);
+  }
+
+  protected override functionCall(node: CallNode): string {
+    if (!node.orderBy) return super.functionCall(node);
+    const inside = (item: SqlNode): SqlNode => ({ kind: 'template', parts: [this.aggregated(item)], type: item.type });
+    const orderBy = node.orderBy.map((order) => ({ ...order, item: inside(order.item) }));
+    return super.functionCall({ ...node, args: node.args.with(0, inside(node.args[0]!)), orderBy });
   }
 
   /** A value as the argument of an aggregate. */
@@ -238,6 +249,7 @@ function adapting(text: string, sqlType: string): string {
 /** Such text has a binary collation. Beside a column, the server refuses to choose between the two unless it is told. */
 function isTextInJson(node: SqlNode): boolean {
   if (node.kind === 'case' || node.kind === 'coalesce') return alternativesOf(node).some(isTextInJson);
+  if (node.kind === 'call') return isTextType(node.type) && node.args.some(isTextInJson);
   return node.kind === 'jsonPath' && (node.type.kind === 'text' || node.type.kind === 'json');
 }
 

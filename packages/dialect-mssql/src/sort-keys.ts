@@ -14,7 +14,16 @@ import { SYNTAX } from './syntax.js';
 
 /** Stands for a node in a template's text. No SQL holds it. */
 const HOLE = '\0';
-const READS_ROWS = new Set(['aggregate', 'subquery', 'exists', 'inQuery', 'rowNumber', 'identifier', 'incoming']);
+const READS_ROWS = new Set([
+  'aggregate',
+  'subquery',
+  'exists',
+  'inQuery',
+  'rowNumber',
+  'window',
+  'identifier',
+  'incoming',
+]);
 /** The words that cannot make a value differ between rows. Any other may be a column, or a function such as NEWID. */
 const CONSTANT_WORDS = [
   ...'CASE WHEN THEN ELSE END AND OR NOT IS NULL IN LIKE BETWEEN AS COLLATE'.split(' '),
@@ -57,6 +66,7 @@ function flatten(node: SqlNode | string): (SqlNode | string)[] {
 export function isConstant(root: SqlNode, tables: readonly (string | undefined)[] | undefined): boolean {
   return !someNode(root, (node) => {
     if (node.kind === 'column') return tables?.includes(node.table) ?? true;
+    if (node.kind === 'call') return node.name === 'random' || node.orderBy !== undefined;
     if (node.kind === 'template')
       return !isConstantText(node.parts.map((part) => (typeof part === 'string' ? part : HOLE)).join(''));
     return READS_ROWS.has(node.kind);

@@ -29,3 +29,5 @@ export function isConditionText(sql: string): boolean {
 export function asBit(condition: string): string {
   return `CAST(CASE WHEN ${condition} THEN 1 WHEN NOT (${condition}) THEN 0 END AS bit)`;
 }
+
+export const longText = (value: string) => `CAST(${value} AS nvarchar(max))`;

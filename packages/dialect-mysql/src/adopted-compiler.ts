@@ -1,6 +1,7 @@
 import {
   type AggregateNode,
   type Assignment,
+  type CallNode,
   type Codec,
   type ColumnNode,
   type CompareNode,
@@ -8,6 +9,7 @@ import {
   type InListNode,
   isIntegerType,
   isStoredAsJson,
+  isTextType,
   type SelectNode,
   type SqlNode,
   type StatementNode,
@@ -19,6 +21,7 @@ import { ReferenceCompiler } from './reference-compiler.js';
 import { bitWidth, isSingle } from './types.js';
 import { noteCursorColumns } from './undeclared-members.js';
 import { HexList } from './value-list.js';
+import { isCollated } from './wide-characters.js';
 
 const GEOMETRY = /^(?:geom|(?:multi)?(?:point|linestring|polygon))/;
 
@@ -188,6 +191,20 @@ export class AdoptedCompiler extends ReferenceCompiler {
     });
   }
 
+  protected override functionCall(node: CallNode): string {
+    return node.orderBy ? this.#whileGrouped([], () => super.functionCall(node)) : super.functionCall(node);
+  }
+
+  /** Text in a column of bytes would be counted and cut by bytes, and keep its case. */
+  protected override functionArgument(node: SqlNode): SqlNode {
+    if (!isTextType(node.type) || isCollated(node.type)) return node;
+    return asNode(`CONVERT(${this.value(node)} USING utf8mb4) COLLATE utf8mb4_bin`, { kind: 'text' });
+  }
+
+  protected override partitionKey(item: SqlNode): string {
+    return isStoredAsJson(item.type) ? this.#identity(super.partitionKey(item)) : super.partitionKey(item);
+  }
+
   protected override inQuery(item: SqlNode, query: SelectNode): string {
     if (!isStoredAsJson(item.type)) return super.inQuery(item, query);
     const [before, after] = this.#identity('\n').split('\n');
@@ -198,7 +215,8 @@ export class AdoptedCompiler extends ReferenceCompiler {
   protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {
     const { distinct, groupBy, columns } = node;
     const merges = distinct && !groupBy && columns.some(({ type }) => isStoredAsJson(type));
-    const groups = merges && !someNode(columns, ({ kind }) => kind === 'template' || kind === 'perDialect');
+    const groups =
+      merges && !someNode(columns, ({ kind }) => kind === 'template' || kind === 'perDialect' || kind === 'window');
     const outside = this.#query;
     this.#query = node;
     try {

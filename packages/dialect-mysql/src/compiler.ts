@@ -1,6 +1,7 @@
 import {
   type AggregateNode,
   type Assignment,
+  type CallNode,
   type Capabilities,
   type DeleteNode,
   type IndexHint,
@@ -20,6 +21,7 @@ import {
 } from '@rerio/core/dialect';
 import { readersFirst } from './assignment-order.js';
 import { MysqlExpressionCompiler } from './expression-compiler.js';
+import { mysqlFunctions } from './functions/index.js';
 import type { MysqlServer } from './server.js';
 import { SORT_LENGTH } from './sort-order.js';
 import { isCollated } from './wide-characters.js';
@@ -29,12 +31,13 @@ const MAX_FLATTENED_DEPTH = 5;
 const UPDATES = '@rerio_upsert_updates';
 const CHOSEN = 'chosen rows';
 /** Nodes that are, or may hide, what GROUP BY does not take. */
-const UNGROUPABLE = new Set(['aggregate', 'rowNumber', 'template', 'perDialect']);
+const UNGROUPABLE = new Set(['aggregate', 'rowNumber', 'window', 'template', 'perDialect']);
 
 export class MysqlCompiler extends MysqlExpressionCompiler {
   readonly name = 'mysql';
   readonly capabilities: Capabilities;
   protected override readonly noLimit = '18446744073709551615';
+  protected override readonly functionSpellings = mysqlFunctions(this.server);
   /** The computed keys of the groups at hand. */
   #groupKeys: readonly SqlNode[] = [];
   /** How many SELECTs are being written, each inside the one before. */
@@ -174,10 +177,28 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
 
   protected override aggregate(node: AggregateNode): string {
     const { name, distinct, item } = node;
+    if (node.over) return this.#overWindow(node);
     return this.#withGroupKeys([], () => {
       if (name !== 'count' || !distinct || !item || !isCollated(item.type)) return super.aggregate(node);
       return `count(DISTINCT ${this.value(item)}, ${this.marks.mark(this.value(item))})`;
     });
+  }
+
+  /** It reads the groups, not their rows. */
+  #overWindow(node: AggregateNode): string {
+    const { name, item } = node;
+    if (!item || (name !== 'min' && name !== 'max')) return super.aggregate(node);
+    // Where the window is sorted by this very value, MySQL takes the one at the frame's end, even if that is NULL.
+    return super.aggregate({ ...node, item: { kind: 'coalesce', items: [item, item], type: item.type } });
+  }
+
+  protected override functionCall(node: CallNode): string {
+    return node.orderBy ? this.#withGroupKeys([], () => super.functionCall(node)) : super.functionCall(node);
+  }
+
+  protected override partitionKey(item: SqlNode): string {
+    const key = this.value(item);
+    return isCollated(item.type) ? `${key}, ${this.marks.mark(key)}` : key;
   }
 
   protected override indexHints(hints: readonly IndexHint[]): string {

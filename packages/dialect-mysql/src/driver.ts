@@ -19,6 +19,8 @@ function sessionSql({ collation }: MysqlSettings): string {
     "time_zone = '+00:00'",
     `sql_mode = '${SQL_MODE}'`,
     'autocommit = 1',
+    // By default, GROUP_CONCAT drops what is past a kilobyte.
+    'group_concat_max_len = 1073741824',
     // By default, the server drops a stream whose reader rests for a minute.
     'net_write_timeout = 3600',
   ].join(', ');

@@ -126,6 +126,14 @@ export class AdoptedCompiler extends EnumCompiler {
     return super.arithmetic({ ...node, left: this.#plain(node.left), right: this.#plain(node.right) });
   }
 
+  protected override functionArgument(node: SqlNode): SqlNode {
+    return super.functionArgument(this.#plain(node));
+  }
+
+  protected override partitionKey(item: SqlNode): string {
+    return super.partitionKey(this.#plain(item));
+  }
+
   protected override fit(node: FitNode): string {
     return super.fit({ ...node, item: this.#plain(node.item) });
   }
@@ -139,7 +147,7 @@ export class AdoptedCompiler extends EnumCompiler {
       item.type?.kind === 'uuid' ? own !== '' && own !== 'uuid' : isTextType(item.type) && WITHOUT_EXTREMES.test(own);
     if (!lacks) return super.aggregate(node);
     const value = this.value(item);
-    return `(array_agg(${value} ORDER BY ${value}${name === 'max' ? ' DESC' : ''} NULLS LAST))[1]`;
+    return `(array_agg(${value} ORDER BY ${value}${name === 'max' ? ' DESC' : ''} NULLS LAST)${node.over ?? ''})[1]`;
   }
 
   protected override assignments(set: readonly Assignment[]): string {

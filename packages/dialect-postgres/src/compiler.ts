@@ -26,6 +26,7 @@ import {
   toPattern,
   type ValueType,
 } from '@rerio/core/dialect';
+import { FUNCTIONS } from './functions/index.js';
 import { referringKey } from './referring-key.js';
 
 const TEXT: ValueType = { kind: 'text' };
@@ -54,6 +55,7 @@ export class PostgresCompiler extends SqlCompiler {
     nullsSort: 'last',
     referringKey,
   };
+  protected override readonly functionSpellings = FUNCTIONS;
 
   /** Lists travel as one array, but there is no array of arrays. */
   listCapacity(length: number, type: ValueType | undefined): number {
@@ -168,9 +170,22 @@ export class PostgresCompiler extends SqlCompiler {
   protected override aggregate(node: AggregateNode): string {
     const kind = node.name === 'min' || node.name === 'max' ? node.item?.type?.kind : undefined;
     // Neither type has min and max.
-    if (kind === 'boolean') return `bool_${node.name === 'min' ? 'and' : 'or'}(${this.value(node.item!)})`;
-    if (kind === 'uuid') return `${node.name}(${this.value(node.item!)}::text COLLATE "C")::uuid`;
+    if (kind === 'boolean')
+      return `bool_${node.name === 'min' ? 'and' : 'or'}(${this.value(node.item!)})${node.over ?? ''}`;
+    if (kind === 'uuid') return `(${node.name}(${this.value(node.item!)}::text COLLATE "C")${node.over ?? ''})::uuid`;
     return super.aggregate(node);
+  }
+
+  /** A function takes text, which a bare value, an enum and a padded column are not. */
+  protected override functionArgument(node: SqlNode): SqlNode {
+    const { kind, type } = node;
+    if (
+      !isTextType(type) ||
+      (kind === 'column' && !this.#isDeclared(type!)) ||
+      (kind === 'call' && node.name !== 'literal')
+    )
+      return node;
+    return { kind: 'template', parts: [`(${this.value(node)})::text`], type: TEXT };
   }
 
   /** A double would be rounded half to even. */

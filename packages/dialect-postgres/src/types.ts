@@ -70,7 +70,7 @@ const KINDS: Required<KindMappings> = {
   custom: { encoder: () => encodeByValue },
 };
 
-function isStoredAsJson(type: ArrayType): boolean {
+export function isStoredAsJson(type: ArrayType): boolean {
   return /^(?:jsonb?|text|(?:varchar|character varying)(?:\(\d+\))?)$/.test(declaredType(type, 'postgres'));
 }
 

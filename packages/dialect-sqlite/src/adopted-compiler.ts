@@ -184,11 +184,20 @@ export class AdoptedCompiler extends SqliteCompiler {
     return super.groupKey(this.#identity(item), query);
   }
 
+  protected override partitionKey(item: SqlNode): string {
+    return super.partitionKey(this.#identity(item));
+  }
+
+  protected override functionArgument(node: SqlNode): SqlNode {
+    return node.kind === 'parameter' ? node : this.#respelled(node);
+  }
+
   /** DISTINCT would tell two spellings apart. */
   protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {
     const { distinct, groupBy, columns } = node;
     if (!distinct || !columns.some(mayRepeat)) return super.select(node, use);
-    const ungroupable = groupBy || someNode(columns, ({ kind }) => kind === 'template' || kind === 'perDialect');
+    const ungroupable =
+      groupBy || someNode(columns, ({ kind }) => kind === 'template' || kind === 'perDialect' || kind === 'window');
     if (!ungroupable) return super.select({ ...node, distinct: false, groupBy: columns }, use);
     return super.select({ ...node, columns: columns.map((column) => this.#respelled(column)) }, use);
   }

@@ -23,6 +23,7 @@ import {
   type ValueType,
 } from '@rerio/core/dialect';
 import { DecimalCompiler } from './decimal-compiler.js';
+import { FUNCTIONS } from './functions/index.js';
 import { certainName } from './names.js';
 import { referringKey } from './referring-key.js';
 
@@ -54,6 +55,7 @@ export class SqliteCompiler extends DecimalCompiler {
     referringKey,
   };
   protected override readonly noLimit = '-1';
+  protected override readonly functionSpellings = FUNCTIONS;
 
   listCapacity(length: number, type: ValueType | undefined): number {
     return type?.kind === 'dateTime' ? Number.POSITIVE_INFINITY : paddedCapacity(length, MAX_BOUND_LIST);

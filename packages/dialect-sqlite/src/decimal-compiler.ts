@@ -1,6 +1,7 @@
 import {
   type AggregateNode,
   type ArithmeticNode,
+  type CallNode,
   type CompareNode,
   type FitNode,
   isIntegerType,
@@ -18,14 +19,17 @@ import {
   overflow,
   paddedDigits,
   rescale,
+  scaleDouble,
   scaledToNumber,
   scaledToText,
   scaleNumber,
   scaleText,
+  wholeOfScaled,
   withinScale,
 } from './decimal-sql.js';
 
 const INTEGER_BITS: Record<string, number> = { tinyInt: 8, smallInt: 16, int: 32 };
+const ON_SCALED = new Set(['abs', 'round', 'floor', 'ceil', 'mod', 'toNumber', 'parse']);
 
 /** A decimal from a column that was made elsewhere, which may hold any spelling, and decimals past the scale. */
 function isAdopted({ type }: SqlNode): boolean {
@@ -37,8 +41,15 @@ export abstract class DecimalCompiler extends SqlCompiler {
   /** A decimal that is at hand as a scaled integer, not as text. */
   #isComputed(node: SqlNode): boolean {
     if (node.type?.kind !== 'decimal') return false;
+    if (node.kind === 'window') return node.call.kind === 'aggregate' && this.#isComputed(node.call);
+    if (node.kind === 'call') return ON_SCALED.has(node.name) && !this.#dropsSign(node);
     if (node.kind === 'aggregate') return node.name === 'sum' || this.#isComputed(node.item!);
     return node.kind === 'arithmetic';
+  }
+
+  /** Stored digits need no arithmetic to lose their sign, so there may be any number of them. */
+  #dropsSign({ name, args: [item] }: CallNode): boolean {
+    return name === 'abs' && isWideDecimal(item!.type) && !this.#isComputed(item!);
   }
 
   #scaled(node: SqlNode, scale = scaleOf(node.type)): string {
@@ -52,7 +63,9 @@ export abstract class DecimalCompiler extends SqlCompiler {
       return `(${this.#scaled(node.left, scale)} ${node.operator} ${this.#scaled(node.right, scale)})`;
     }
     if (node.kind === 'aggregate')
-      return `${node.name}(${node.distinct ? 'DISTINCT ' : ''}${this.#scaled(node.item!)})`;
+      return `${node.name}(${node.distinct ? 'DISTINCT ' : ''}${this.#scaled(node.item!)})${node.over ?? ''}`;
+    if (node.kind === 'window' && this.#isComputed(node)) return this.#scaled(this.callOverWindow(node));
+    if (node.kind === 'call' && this.#isComputed(node)) return this.#scaledCall(node, scale);
     if (node.kind === 'case') return this.caseOf(node, (value) => this.#scaled(value, scale));
     if (node.kind === 'coalesce') return `coalesce(${node.items.map((item) => this.#scaled(item, scale)).join(', ')})`;
     if (isAdopted(node)) {
@@ -60,6 +73,37 @@ export abstract class DecimalCompiler extends SqlCompiler {
       return withinScale(digits, scale, scaleText(digits, scale));
     }
     return (isWideDecimal(node.type) ? scaleText : scaleNumber)(this.value(node), scale);
+  }
+
+  #scaledCall(node: CallNode, scale: number): string {
+    const {
+      name,
+      args: [item, other],
+      options: { digits = 0 },
+    } = node;
+    const own = scaleOf(item!.type);
+    if (name === 'abs') return `abs(${this.#scaled(item!)})`;
+    if (name === 'round') return rescale(rescale(this.#scaled(item!), own, digits), digits, scale);
+    if (name === 'floor' || name === 'ceil') return wholeOfScaled(this.#scaled(item!), own, name);
+    // The operator would cut a number that has overflowed down to an integer.
+    if (name === 'mod')
+      return `(${exactly(this.#scaled(item!, scale))} % nullif(${exactly(this.#scaled(other!, scale))}, 0))`;
+    if (name === 'parse') return super.functionCall(node);
+    return item!.type?.kind === 'float' ? scaleDouble(this.value(item!), scale) : this.#scaled(item!, scale);
+  }
+
+  protected override functionCall(node: CallNode): string {
+    const {
+      name,
+      type,
+      args: [item],
+    } = node;
+    if (this.#isComputed(node)) return scaledToText(this.#scaled(node), scaleOf(type));
+    if (this.#dropsSign(node)) return `ltrim(${this.#digits(item!)}, '-')`;
+    if (name === 'toText' && item!.type?.kind === 'decimal') return this.#digits(item!);
+    if (!isIntegerType(type) || !ON_SCALED.has(name)) return super.functionCall(node);
+    if (name === 'mod') return `(${this.value(item!)} % nullif(${this.value(node.args[1]!)}, 0))`;
+    return name === 'round' || name === 'toNumber' ? exactly(this.#scaledCall(node, 0)) : super.functionCall(node);
   }
 
   /** Any exact number as its digits. */
@@ -86,7 +130,7 @@ export abstract class DecimalCompiler extends SqlCompiler {
     if (this.#isComputed(node)) return scaledToText(this.#scaled(node), scaleOf(node.type));
     if (!isWideDecimal(node.type)) return super.aggregate(node);
     const text = this.value(node.item!);
-    const chosen = `${node.name}(${decimalSortKey(text)} || ' ' || ${text})`;
+    const chosen = `${node.name}(${decimalSortKey(text)} || ' ' || ${text})${node.over ?? ''}`;
     return `substr(${chosen}, instr(${chosen}, ' ') + 1)`;
   }
 

@@ -85,3 +85,14 @@ export function decimalSortKey(text: string): string {
   );
   return `iif(substr(${text}, 1, 1) = '-', '-' || ${mirrored} || '~', ${magnitude})`;
 }
+
+/** To the whole number below or above. */
+export function wholeOfScaled(scaled: string, scale: number, way: 'floor' | 'ceil'): string {
+  const one = powerOfTen(scale);
+  return `((${scaled} ${way === 'floor' ? `- (${one} +` : `+ (${one} -`} ${scaled} % ${one}) % ${one}) / ${one})`;
+}
+
+/** A double that has been rounded to the scale. A cast alone would give the greatest integer for one past it. */
+export function scaleDouble(number: string, scale: number): string {
+  return `iif(abs(${number}) * ${powerOfTen(scale)} >= ${2 ** 63}, ${overflow(number)}, ${scaleNumber(number, scale)})`;
+}

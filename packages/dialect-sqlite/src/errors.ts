@@ -51,6 +51,8 @@ export function classify(error: unknown): Failure {
     const message = "A stored decimal has more decimals than its field, and would be rounded. Raise the field's scale.";
     return { kind: 'unsupported', message };
   }
+  const refusedCast = /JSON path.*'(cast\(\) met text [^']*)'$/.exec(original)?.[1];
+  if (refusedCast) return { kind: 'other', message: `${refusedCast}.` };
   const message = original
     .replace(/^SQLITE_\w+: /, '')
     // The few messages of SQLite that quote a value.

@@ -50,10 +50,18 @@ function sqlText(sql: SchemaSql, dialect: string): string {
     if ('column' in part) return part.column;
     if ('id' in part) return part.id;
     if ('value' in part) return typeof part.value === 'string' ? `'${part.value}'` : JSON.stringify(part.value);
+    if ('call' in part) return callText(part, dialect);
     const choices = Object.entries(part.dialects).map(([name, own]) => [name, sqlText(own, dialect)]);
     return forDialect(Object.fromEntries(choices), dialect) ?? '…';
   });
   return texts.join('').replace(/\s+/g, ' ');
+}
+
+function callText({ call, args, options = {} }: Extract<SchemaSql[number], { call: string }>, dialect: string): string {
+  if (call === 'sql') return sqlText(args, dialect);
+  const texts = args.map((arg) => sqlText([arg], dialect));
+  if (/^(?:\W+|and|or)$/.test(call)) return `(${texts.join(` ${call} `)})`;
+  return `${call}(${[...texts, ...Object.values(options).map((option) => JSON.stringify(option))].join(', ')})`;
 }
 
 function words(...parts: (string | undefined)[]): string {

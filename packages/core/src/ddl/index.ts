@@ -36,7 +36,6 @@ export {
   IMPOSSIBLE,
   integerRange,
   isNumber,
-  scaleOf,
   TEXT_FORMS,
   ValueConverter,
 } from './planning/value-converter.js';

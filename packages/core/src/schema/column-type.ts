@@ -47,3 +47,7 @@ export function isIntegerType(type: ColumnType | undefined): boolean {
 export function isTextType(type: ColumnType | undefined): boolean {
   return type?.kind === 'string' || type?.kind === 'text';
 }
+
+export function scaleOf(type: ColumnType | undefined): number {
+  return type?.kind === 'decimal' ? type.scale : 0;
+}

@@ -1,4 +1,5 @@
 import { type DatabaseChange, isSchemaChange } from './change.js';
+import { firstCallIn } from './schema-sql.js';
 import type { Check, Column, ForeignKeyConstraint, Index, Table } from './table.js';
 
 /** For each property, whether it needs `planDatabase` and migration format 2. */
@@ -93,6 +94,8 @@ function first<T extends { readonly name: string }>(noun: string, members: reado
     for (const key in member) {
       if (extended[key] && member[key] !== undefined) return `the option "${key}" of the ${noun} ${member.name}`;
     }
+    const call = callIn(member);
+    if (call) return `the call of ${call} in the ${noun} ${member.name}`;
   }
   return undefined;
 }
@@ -103,4 +106,13 @@ const BY_NOUN = { table: TABLE, column: COLUMN, index: INDEX, 'foreign key': FOR
 export function extendedOptions(noun: keyof typeof BY_NOUN, subject: object): string[] {
   const extended: Readonly<Record<string, boolean>> = BY_NOUN[noun];
   return Object.entries(subject).flatMap(([key, value]) => (extended[key] && value !== undefined ? [key] : []));
+}
+
+function callIn({
+  generated,
+  default: given,
+  where,
+  sql,
+}: Partial<Pick<Column, 'name' | 'generated' | 'default'> & Pick<Index, 'where'> & Pick<Check, 'sql'>>) {
+  return [generated, given && 'sql' in given ? given.sql : undefined, where, sql].map(firstCallIn).find(Boolean);
 }

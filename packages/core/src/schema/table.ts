@@ -8,15 +8,32 @@ export type JsonValue = string | number | boolean | null | JsonValue[] | { [key:
  */
 export type Literal = JsonValue;
 
+/** Inside a call, the type of a value decides its SQL. */
+interface OperandType {
+  readonly type?: ColumnType;
+  readonly sqlType?: PerDialect<string>;
+}
+
+/**
+ * A function or an operator that each dialect spells as it does in a query. Each of `args` is one argument, but those
+ * of `'sql'` are the parts of plain SQL. It needs migration format 2.
+ */
+export interface SchemaCall extends OperandType {
+  readonly call: string;
+  readonly args: readonly SchemaSqlPart[];
+  readonly options?: { readonly [name: string]: JsonValue };
+}
+
 export type SchemaSqlPart =
   /** SQL as it is. */
   | string
   /** A column of the same table: quoted by the dialect, and followed through renames. */
-  | { readonly column: string }
+  | ({ readonly column: string } & OperandType)
   /** Any other name, quoted by the dialect. */
   | { readonly id: string }
   /** A constant, written as the dialect's literal. Without `type`, its JSON type decides. */
-  | { readonly value: Literal; readonly type?: ColumnType }
+  | ({ readonly value: Literal } & OperandType)
+  | SchemaCall
   /** Other SQL for each dialect by its name, with `default` for the rest. */
   | { readonly dialects: { readonly [dialect: string]: SchemaSql } };
 

@@ -1,5 +1,6 @@
 import type { PerDialect, ValueType } from '../schema/column-type.js';
 import type { NativeEnum } from '../schema/table.js';
+import type { CallOptions, Frame, FunctionName } from './calls.js';
 
 // The statements that a compiler renders: tables and columns, with no models and no values. A `slot` is the position
 // of a value in the list that comes with each run.
@@ -51,7 +52,20 @@ export type InKeysNode = Node<'inKeys', { items: readonly SqlNode[]; slot: numbe
 /** The slot holds the text to look for: a LIKE pattern with `\` as its escape for `like`, else literal text. */
 export type MatchNode = Node<'match', { item: SqlNode; slot: number; mode: MatchMode; ignoreCase: boolean }>;
 export type ArithmeticNode = Node<'arithmetic', { operator: ArithmeticOperator; left: SqlNode; right: SqlNode }>;
-export type AggregateNode = Node<'aggregate', { name: AggregateFunction; item?: SqlNode; distinct?: boolean }>;
+/** `over` is the SQL of its window, which has to follow the aggregate's own brackets. */
+export type AggregateNode = Node<
+  'aggregate',
+  { name: AggregateFunction; item?: SqlNode; distinct?: boolean; over?: string }
+>;
+/** A function from the compiler's table. One with `orderBy` reads many rows. `over` is as in an aggregate. */
+export type CallNode = Node<
+  'call',
+  { name: FunctionName; args: readonly SqlNode[]; options: CallOptions; orderBy?: readonly OrderNode[]; over?: string }
+>;
+export type WindowNode = Node<
+  'window',
+  { call: AggregateNode | CallNode; partitionBy: readonly SqlNode[]; orderBy: readonly OrderNode[]; rows?: Frame }
+>;
 export type CaseNode = Node<'case', { branches: readonly { when: SqlNode; value: SqlNode }[]; otherwise?: SqlNode }>;
 /**
  * The value at a path in a JSON value. As `json` it is that value; as `text`, `float` or `boolean` it is NULL unless
@@ -79,6 +93,8 @@ export type SqlNode =
   | ParameterNode
   | ArithmeticNode
   | AggregateNode
+  | CallNode
+  | WindowNode
   | CaseNode
   | JsonPathNode
   | FitNode
@@ -249,11 +265,13 @@ export function isCondition(node: SqlNode): node is ConditionNode {
   return CONDITIONS.has(node.kind);
 }
 
+const NOT_NODES = new Set(['type', 'of', 'options']);
+
 /** Whether `test` holds for a node or for any below it, those of subqueries included. */
 export function someNode(root: unknown, test: (node: SqlNode | SelectNode) => boolean): boolean {
   if (typeof root !== 'object' || root === null) return false;
   if ('kind' in root && test(root as SqlNode)) return true;
-  return Object.entries(root).some(([key, child]) => key !== 'type' && key !== 'of' && someNode(child, test));
+  return Object.entries(root).some(([key, child]) => !NOT_NODES.has(key) && someNode(child, test));
 }
 
 /** Whether a subquery among these nodes reads the table. */

@@ -15,6 +15,8 @@ import {
   UnsupportedError,
   words,
 } from '@rerio/core/dialect';
+import { AdoptedCompiler } from '../adopted-compiler.js';
+import { mysqlTypes } from '../types.js';
 import { ColumnWriter } from './column-writer.js';
 import { indexOptions, isOrdered, kindOfIndex } from './index-options.js';
 import { parseTableClauses, printOptions, type TableClauses } from './table-clauses.js';
@@ -31,6 +33,7 @@ const MAX_ROW_BYTES = 65_535;
 const PREFIX_LENGTH = 191;
 
 export class MysqlWriter extends ColumnWriter {
+  #mariadb: AdoptedCompiler | undefined;
   override readonly tableFeatures: TableFeatures = {
     enum: 'written',
     charset: 'written',
@@ -60,6 +63,13 @@ export class MysqlWriter extends ColumnWriter {
 
   tableClauses(table: Table): TableClauses {
     return parseTableClauses(this.ownClauses(table));
+  }
+
+  /** The dialect's own compiler writes for MySQL 8. */
+  override get callCompiler() {
+    if (!this.features.mariadb) return super.callCompiler;
+    this.#mariadb ??= new AdoptedCompiler(mysqlTypes, { mariadb: true, version: 101100 });
+    return this.#mariadb;
   }
 
   alter(table: TableName | Table, ...actions: string[]): string {

@@ -196,6 +196,7 @@ function withCertainNames(sql: SchemaSql): SchemaSql {
   return sql.map((part) => {
     if (typeof part === 'string') return part;
     if ('id' in part) return certainName(part.id);
+    if ('call' in part) return { ...part, args: withCertainNames(part.args) };
     if (!('dialects' in part)) return part;
     const variants = Object.entries(part.dialects).map(([name, own]) => [name, withCertainNames(own)]);
     return { dialects: Object.fromEntries(variants) };

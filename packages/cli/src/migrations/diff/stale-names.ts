@@ -58,6 +58,7 @@ function quotedAmong(sql: SchemaSql, names: readonly string[]): string[] {
   const variants: SchemaSql[] = [];
   const text = sql.map((part) => {
     if (typeof part === 'string') return part;
+    if ('call' in part) variants.push(part.args);
     if ('dialects' in part) variants.push(...Object.values(part.dialects));
     return 'id' in part ? `"${part.id.replaceAll('"', '""')}"` : ' NULL ';
   });

@@ -40,6 +40,8 @@ export function digest(data: unknown): string {
 function ownParts(operation: LoadedOperation, dialect: string): object {
   const expression = (parts: SchemaSql): SchemaSql =>
     parts.flatMap((part) => {
+      if (typeof part !== 'string' && 'sqlType' in part) part = { ...part, sqlType: forDialect(part.sqlType, dialect) };
+      if (typeof part !== 'string' && 'call' in part) return [{ ...part, args: expression(part.args) }];
       if (typeof part === 'string' || !('dialects' in part)) return [part];
       return expression(part.dialects[Object.hasOwn(part.dialects, dialect) ? dialect : 'default'] ?? []);
     });

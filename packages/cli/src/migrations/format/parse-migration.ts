@@ -63,13 +63,29 @@ const type: ValueParser = tagged('kind', {
   array: { of: (value, path) => type(value, path) },
 } satisfies { [Each in ColumnType as Each['kind']]: Parsers<Omit<Each, 'kind'>> });
 
+const operandType = { type: optional(type), sqlType: optional(perDialect) };
+const whole = optional(simple('a whole number', Number.isSafeInteger));
+const callOptions = object({
+  start: whole,
+  end: whole,
+  digits: whole,
+  strict: flag,
+  unit: optional(oneOf('year', 'quarter', 'month', 'week', 'day', 'weekday', 'hour', 'minute', 'second')),
+  zone: optional(name),
+  path: optional(list((value, path) => (typeof value === 'string' ? value : count(value, path)))),
+  shape: optional(json),
+  mode: optional(oneOf('like', 'equals', 'contains', 'startsWith', 'endsWith')),
+  ignoreCase: optional(oneOf(true, false)),
+});
+
 const expression: ValueParser = list(
   stringOr(
     text,
     keyed(
-      { column: name },
+      { column: name, ...operandType },
       { id: name },
-      { value: json, type: optional(type) },
+      { value: json, ...operandType },
+      { call: name, args: (value, path) => expression(value, path), options: optional(callOptions), ...operandType },
       { dialects: record((value, path) => expression(value, path)) },
     ),
   ),

@@ -13,6 +13,7 @@ export function sqlCode(sql: SchemaSql, column: (name: string) => Code = (name) 
     if ('column' in part) values.push(column(part.column));
     else if ('id' in part) values.push(new Call('sql.id', part.id));
     else if ('value' in part) values.push(part.value);
+    else if ('call' in part) throw new TypeError('A catalog gives plain SQL, and no calls.');
     else {
       const choices = Object.entries(part.dialects).map(([dialect, own]) => [dialect, sqlCode(own, column)]);
       values.push(new Call('sql.perDialect', Object.fromEntries(choices)));

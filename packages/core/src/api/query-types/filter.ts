@@ -3,8 +3,13 @@ import type { Related, RelationName } from '../model-types/relations.js';
 import type { FieldsOf, Get, KeyInput, StoredName } from '../model-types/shape.js';
 import type { InstanceLike, KeyThrough } from './writes.js';
 
+/** A window is computed after the filters. */
+interface RowCondition extends Typed<boolean | null> {
+  readonly '~window'?: never;
+}
+
 /** An expression that holds, or not, for each row. */
-export type Truth = Typed<boolean | null> | { readonly '~sql': true };
+export type Truth = RowCondition | { readonly '~sql': true };
 
 /** What `has()` gives. `Names` are the names in its filters. Its members exist only in types. */
 export interface Has<Filters, Names> {

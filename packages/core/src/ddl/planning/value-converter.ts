@@ -1,4 +1,4 @@
-import { type ColumnType, isTextType } from '../../schema/column-type.js';
+import { type ColumnType, isTextType, scaleOf } from '../../schema/column-type.js';
 
 /** How values that are not NULL go from one type to another, in SQL. */
 export interface Conversion {
@@ -102,10 +102,6 @@ export function integerRange(type: ColumnType): { readonly min: bigint; readonly
   }
   const half = 2n ** (INTEGER_BITS[type.kind as keyof typeof INTEGER_BITS] - 1n);
   return { min: -half, max: half - 1n };
-}
-
-export function scaleOf(type: ColumnType | undefined): number {
-  return type?.kind === 'decimal' ? type.scale : 0;
 }
 
 export function isNumber(type: ColumnType): boolean {

@@ -13,6 +13,7 @@ import type {
   Table,
   TableName,
 } from '../../schema/table.js';
+import type { SqlNode } from '../../sql/nodes.js';
 import type { TypeMapping } from '../../sql/type-mapping.js';
 import { joinTokens, type Syntax, tokenize } from '../parsing/tokens.js';
 import { spellLiteral, spellSql } from './spell-sql.js';
@@ -21,7 +22,11 @@ import { forEngine, indexForEngine, type TableFeatures } from './table-features.
 /** What DDL needs from the rest of a dialect. */
 export interface DdlParts {
   readonly types: TypeMapping;
-  readonly compiler: { readonly name: string; quote(name: string): string };
+  readonly compiler: {
+    readonly name: string;
+    quote(name: string): string;
+    storedExpression?(node: SqlNode, values: readonly unknown[]): string | undefined;
+  };
 }
 
 /** Writes the pieces of DDL in standard SQL. A dialect adds its columns, and overrides what it spells otherwise. */
@@ -69,6 +74,11 @@ export abstract class DdlWriter {
 
   expression(sql: SchemaSql): string {
     return joinTokens(tokenize(spellSql(sql, this), this.syntax));
+  }
+
+  /** What spells the calls in an expression. */
+  get callCompiler(): DdlParts['compiler'] {
+    return this.parts.compiler;
   }
 
   /** Does the expression name the column, also in its plain text? It errs towards yes. */

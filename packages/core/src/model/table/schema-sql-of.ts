@@ -4,6 +4,9 @@ import type { ColumnType, ValueType } from '../../schema/column-type.js';
 import type { Literal, SchemaSql, SchemaSqlPart } from '../../schema/table.js';
 import { asTerm, type Term } from '../../sql/terms/term.js';
 import type { ModelMeta } from '../model-meta.js';
+import { needsCall, schemaCallOf } from './schema-call-of.js';
+
+const PLAIN_AROUND_CALLS = ['template', 'perDialect', 'and', 'or', 'not'];
 
 export function columnTypeOf({ as, sqlType, enumerated, ...type }: ValueType): ColumnType {
   return type;
@@ -32,6 +35,8 @@ export function schemaSqlOf(expression: unknown, meta: ModelMeta, option: string
 
   function write(term: Term): SchemaSql {
     const { op, args, detail } = term;
+    if (!PLAIN_AROUND_CALLS.includes(op) && needsCall(term))
+      return [schemaCallOf(term, { write, literal: literalOf, refuse })];
     switch (op) {
       case 'field':
         return [{ column: columns.get(meta.layout.storedNames(detail.name, option)[0]!)! }];
@@ -62,7 +67,7 @@ export function schemaSqlOf(expression: unknown, meta: ModelMeta, option: string
           return refuse("a native enum's order");
         return joined(args.map(operand), ` ${detail} `);
       case 'arithmetic':
-        return detail === '/' ? refuse('dividedBy') : joined(args.map(operand), ` ${detail} `);
+        return joined(args.map(operand), ` ${detail} `);
       case 'and':
       case 'or':
         return args.length ? joined(args.map(operand), ` ${op.toUpperCase()} `) : [op === 'and' ? '1 = 1' : '1 = 0'];
@@ -81,6 +86,8 @@ export function schemaSqlOf(expression: unknown, meta: ModelMeta, option: string
       case 'list':
       case 'now':
       case 'aggregate':
+      case 'call':
+      case 'window':
       case 'match':
       case 'compareSorted':
       case 'notTrue':

@@ -25,7 +25,7 @@ export function tieFields(meta: ModelMeta): readonly ValueField[] {
 }
 
 /** The tie-breakers of the joined tables. */
-export function joinedTies({ joins }: QueryData): Term[] {
+export function joinedTies({ joins }: Pick<QueryData, 'joins'>): Term[] {
   return joins.flatMap((join) =>
     join.isHidden ? [] : tieFields(join.meta).map((field) => fieldFrom(join, NONE, field)),
   );

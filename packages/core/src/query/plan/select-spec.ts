@@ -1,10 +1,13 @@
 import { QueryDefinitionError } from '../../errors.js';
 import type { ModelMeta } from '../../model/model-meta.js';
+import { isStoredAsJson } from '../../sql/compiler/helpers.js';
+import { joinedTies, tieFields } from '../clauses/identity.js';
 import type { Plan } from '../../sql/compiler/plan.js';
 import type { SqlCompiler } from '../../sql/compiler/sql-compiler.js';
 import type { SortKey } from '../../sql/expressions/term-expression.js';
-import type { OrderNode, ParameterNode, SelectNode, SqlNode, StatementNode } from '../../sql/nodes.js';
+import type { ParameterNode, SelectNode, SqlNode, StatementNode } from '../../sql/nodes.js';
 import { joinPieces } from '../../sql/plans/key-pieces.js';
+import { orderNodeOf } from '../../sql/plans/lower-order.js';
 import { PlanKeyBuilder } from '../../sql/plans/plan-key-builder.js';
 import type { Statement } from '../../sql/statement.js';
 import { aggregates } from '../../sql/terms/aggregation.js';
@@ -121,7 +124,8 @@ export function lowerSelection(selection: SelectSpec<Clauses>, scope: TableScope
   const where = allOf([...lowerAll(data.where), ...liveRows(meta, scope.alias, data.withDeleted), ...none]);
   scope.followsRelations = true;
   const keys = groupBy && scope.share(groupBy);
-  const selected = distinct ? scope.share(columns) : lowerAll(columns);
+  const rowKeys = groupBy?.filter(({ type }) => !isStoredAsJson(type)) ?? [...tieFields(meta).map(({ term }) => term), ...joinedTies(data)];
+  const selected = scope.withWindows(rowKeys, () => (distinct ? scope.share(columns) : lowerAll(columns)));
   return {
     kind: 'select',
     columns: selected.length > 0 ? selected : [ONE],
@@ -133,20 +137,11 @@ export function lowerSelection(selection: SelectSpec<Clauses>, scope: TableScope
     where,
     groupBy: keys,
     having: groupBy && allOf([...lowerAll(data.having), ...none]),
-    orderBy: order.map((key) => orderNode(key, scope)),
+    orderBy: scope.withWindows(rowKeys, () => order.map((key) => orderNodeOf(key.term, scope.lower(key.term), key))),
     limit: limit || undefined,
     offset: data.offset && (scope.lower(data.offset) as ParameterNode),
     lock,
   };
-}
-
-/** NULL is the least value. The user's own SQL is left to the engine, since it may say more than a value. */
-function orderNode({ term, descending, nulls }: SortKey, scope: TableScope): OrderNode {
-  const item = scope.lower(term);
-  const counts = term.op === 'relatedCount' || (item.kind === 'aggregate' && item.name === 'count');
-  if (counts || (item.kind === 'column' && !item.nullable)) return { item, descending };
-  const own = (term.op === 'template' && !term.type) || term.op === 'perDialect';
-  return { item, descending, nulls: nulls ?? (own ? undefined : descending ? 'last' : 'first') };
 }
 
 /** The plan under `key`, compiled where this is the first query of its shape. */

@@ -54,6 +54,8 @@ export class TableScope implements LoweringContext {
   withDeleted = false;
   /** The alias of each table that the query itself has joined. */
   readonly #named = new Map<Join, string>();
+  /** Set while the results and the order are lowered, which alone may hold windows. */
+  rowKeys: readonly Term[] | undefined;
   readonly #joined = new Map<string, string>();
   readonly #aliases: Set<string>;
   readonly #shared = new Map<string, SqlNode>();
@@ -90,6 +92,13 @@ export class TableScope implements LoweringContext {
     this.#named.set(join, alias);
     const on = allOf([this.lower(join.on), ...liveRows(meta, alias)])!;
     this.joins.push({ type, table: this.tableOf(meta, everyRow(meta).source), alias, on });
+  }
+
+  withWindows<Result>(rowKeys: readonly Term[], lowerPart: () => Result): Result {
+    this.rowKeys = rowKeys;
+    const result = lowerPart();
+    this.rowKeys = undefined;
+    return result;
   }
 
   /** Lowers terms whose equals are to get the very same nodes from now on. */

@@ -1,6 +1,6 @@
 import { QueryDefinitionError } from '../../errors.js';
 import type { ValueField } from '../../model/definition/value-field.js';
-import { aggregates } from '../../sql/terms/aggregation.js';
+import { aggregates, isAggregate } from '../../sql/terms/aggregation.js';
 import { COUNT_ROWS } from '../../sql/terms/computations.js';
 import type { Term } from '../../sql/terms/term.js';
 import { uniqueFields } from '../clauses/identity.js';
@@ -73,13 +73,13 @@ function labelOf({ domain }: Term): string {
 
 /** Some engines would give any one value of a group. Where the key is grouped there is only one, so it joins them. */
 function checkGrouped(term: Term, data: QueryData, groupBy: Term[]): void {
-  if (term.op === 'aggregate' && term.args.some(aggregates)) {
+  if (isAggregate(term) && term.args.some(aggregates)) {
     throw new QueryDefinitionError(
       'An aggregate cannot hold another. Over groups, call sum() or its kin on the query set.',
     );
   }
   if (term.op === 'field' && term.detail.outside) return;
-  if (isAmong(term, groupBy) || ['aggregate', 'template', 'perDialect'].includes(term.op)) return;
+  if (isAmong(term, groupBy) || isAggregate(term) || term.op === 'template' || term.op === 'perDialect') return;
   if (term.op !== 'field' && !opensScope(term)) {
     for (const arg of term.args) checkGrouped(arg, data, groupBy);
     return;

@@ -9,7 +9,9 @@ import { keyFieldsOf } from '../../model/instance/keys.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import { SortKey } from '../../sql/expressions/term-expression.js';
 import type { Comparison } from '../../sql/nodes.js';
+import { hasWindow } from '../../sql/terms/aggregation.js';
 import { junction, NEVER } from '../../sql/terms/conditions.js';
+import { isRandom } from '../../sql/terms/functions/call.js';
 import { decimalValue, literal, typedValue } from '../../sql/terms/operands.js';
 import { familyOf, isBigInt, type TypeFamily } from '../../sql/terms/result-types.js';
 import { BOOLEAN, condition, makeTerm, type Term } from '../../sql/terms/term.js';
@@ -84,7 +86,9 @@ export async function cursorPage(data: QueryData, options: unknown) {
   };
   const { read, places } = readOn();
   const runtime = runtimeToRead(data);
-  const first = await fetchRows(runtime, read.selection());
+  const selection = read.selection();
+  checkPageable(selection.columns, items);
+  const first = await fetchRows(runtime, selection);
   const ranks = first.ranks && places.map((place) => first.ranks!.get(place));
   const { rows } = ranks ? await fetchRows(runtime, readOn(ranks).read.selection()) : first;
   const states = read.build(rows.slice(0, size), runtime);
@@ -93,6 +97,13 @@ export async function cursorPage(data: QueryData, options: unknown) {
     items.map((item, index) => storedReader(runtime.compiler.types, item)(row[places[index]!]));
   const next = rows.length > size ? writeCursor(print, { tiesDescend: ties, values: valuesOf(rows[size - 1]!) }) : null;
   return { items: rowsOf(data, states), next };
+}
+
+/** A page is a query of the rows after the cursor, so a value that depends on the others would differ on each. */
+function checkPageable(columns: readonly Term[], order: readonly Term[]): void {
+  if (columns.some(hasWindow))
+    throw new QueryDefinitionError('A window would start again on each page of cursorPage(). Use paginate().');
+  if (order.some(isRandom)) throw new QueryDefinitionError('cursorPage() cannot go on in an order by random().');
 }
 
 /** The rows that come after the one with these values. */

@@ -3,6 +3,7 @@ import type { ValueType } from '../../schema/column-type.js';
 import {
   type AggregateNode,
   type ArithmeticNode,
+  type CallNode,
   type CaseNode,
   type ColumnNode,
   type CompareNode,
@@ -17,12 +18,19 @@ import {
   type ParameterNode,
   type SelectNode,
   type SqlNode,
+  type WindowNode,
 } from '../nodes.js';
 import type { Codec } from '../type-mapping.js';
+import type { FunctionSpellings, FunctionWriter } from './functions/spelling.js';
+import { STANDARD_FUNCTIONS } from './functions/standard.js';
+import { windowClause } from './functions/window-clause.js';
 import { ParameterCompiler } from './parameter-compiler.js';
 
 const MAX_TEXT_LENGTH = 64 * 1024 * 1024;
 const MAX_CHAIN = 50;
+const QUOTED = /'[^']*'|"[^"]*"|`[^`]*`/g;
+/** The functions that give one of their arguments as it is. */
+const CHOOSING = new Set(['greatest', 'least', 'lag', 'lead', 'firstValue', 'lastValue']);
 
 /** The second layer of a compiler: values and conditions, in standard SQL. */
 export abstract class ExpressionCompiler extends ParameterCompiler {
@@ -31,6 +39,19 @@ export abstract class ExpressionCompiler extends ParameterCompiler {
   protected abstract jsonPath(node: JsonPathNode): string;
   /** A number as a double. */
   protected abstract toFloat(item: SqlNode): string;
+
+  /** The SQL of each function. */
+  protected readonly functionSpellings: FunctionSpellings = STANDARD_FUNCTIONS;
+
+  readonly #functionWriter: Omit<FunctionWriter, 'isStored'> = {
+    value: (node) => this.value(node),
+    args: (call) => call.args.map((arg) => this.value(arg)),
+    float: (node) => this.toFloat(node),
+    alternative: (node, type) => this.alternative(node, type),
+    text: (text) => this.textLiteral(text),
+    orderList: (orders) => this.orderList(orders),
+    derived: (slot, purpose, type, derive) => this.bindDerived(slot, purpose, type, derive),
+  };
 
   /**
    * How many values the plan for a list of this length holds. Lists of one capacity share a plan; `Infinity` stands
@@ -57,6 +78,15 @@ export abstract class ExpressionCompiler extends ParameterCompiler {
     return now;
   }
 
+  /**
+   * A node as SQL for a check, an index or a generated column, with its values written out. It is `undefined` where
+   * that takes a subquery.
+   */
+  storedExpression(node: SqlNode, values: readonly unknown[]): string | undefined {
+    const text = this.withLiterals(values, () => (isCondition(node) ? this.clause(node) : this.value(node)));
+    return text.replace(QUOTED, '').includes('(SELECT ') ? undefined : text;
+  }
+
   /** A node where a value is expected. The text can stand beside any operator. */
   protected value(node: SqlNode): string {
     const text = this.#value(node);
@@ -79,6 +109,10 @@ export abstract class ExpressionCompiler extends ParameterCompiler {
         return this.arithmetic(node);
       case 'aggregate':
         return this.aggregate(node);
+      case 'call':
+        return this.functionCall(node);
+      case 'window':
+        return this.#window(node);
       case 'case':
         return this.caseOf(node, (value) => this.alternative(value, node.type));
       case 'coalesce':
@@ -226,9 +260,43 @@ export abstract class ExpressionCompiler extends ParameterCompiler {
     return `(${this.value(left)} ${operator} ${this.value(right)})`;
   }
 
-  protected aggregate({ name, item, distinct }: AggregateNode): string {
-    if (item === undefined) return 'count(*)';
-    return `${name}(${distinct ? 'DISTINCT ' : ''}${name === 'avg' ? this.toFloat(item) : this.value(item)})`;
+  protected aggregate({ name, item, distinct, over = '' }: AggregateNode): string {
+    if (item === undefined) return `count(*)${over}`;
+    return `${name}(${distinct ? 'DISTINCT ' : ''}${name === 'avg' ? this.toFloat(item) : this.value(item)})${over}`;
+  }
+
+  protected functionCall(node: CallNode): string {
+    const { name } = node;
+    const spell = Object.hasOwn(this.functionSpellings, name) ? this.functionSpellings[name] : undefined;
+    if (!spell) throw new UnsupportedError(`The ${this.name} dialect has no SQL for ${name}(). Use an sql template.`);
+    const args = CHOOSING.has(name) ? node.args : node.args.map((arg) => this.functionArgument(arg));
+    return spell({ ...node, args }, { ...this.#functionWriter, isStored: this.writesLiterals });
+  }
+
+  /** A function's argument in the form that its spelling expects, whatever column it comes from. */
+  protected functionArgument(node: SqlNode): SqlNode {
+    return node;
+  }
+
+  /** A window's call, with the SQL of the window in its `over`. */
+  protected callOverWindow({ call, partitionBy, orderBy, rows }: WindowNode): AggregateNode | CallNode {
+    if (!this.capabilities.windowFunctions) {
+      throw new UnsupportedError(`This ${this.name} server has no window functions. Use a subquery.`);
+    }
+    const partition = partitionBy.map((item) => this.partitionKey(item)).join(', ');
+    return { ...call, over: windowClause(partition, this.orderList(orderBy), rows) };
+  }
+
+  /** What is the same for the rows of one partition. */
+  protected partitionKey(item: SqlNode): string {
+    return this.value(item);
+  }
+
+  #window(node: WindowNode): string {
+    const call = this.callOverWindow(node);
+    const text = this.value(call);
+    if (text.includes(call.over!)) return text;
+    throw new UnsupportedError(`The ${this.name} dialect has no SQL for ${call.name}() over a window.`);
   }
 
   protected caseOf(node: CaseNode, render: (value: SqlNode) => string): string {

@@ -21,6 +21,7 @@ export abstract class ParameterCompiler {
   #marks = new Map<string, string>();
   #values: readonly unknown[] = [];
   #inlined = false;
+  #writesLiterals = false;
   /** `undefined` while the form for rare values is written. */
   #rareTests: RareForm['tests'][number][] | undefined = [];
 
@@ -38,6 +39,7 @@ export abstract class ParameterCompiler {
 
   /** Binds a slot's value, or one element of its list. */
   protected bind(slot: number, type: ValueType | undefined, element?: number): string {
+    if (this.#writesLiterals) return this.#literal(this.#values[slot], type!);
     const key = `${slot} ${element}`;
     let mark = this.#marks.get(key);
     if (mark === undefined) {
@@ -49,6 +51,7 @@ export abstract class ParameterCompiler {
 
   /** Binds what `derive` makes of a slot's value, which is of the given type. `purpose` tells two uses apart. */
   protected bindDerived(slot: number, purpose: string, type: ValueType, derive: Codec): string {
+    if (this.#writesLiterals) return this.#literal(derive(this.#values[slot] as never), type);
     const key = `${slot} as ${purpose}`;
     let mark = this.#marks.get(key);
     if (mark === undefined) {
@@ -70,12 +73,33 @@ export abstract class ParameterCompiler {
    * used for a run in which any such test holds, so it must be right for every value.
    */
   protected isRare(slot: number, test: (value: unknown) => boolean): boolean {
+    if (this.#writesLiterals) return test(this.#values[slot]);
     this.#rareTests?.push([slot, test]);
     return this.#rareTests === undefined;
   }
 
   protected textLiteral(text: string): string {
     return this.types.literal(text, { kind: 'text' });
+  }
+
+  protected get writesLiterals(): boolean {
+    return this.#writesLiterals;
+  }
+
+  /** Runs `render` for SQL that can bind nothing. Each value is written where it would be bound. */
+  protected withLiterals(values: readonly unknown[], render: () => string): string {
+    const outside = this.#values;
+    [this.#values, this.#writesLiterals] = [values, true];
+    try {
+      return render();
+    } finally {
+      [this.#values, this.#writesLiterals] = [outside, false];
+    }
+  }
+
+  #literal(value: unknown, type: ValueType): string {
+    const text = this.types.literal(value, type);
+    return text.startsWith('-') ? `(${text})` : text;
   }
 
   /** Runs `render`, and turns the bindings in its text into placeholders. */

@@ -1,6 +1,7 @@
 import type { JsonPart, Typed } from '../../field/typed.js';
 import type { Field, FieldTrait } from '../../field/types.js';
 import { TO_TERM } from '../terms/term.js';
+import type { ValueFunctions } from './value-functions.js';
 
 /** SQL of your own, which may stand wherever an expression or a condition does. */
 export interface Sql<Value = unknown> extends Expression<Value> {
@@ -56,6 +57,27 @@ export interface AggregateOptions {
   readonly distinct?: boolean;
 }
 
+/** The options of an aggregate inside a query. */
+export interface FilteredOptions extends AggregateOptions {
+  /** Takes only the rows for which this holds. */
+  readonly where?: Truth;
+}
+
+type Key = string | Typed<unknown> | QueryOperand;
+/** One key or several, as `orderBy` takes them. */
+export type InnerOrder = Key | Ordering | readonly (Key | Ordering)[];
+
+export interface WindowOptions {
+  /** Rows that differ in these do not see each other. */
+  readonly partitionBy?: Key | readonly Key[];
+  readonly orderBy?: InnerOrder;
+  /**
+   * The rows that go in: 0 is this row, -2 is two before it, and `null` is unbounded. By default an aggregate takes
+   * those up to this row and its ties, or without `orderBy` all.
+   */
+  readonly rows?: readonly [from: number | null, to: number | null];
+}
+
 /** Something that holds, or not, for each row. */
 export type Condition = Expression<boolean>;
 
@@ -77,7 +99,7 @@ type WireForm<Value> = Value extends bigint
  * Book.where(Book.PAGES.gte(100).or(Book.TITLE.icontains('50%')));
  * ```
  */
-export interface Expression<Value = unknown, Accepts = Input<Value>> extends Typed<Value> {
+export interface Expression<Value = unknown, Accepts = Input<Value>> extends Typed<Value>, ValueFunctions<Accepts> {
   /** `eq(null)` is `isNull()`. Text follows the column's collation. */
   eq(other: Operand<Accepts> | null): Condition;
   /** As in SQL, a row with NULL is neither equal nor unequal. `exclude()` keeps such rows. */
@@ -121,17 +143,46 @@ export interface Expression<Value = unknown, Accepts = Input<Value>> extends Typ
   /** This value, or `fallback` where it is NULL. */
   coalesce(fallback: Operand<Accepts>): Expression<NonNullable<Value>, Accepts>;
   /** The rows in which this is not NULL. */
-  count(options?: AggregateOptions): Expression<number>;
-  sum(options?: AggregateOptions): Expression<Total<NonNullable<Value>> | null>;
-  avg(options?: AggregateOptions): Expression<number | null>;
-  min(options?: AggregateOptions): Expression<Value | null, Accepts>;
-  max(options?: AggregateOptions): Expression<Value | null, Accepts>;
+  count(options?: FilteredOptions): Expression<number>;
+  sum(options?: FilteredOptions): Expression<Total<NonNullable<Value>> | null>;
+  avg(options?: FilteredOptions): Expression<number | null>;
+  min(options?: FilteredOptions): Expression<Value | null, Accepts>;
+  max(options?: FilteredOptions): Expression<Value | null, Accepts>;
+  /**
+   * Makes an aggregate give a value for each row, from the rows of its window.
+   *
+   * ```ts
+   * await Order.query().values('id', { soFar: sum('total').over({ orderBy: 'createdAt' }) });
+   * ```
+   */
+  over<V>(this: Typed<V>, window?: WindowOptions): Windowed<V>;
 
   /** The part of a JSON value under these keys and indexes. It is NULL where there is none. */
   path<Part = JsonPart>(...steps: readonly (string | number)[]): Expression<Part | null, JsonPart>;
 
   asc(options?: OrderOptions): Ordering;
   desc(options?: OrderOptions): Ordering;
+}
+
+/** A condition on a window, which `when` takes and a filter does not. */
+export interface WindowCondition extends Condition {
+  readonly '~window': true;
+}
+
+/** A value that is computed over a window. To filter by it, give it a name with `derive`. */
+export interface Windowed<Value> extends Expression<Value> {
+  readonly '~window': true;
+  eq(other: Operand<Input<Value>> | null): WindowCondition;
+  ne(other: Operand<Input<Value>> | null): WindowCondition;
+  gt(other: Operand<Input<Value>>): WindowCondition;
+  gte(other: Operand<Input<Value>>): WindowCondition;
+  lt(other: Operand<Input<Value>>): WindowCondition;
+  lte(other: Operand<Input<Value>>): WindowCondition;
+  between(low: Operand<Input<Value>>, high: Operand<Input<Value>>): WindowCondition;
+  in(values: Parameters<Expression<Value>['in']>[0]): WindowCondition;
+  notIn(values: Parameters<Expression<Value>['in']>[0]): WindowCondition;
+  isNull(): WindowCondition;
+  isNotNull(): WindowCondition;
 }
 
 /** A CASE in the making. Without `otherwise` it gives NULL, and in an update leaves other rows as they are. */

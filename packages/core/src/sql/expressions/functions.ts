@@ -2,14 +2,21 @@ import { QueryDefinitionError } from '../../errors.js';
 import { dateTimeKind } from '../../field/kinds/temporal.js';
 import type { Typed } from '../../field/typed.js';
 import { argumentsOf } from '../../util/call-arguments.js';
+import { isPlainObject } from '../../util/objects.js';
 import type { AggregateFunction } from '../nodes.js';
-import { aggregate, COUNT_ROWS, choice, isDistinct } from '../terms/computations.js';
+import { choice } from '../terms/computations.js';
+import { aggregate, stringAgg as stringAggOf } from '../terms/functions/aggregates.js';
+import { extreme } from '../terms/functions/choices.js';
+import { RANDOM } from '../terms/functions/numbers.js';
+import { concat as concatOf } from '../terms/functions/text.js';
 import { asTerm, defer, makeTerm, NO_ARGS } from '../terms/term.js';
 import type {
-  AggregateOptions,
+  AnySql,
   Case,
   Condition,
   Expression,
+  FilteredOptions,
+  InnerOrder,
   Ordering,
   OrderOptions,
   QueryOperand,
@@ -17,7 +24,7 @@ import type {
   Truth,
   ValueOf,
 } from './expression.js';
-import { CaseExpression, combine, expose, negate, nullsOf, SortKey } from './term-expression.js';
+import { CaseExpression, combine, computed, expose, negate, nullsOf, SortKey } from './term-expression.js';
 
 /** Holds where all of the conditions do. With none, it always holds. */
 export function and(...conditions: readonly Truth[]): Condition {
@@ -57,14 +64,68 @@ export function coalesce<Given extends readonly unknown[], Last>(
   return expose(choice([], values));
 }
 
+type Joinable = string | number | bigint | boolean | Date | null;
+
+/**
+ * The values as one text, in which NULL counts as empty. Other kinds are written as `cast(field.text())` does.
+ *
+ * ```ts
+ * concat(Author.FIRST_NAME, ' ', Author.LAST_NAME);
+ * ```
+ */
+export function concat(...values: readonly (Joinable | Typed<Joinable> | AnySql | QueryOperand)[]): Expression<string> {
+  return expose(computed(concatOf, ...values));
+}
+
+type Widened<Value> = Value extends string
+  ? string
+  : Value extends number
+    ? number
+    : Value extends boolean
+      ? boolean
+      : Value;
+/** Plain values take the type of the expressions beside them, but text beside a number is a decimal. */
+type Compared<Given, Held = NonNullable<ValueOf<Extract<Given, Typed<unknown>>>>> = [Held] extends [never]
+  ? Widened<NonNullable<Given>>
+  : Held extends number | bigint
+    ? [Extract<Given, string>] extends [never]
+      ? Widened<Held>
+      : string
+    : Widened<Held>;
+type Present<Given> = Given extends unknown ? (null extends ValueOf<Given> ? never : true) : never;
+type Extreme<Given> = Compared<Given> | ([Present<Given>] extends [never] ? null : never);
+
+/** The greatest of the values. It passes over NULL. */
+export function greatest<Given extends readonly [unknown, unknown, ...unknown[]]>(
+  ...values: Given
+): Expression<Extreme<Given[number]>> {
+  return expose(computed(extreme, 'greatest', ...values));
+}
+
+/** The least of the values. It passes over NULL. */
+export function least<Given extends readonly [unknown, unknown, ...unknown[]]>(
+  ...values: Given
+): Expression<Extreme<Given[number]>> {
+  return expose(computed(extreme, 'least', ...values));
+}
+
+/** A number from 0 up to 1, drawn anew for each row: `orderBy(random())`. */
+export function random(): Expression<number>;
+export function random(...args: unknown[]): Expression<number> {
+  argumentsOf('random', withoutIndex(args), 0);
+  return expose(RANDOM);
+}
+
 function total(name: AggregateFunction, args: readonly unknown[]): unknown {
   const [of, options] = argumentsOf(name, withoutIndex(args), 2);
-  const distinct = isDistinct(name, options);
-  return expose(name === 'count' && of === undefined && !distinct ? COUNT_ROWS : aggregate(name, of, distinct));
+  const ofRows = name === 'count' && options === undefined && isPlainObject(of);
+  return expose(ofRows ? aggregate(name, undefined, of) : aggregate(name, of, options));
 }
 
 /** The number of rows, or of those where a field or an expression is not NULL. */
-export function count(of?: string | Typed<unknown> | QueryOperand, options?: AggregateOptions): Expression<number>;
+export function count(of?: string | Typed<unknown> | QueryOperand, options?: FilteredOptions): Expression<number>;
+/** The number of rows for which a condition holds. */
+export function count(options: { readonly where?: Truth }): Expression<number>;
 export function count(...args: unknown[]): unknown {
   return total('count', args);
 }
@@ -72,14 +133,14 @@ export function count(...args: unknown[]): unknown {
 /** The sum of a field, its name or an expression. It is exact for decimals, and NULL for no rows. */
 export function sum<Value = number>(
   of: string | Typed<Value> | QueryOperand,
-  options?: AggregateOptions,
+  options?: FilteredOptions,
 ): Expression<Total<NonNullable<Value>> | null>;
 export function sum(...args: unknown[]): unknown {
   return total('sum', args);
 }
 
 /** The mean, as a float. */
-export function avg(of: string | Typed<unknown> | QueryOperand, options?: AggregateOptions): Expression<number | null>;
+export function avg(of: string | Typed<unknown> | QueryOperand, options?: FilteredOptions): Expression<number | null>;
 export function avg(...args: unknown[]): unknown {
   return total('avg', args);
 }
@@ -87,7 +148,7 @@ export function avg(...args: unknown[]): unknown {
 /** The least value. */
 export function min<Value = unknown>(
   of: string | Typed<Value> | QueryOperand,
-  options?: AggregateOptions,
+  options?: FilteredOptions,
 ): Expression<Value | null>;
 export function min(...args: unknown[]): unknown {
   return total('min', args);
@@ -96,10 +157,27 @@ export function min(...args: unknown[]): unknown {
 /** The greatest value. */
 export function max<Value = unknown>(
   of: string | Typed<Value> | QueryOperand,
-  options?: AggregateOptions,
+  options?: FilteredOptions,
 ): Expression<Value | null>;
 export function max(...args: unknown[]): unknown {
   return total('max', args);
+}
+
+/**
+ * The values that are not NULL as one text, in the order of `orderBy` and then in their own. It is NULL for no rows.
+ *
+ * ```ts
+ * await Book.query().groupBy('authorId').values('authorId', { titles: stringAgg('title', ', ', { orderBy: '-pages' }) });
+ * ```
+ */
+export function stringAgg(
+  of: string | Typed<unknown> | QueryOperand,
+  separator: string,
+  options?: { readonly orderBy?: InnerOrder; readonly where?: Truth },
+): Expression<string | null>;
+export function stringAgg(...args: unknown[]): unknown {
+  const [of, separator, options] = argumentsOf('stringAgg', args, 3);
+  return expose(stringAggOf(of, separator, options));
 }
 
 function ordering(name: 'asc' | 'desc', args: readonly unknown[]): Ordering {

@@ -1,24 +1,23 @@
-import { QueryDefinitionError } from '../../errors.js';
 import { limitArguments, optionsOf } from '../../util/call-arguments.js';
-import { aggregate, arithmetic, choice, isDistinct } from '../terms/computations.js';
+import { arithmetic, choice } from '../terms/computations.js';
 import { asCondition, compare, isIn, isNotIn, junction, match } from '../terms/conditions.js';
+import { aggregate } from '../terms/functions/aggregates.js';
+import { append, containsItems, without } from '../terms/functions/arrays.js';
+import { whenSettled } from '../terms/functions/call.js';
+import { cast } from '../terms/functions/casts.js';
+import { nullIf } from '../terms/functions/choices.js';
+import { part, shift, since, truncate } from '../terms/functions/dates.js';
+import { containsJson, hasKey, removeAt, setAt } from '../terms/functions/json.js';
+import { abs, mod, round, toWhole } from '../terms/functions/numbers.js';
+import { changeText, length, replace, slice } from '../terms/functions/text.js';
+import { over } from '../terms/functions/windows.js';
 import { jsonPath } from '../terms/json-path.js';
+import { SortKey } from '../terms/sort-key.js';
 import { checkSize, condition, type Term, TO_TERM } from '../terms/term.js';
 import { looseField, typedSql } from '../terms/typed-sql.js';
 import type { Expression, OrderOptions } from './expression.js';
 
-/** One key of an order, over terms. */
-export class SortKey {
-  constructor(
-    readonly term: Term,
-    readonly descending: boolean,
-    readonly nulls?: 'first' | 'last',
-  ) {
-    if (nulls !== undefined && nulls !== 'first' && nulls !== 'last') {
-      throw new QueryDefinitionError("nulls must be 'first' or 'last'.");
-    }
-  }
-}
+export { SortKey };
 
 export function nullsOf(options: unknown, user: string): OrderOptions['nulls'] {
   return (optionsOf(options ?? undefined, ['nulls'], user) as OrderOptions).nulls;
@@ -123,19 +122,102 @@ export class TermExpression implements Record<Exclude<keyof Expression, '~value'
     return new TermExpression(choice([], [this, fallback]));
   }
   count(options?: unknown): TermExpression {
-    return new TermExpression(aggregate('count', this, isDistinct('count', options)));
+    return new TermExpression(aggregate('count', this, options));
   }
   sum(options?: unknown): TermExpression {
-    return new TermExpression(aggregate('sum', this, isDistinct('sum', options)));
+    return new TermExpression(aggregate('sum', this, options));
   }
   avg(options?: unknown): TermExpression {
-    return new TermExpression(aggregate('avg', this, isDistinct('avg', options)));
+    return new TermExpression(aggregate('avg', this, options));
   }
   min(options?: unknown): TermExpression {
-    return new TermExpression(aggregate('min', this, isDistinct('min', options)));
+    return new TermExpression(aggregate('min', this, options));
   }
   max(options?: unknown): TermExpression {
-    return new TermExpression(aggregate('max', this, isDistinct('max', options)));
+    return new TermExpression(aggregate('max', this, options));
+  }
+  over(window?: unknown): TermExpression {
+    return new TermExpression(over(this, window));
+  }
+
+  lower(): TermExpression {
+    return computed(changeText, this, 'lower');
+  }
+  upper(): TermExpression {
+    return computed(changeText, this, 'upper');
+  }
+  trim(): TermExpression {
+    return computed(changeText, this, 'trim');
+  }
+  length(): TermExpression {
+    return computed(length, this);
+  }
+  slice(start: unknown, end?: unknown): TermExpression {
+    return computed(slice, this, start, end);
+  }
+  replace(from: unknown, to: unknown): TermExpression {
+    return computed(replace, this, from, to);
+  }
+
+  abs(): TermExpression {
+    return computed(abs, this);
+  }
+  round(digits?: unknown): TermExpression {
+    return computed(round, this, digits);
+  }
+  floor(): TermExpression {
+    return computed(toWhole, this, 'floor');
+  }
+  ceil(): TermExpression {
+    return computed(toWhole, this, 'ceil');
+  }
+  mod(divisor: unknown): TermExpression {
+    return computed(mod, this, divisor);
+  }
+  nullIf(value: unknown): TermExpression {
+    return computed(nullIf, this, value);
+  }
+  cast(to: unknown): TermExpression {
+    return computed(cast, this, to);
+  }
+
+  part(unit: unknown, options?: unknown): TermExpression {
+    return computed(part, this, unit, options);
+  }
+  truncate(unit: unknown, options?: unknown): TermExpression {
+    return computed(truncate, this, unit, options);
+  }
+  shift(by: unknown): TermExpression {
+    return new TermExpression(shift(this, by));
+  }
+  since(other: unknown, unit: unknown): TermExpression {
+    return computed(since, this, other, unit);
+  }
+
+  containsAll(items: unknown): TermExpression {
+    return computed(containsItems, this, 'containsAll', items);
+  }
+  containsAny(items: unknown): TermExpression {
+    return computed(containsItems, this, 'containsAny', items);
+  }
+  append(...items: unknown[]): TermExpression {
+    return computed(append, this, items);
+  }
+  without(...items: unknown[]): TermExpression {
+    return computed(without, this, items);
+  }
+
+  hasKey(key: unknown): TermExpression {
+    return computed(hasKey, this, key);
+  }
+  containsJson(value: unknown): TermExpression {
+    return computed(containsJson, this, value);
+  }
+  setAt(path: unknown, value: unknown): TermExpression {
+    return computed(setAt, this, path, value);
+  }
+  removeAt(path: unknown): TermExpression {
+    return computed(removeAt, this, path);
   }
 
   path(...steps: unknown[]) {
@@ -155,14 +237,23 @@ export class TermExpression implements Record<Exclude<keyof Expression, '~value'
 }
 
 limitArguments(TermExpression.prototype, [
-  ['isNull', 'isNotNull', 'not'],
+  ['isNull', 'isNotNull', 'not', 'lower', 'upper', 'trim', 'length', 'abs', 'floor', 'ceil'],
   [
     ...(['eq', 'ne', 'gt', 'gte', 'lt', 'lte', 'in', 'notIn', 'plus', 'minus', 'times', 'dividedBy'] as const),
     ...(['like', 'contains', 'startsWith', 'endsWith', 'ieq', 'icontains', 'istartsWith', 'iendsWith'] as const),
     ...(['coalesce', 'count', 'sum', 'avg', 'min', 'max', 'asc', 'desc', 'readAs'] as const),
+    ...(['over', 'round', 'mod', 'nullIf', 'cast', 'shift', 'containsAll', 'containsAny', 'hasKey'] as const),
+    ...(['containsJson', 'removeAt'] as const),
   ],
-  ['between'],
+  ['between', 'slice', 'replace', 'part', 'truncate', 'since', 'setAt'],
 ]);
+
+export function computed<Parts extends unknown[]>(
+  build: (...parts: Parts) => Term,
+  ...parts: unknown[]
+): TermExpression {
+  return new TermExpression(whenSettled(build, parts));
+}
 
 /**
  * A chain of `and` or of `or`. It keeps its links as they were given and flattens them once, when its term is asked for,

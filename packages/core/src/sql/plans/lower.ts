@@ -1,7 +1,8 @@
 import { QueryDefinitionError } from '../../errors.js';
 import type { ColumnNode, SelectNode, SqlNode } from '../nodes.js';
 import { refuseHas, type Term } from '../terms/term.js';
-import type { Subquery } from '../terms/term-details.js';
+import type { Direction, Subquery } from '../terms/term-details.js';
+import { orderNodeOf } from './lower-order.js';
 import type { PlanKeyBuilder } from './plan-key-builder.js';
 
 /** What only a query knows: the tables that its fields and relations stand for. */
@@ -14,6 +15,8 @@ export interface LoweringContext {
   readonly seesIncoming?: boolean;
   /** The node that an equal term has been given, where the server must see one expression in both places. */
   shared?(term: Term): SqlNode | undefined;
+  /** Where a window may stand: what tells the query's rows apart. */
+  readonly rowKeys?: readonly Term[];
 }
 
 /** From a term, which speaks of models and values, to a node, which speaks of columns and slots. */
@@ -26,6 +29,11 @@ export function lower(term: Term, within: LoweringContext): SqlNode {
   const arg = (index: number) => lower(term.args[index]!, within);
   const args = () => term.args.map((item) => lower(item, within));
   const slotOfArg = (index: number) => within.keyBuilder.slotOf(term.args[index]!);
+  const lastAs = (order: readonly Direction[]) =>
+    order.map((direction, index) => {
+      const key = term.args[term.args.length - order.length + index]!;
+      return orderNodeOf(key, lower(key, within), direction);
+    });
 
   switch (op) {
     case 'value':
@@ -50,6 +58,30 @@ export function lower(term: Term, within: LoweringContext): SqlNode {
       return { kind: op, operator: detail, left: arg(0), right: arg(1), type };
     case 'aggregate':
       return { kind: op, ...detail, item: args()[0], type };
+    case 'call': {
+      const { name, options, order } = detail;
+      const own = term.args.slice(0, term.args.length - (order?.length ?? 0)).map((item) => lower(item, within));
+      return { kind: op, name, args: own, options, orderBy: order && lastAs(order), type };
+    }
+    case 'window': {
+      const { call, partitions, order, rows, breaksTies } = detail;
+      const ties = within.rowKeys ?? refuseWindow();
+      const nodes = term.args.slice(0, term.args.length - order.length).map((item) => lower(item, within));
+      const partitionBy = nodes.splice(nodes.length - partitions);
+      const sorted = term.args.slice(nodes.length);
+      const rest = breaksTies ? ties.filter((key) => !sorted.includes(key)) : [];
+      return {
+        kind: op,
+        call:
+          'options' in call
+            ? { kind: 'call', ...call, args: nodes, type }
+            : { kind: 'aggregate', ...call, item: nodes[0], type },
+        partitionBy,
+        orderBy: [...lastAs(order), ...rest.map((key) => orderNodeOf(key, lower(key, within), { descending: false }))],
+        rows,
+        type,
+      };
+    }
     case 'match':
       return { kind: op, item: arg(0), slot: slotOfArg(1), ...detail, type };
     case 'and':
@@ -115,4 +147,11 @@ export function lower(term: Term, within: LoweringContext): SqlNode {
         "A field's name means something only in a query. Use its constant, as in Book.TITLE.",
       );
   }
+}
+
+function refuseWindow(): never {
+  throw new QueryDefinitionError(
+    'A window is computed after filters and groups, so it belongs in values(), annotate() or orderBy(). ' +
+      'To filter, group or update by one, give it a name with derive().',
+  );
 }

@@ -14,11 +14,23 @@ const AGGREGATE_NAME = new RegExp(
 /** A word, a sign, or what stands between two brackets. */
 type TemplateToken = string | TemplateToken[];
 
+/** Whether a term is itself an aggregate. */
+export function isAggregate(term: Term): boolean {
+  return term.op === 'aggregate' || (term.op === 'call' && term.detail.order !== undefined);
+}
+
+/** Whether a term is computed over a window of the query's rows. One in the user's own SQL is not seen. */
+export function hasWindow(term: Term): boolean {
+  return term.op === 'window' || term.args.some(hasWindow);
+}
+
 /** Whether a term folds the query's rows into one. */
 export function aggregates(term: Term): boolean {
   switch (term.op) {
     case 'aggregate':
       return true;
+    case 'call':
+      return isAggregate(term) || term.args.some(aggregates);
     case 'template':
       return templateAggregates(term);
     // Their arguments belong to other rows.
@@ -26,6 +38,7 @@ export function aggregates(term: Term): boolean {
     case 'relatedCount':
     case 'subquery':
       return false;
+    case 'window':
     case 'value':
     case 'list':
     case 'null':
@@ -72,7 +85,7 @@ function textOf(term: Term, dialect: string, dialects: Set<string>): string {
     for (const name of term.detail) dialects.add(name);
     return inner(term.args[term.detail.indexOf(term.detail.includes(dialect) ? dialect : 'default')]);
   }
-  const below = term.op === 'aggregate' && !term.args.some(aggregates) ? '()' : `(${AGGREGATE}())`;
+  const below = isAggregate(term) && !term.args.some(aggregates) ? '()' : `(${AGGREGATE}())`;
   return aggregates(term) ? AGGREGATE + below : '?';
 }
 

@@ -1,12 +1,12 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { sizeOfDecimal, toDecimal, unscaled } from '../../field/kinds/decimal.js';
 import { optionsOf } from '../../util/call-arguments.js';
-import { describeValue } from '../../util/describe-value.js';
 import { shortestSingle } from '../../util/single-precision.js';
 import { isStoredAsJson } from '../compiler/helpers.js';
 import type { AggregateFunction, ArithmeticOperator } from '../nodes.js';
+import { hasWindow } from './aggregation.js';
 import { readAs } from './json-path.js';
-import { decimalValue, fieldOperand, literal, numberOperand } from './operands.js';
+import { decimalValue, fieldOperand, numberOperand, operandBeside } from './operands.js';
 import {
   aggregateType,
   arithmeticType,
@@ -57,19 +57,10 @@ export function isDistinct(name: AggregateFunction, options: unknown, advice?: s
   return Boolean(optionsOf(options ?? undefined, ['distinct'], `${name}()`, advice).distinct);
 }
 
-/** @param of An expression, or a field's name or path. */
-export function aggregate(name: AggregateFunction, of: unknown, distinct = false): Term {
-  if (typeof of === 'string') return defer([], (_, find) => aggregate(name, find(of), distinct));
-  const given = asTerm(of);
-  if (!given)
-    throw new QueryDefinitionError(`${name}() needs a field, its name or an expression, not ${describeValue(of)}.`);
-  if (given.deferred) return defer([given], ([item]) => aggregate(name, item, distinct));
-  return aggregateOf(name, given, distinct);
-}
-
 /** @param given A term whose field names have been looked up. */
 export function aggregateOf(name: AggregateFunction, given: Term, distinct = false): Term<'aggregate'> {
   const item = name === 'count' ? given : readAs(given, FLOAT);
+  if (hasWindow(item)) throw new QueryDefinitionError(`${name}() cannot hold a window. Use derive() between them.`);
   const extreme = name === 'min' || name === 'max';
   if (extreme && (isStoredAsJson(item.type) || item.type?.kind === 'binary')) {
     throw new QueryDefinitionError(`${name}() does not take ${item.type?.kind} values.`);
@@ -105,5 +96,5 @@ function alternative(value: unknown, beside: Term | undefined): Term {
   if (isDeclaredFloat && beside.domain && typeof value === 'number' && shortestSingle(Math.fround(value)) === value)
     return fieldOperand(value, beside.domain);
   if (isNumeric(beside?.type)) return numberOperand(value, beside!.type, beside!.domain);
-  return beside?.domain ? fieldOperand(value, beside.domain) : literal(value);
+  return beside?.domain ? fieldOperand(value, beside.domain) : operandBeside(value, beside?.type);
 }

@@ -11,8 +11,8 @@ import {
   checked,
   fieldOperand,
   fitsDecimal,
-  literal,
   numberOperand,
+  operandBeside,
   refuseUndefined,
   storedOperand,
   typedValue,
@@ -84,7 +84,7 @@ export function compare(left: Term, operator: Comparison, value: unknown): Term 
 function operandOf(left: Term, value: unknown): Term {
   if (left.domain) return fieldOperand(value, left.domain);
   if (isNumeric(left.type)) return numberOperand(value, left.type);
-  const operand = literal(value);
+  const operand = operandBeside(value, left.type);
   return isStoredAsJson(operand.type) && left.op !== 'jsonPath'
     ? (checked(expected('a single value', value)) as never)
     : operand;
@@ -141,6 +141,11 @@ function inValues(item: Term, values: unknown[]): Term {
       TEXT,
     );
   }
+  if (plain && type?.kind === 'date' && values.every((value) => typeof value === 'string'))
+    return inList(
+      item,
+      values.map((value) => operandBeside(value, type).detail),
+    );
   if (plain && (!type || isIntegerType(type)) && values.every(Number.isSafeInteger))
     return inList(item, values, SAFE_INTEGER);
   return junction(

@@ -13,17 +13,19 @@ function pathTerm(root: Term, steps: readonly JsonStep[], type: ValueType): Term
   return makeTerm('jsonPath', steps, [root], type);
 }
 
+export function isJsonStep(step: unknown): step is JsonStep {
+  return typeof step === 'string' ? isStorable(step) : typeof step === 'number' && step === (step | 0) && step >= 0;
+}
+
 export function jsonPath(item: Term, steps: readonly unknown[]): Term {
   if (item.deferred) return defer([item], ([settled]) => jsonPath(settled!, steps));
   if (item.type && !isStoredAsJson(item.type)) throw new QueryDefinitionError('path() needs a json or an array field.');
-  const isStep = (step: unknown) =>
-    typeof step === 'string' ? isStorable(step) : step === ((step as number) | 0) && step >= 0;
-  if (!steps.every(isStep)) throw new QueryDefinitionError('Each step of path() is a key, or an index from 0.');
+  if (!steps.every(isJsonStep)) throw new QueryDefinitionError('Each step of path() is a key, or an index from 0.');
   const [root, before] = item.op === 'jsonPath' ? [item.args[0]!, item.detail] : [item, []];
   if (before.length + steps.length > MAX_JSON_DEPTH) {
     throw new QueryDefinitionError(`A path() has at most ${MAX_JSON_DEPTH} steps.`);
   }
-  return pathTerm(root, [...before, ...(steps as JsonStep[])], jsonKind.type);
+  return pathTerm(root, [...before, ...steps], jsonKind.type);
 }
 
 /** A path read as the JSON type that stands for `type`: NULL wherever it holds another. Any other term stays as it is. */

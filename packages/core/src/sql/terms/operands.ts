@@ -2,8 +2,8 @@ import { QueryDefinitionError, ValidationError } from '../../errors.js';
 import { sizeOfDecimal, toDecimal } from '../../field/kinds/decimal.js';
 import { jsonKind } from '../../field/kinds/json.js';
 import { toStored } from '../../field/kinds/kind.js';
-import { dateTimeKind } from '../../field/kinds/temporal.js';
-import { toText } from '../../field/kinds/text.js';
+import { dateKind, dateTimeKind, timeKind } from '../../field/kinds/temporal.js';
+import { toText, uuidKind } from '../../field/kinds/text.js';
 import { copyFor, copyStored } from '../../field/stored-value.js';
 import { ValidationFailure } from '../../field/validation-failure.js';
 import type { ValueType } from '../../schema/column-type.js';
@@ -83,6 +83,14 @@ export function numberOperand(value: unknown, beside: ValueType | undefined, dom
   }
   if (typeof value === 'number' || typeof value === 'bigint') return literal(value);
   return checked(new ValidationFailure(`must be a number, not ${describeValue(value)}`), domain) as never;
+}
+
+const WRITTEN_AS_TEXT = [dateKind, timeKind, dateTimeKind, uuidKind];
+
+/** A value beside a computed one. Only that one's type tells a date from other text. */
+export function operandBeside(value: unknown, beside: ValueType | undefined): Term {
+  const kind = typeof value === 'string' && WRITTEN_AS_TEXT.find(({ type }) => type.kind === beside?.kind);
+  return kind ? typedValue(checked(kind.convert(value)), kind.type) : literal(value);
 }
 
 /** A value with no field beside it: its JavaScript type decides. */

@@ -1,5 +1,5 @@
 import { QueryDefinitionError, UnsupportedError } from '../../errors.js';
-import { isIntegerType, isTextType, type ValueType } from '../../schema/column-type.js';
+import { isIntegerType, isTextType, scaleOf, type ValueType } from '../../schema/column-type.js';
 import type { AggregateFunction, ArithmeticOperator } from '../nodes.js';
 
 export const TEXT: ValueType = { kind: 'text' };
@@ -19,8 +19,6 @@ export function isNumeric(type: ValueType | undefined): boolean {
 export function isBigInt(type: ValueType | undefined): boolean {
   return type?.kind === 'bigInt' && type.as !== 'number';
 }
-
-const scaleOf = (type: ValueType | undefined) => (type?.kind === 'decimal' ? type.scale : 0);
 
 const FAMILIES = {
   tinyInt: 'number',
@@ -59,7 +57,7 @@ export function checkNumeric(name: string, type: ValueType | undefined): void {
   if (family && family !== 'number') throw new QueryDefinitionError(`${name}() needs numbers, not ${family}.`);
 }
 
-function computedDecimal(scale: number, ...sources: (ValueType | undefined)[]): ValueType {
+export function computedDecimal(scale: number, ...sources: (ValueType | undefined)[]): ValueType {
   const precisions = sources.map((type) => (type?.kind === 'decimal' ? type.precision : 0));
   return { kind: 'decimal', precision: Math.max(COMPUTED_PRECISION, ...precisions), scale };
 }

@@ -1,5 +1,6 @@
 import type { Kind } from '../../field/kinds/kind.js';
 import type { ValueType } from '../../schema/column-type.js';
+import type { CallOptions, Frame, FunctionName } from '../calls.js';
 import type {
   AggregateFunction,
   ArithmeticOperator,
@@ -30,6 +31,19 @@ export interface TermDetails {
   compareSorted: Comparison;
   arithmetic: ArithmeticOperator;
   aggregate: { readonly name: AggregateFunction; readonly distinct: boolean };
+  /** With `order` it reads many rows, and its last arguments are the keys of that order. */
+  call: { readonly name: FunctionName; readonly options: CallOptions; readonly order?: readonly Direction[] };
+  /** Its arguments are those of the call, then the keys of the partitions, then those of the order. */
+  window: {
+    readonly call:
+      | { readonly name: AggregateFunction }
+      | { readonly name: FunctionName; readonly options: CallOptions };
+    readonly partitions: number;
+    readonly order: readonly Direction[];
+    readonly rows: Frame | undefined;
+    /** Its values depend on the order among rows that tie. */
+    readonly breaksTies: boolean;
+  };
   match: { readonly mode: MatchMode; readonly ignoreCase: boolean };
   and: undefined;
   or: undefined;
@@ -62,6 +76,8 @@ export interface TermDetails {
   /** Builds the real term, once the model is known in which its field names are looked up. */
   deferred: (find: FindField) => Term;
 }
+
+export type Direction = { readonly descending: boolean; readonly nulls?: 'first' | 'last' };
 
 export type FindField = (path: string) => Term;
 

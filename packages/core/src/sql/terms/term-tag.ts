@@ -32,6 +32,8 @@ export function tagOf(term: Term): string {
     case 'identifier':
     case 'perDialect':
       return dataKey(term.detail);
+    case 'call':
+    case 'window':
     case 'jsonPath':
       return typeTag(term.type) + dataKey(term.detail);
     case 'template':

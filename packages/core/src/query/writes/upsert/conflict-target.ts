@@ -69,6 +69,7 @@ export function indexCondition(compiler: SqlCompiler, { on, partial, index }: Co
   }
   const text = spellSql(partial.where, {
     dialect: compiler.name,
+    callCompiler: compiler,
     name: (name) => compiler.quote(name),
     literal: (value, type) => spellLiteral(compiler.types, value, type),
   });

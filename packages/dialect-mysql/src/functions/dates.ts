@@ -1,0 +1,50 @@
+import { type CallNode, type DatePart, type FunctionSpellings, fromArguments, zoneOffset } from '@rerio/core/dialect';
+
+const SECONDS_BEFORE_1970 = 62_167_219_200;
+const PARTS: Readonly<Partial<Record<DatePart, string>>> = { week: 'WEEKOFYEAR', day: 'DAYOFMONTH' };
+
+/** CONVERT_TZ needs tables that most servers lack, and converts nothing before 1970. */
+function localClock({ options: { zone } }: CallNode, instant: string): string {
+  if (zone === undefined) return instant;
+  const offset = zoneOffset(
+    zone,
+    `(TO_SECONDS(${instant}) - ${SECONDS_BEFORE_1970})`,
+    (time, { changes, offsets }) =>
+      `CAST(ELT(INTERVAL(${time}, ${changes.join(', ')}) + 1, ${offsets.join(', ')}) AS SIGNED)`,
+  );
+  return `(${instant} + INTERVAL ${offset} SECOND)`;
+}
+
+function startOf(unit: DatePart, clock: string): string {
+  const back = (day: string, amount: string, step = 'DAY') => `(${day} - INTERVAL ${amount} ${step})`;
+  const day = `CAST(${clock} AS DATE)`;
+  if (unit === 'year') return back(day, `DAYOFYEAR(${clock}) - 1`);
+  if (unit === 'quarter') return back(startOf('month', clock), `(MONTH(${clock}) - 1) % 3`, 'MONTH');
+  if (unit === 'month') return back(day, `DAYOFMONTH(${clock}) - 1`);
+  return unit === 'week' ? back(day, `WEEKDAY(${clock})`) : day;
+}
+
+export const DATES = {
+  toInstant: fromArguments((day) => `CAST(${day} AS DATETIME(3))`),
+  part(call, sql) {
+    const unit = call.options.unit!;
+    const clock = localClock(call, sql.args(call)[0]!);
+    return unit === 'weekday' ? `(WEEKDAY(${clock}) + 1)` : `${PARTS[unit] ?? unit.toUpperCase()}(${clock})`;
+  },
+  truncate(call, sql) {
+    const unit = call.options.unit!;
+    const [instant = ''] = sql.args(call);
+    const clock = localClock(call, instant);
+    if (call.type?.kind === 'date') return startOf(unit, clock);
+    const past = unit === 'second' ? '' : ` - INTERVAL TO_SECONDS(${clock}) % ${unit === 'hour' ? 3600 : 60} SECOND`;
+    return `CAST(${instant} - INTERVAL MICROSECOND(${instant}) MICROSECOND${past} AS DATETIME(3))`;
+  },
+  shift(call, sql) {
+    const [moment, amount] = sql.args(call);
+    return `(${moment} + INTERVAL ${amount} ${call.options.unit!.toUpperCase()})`;
+  },
+  since(call, sql) {
+    const [end, start] = sql.args(call);
+    return `TIMESTAMPDIFF(${call.options.unit!.toUpperCase()}, ${start}, ${end})`;
+  },
+} satisfies FunctionSpellings;
