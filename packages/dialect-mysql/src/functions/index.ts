@@ -17,6 +17,8 @@ export function mysqlFunctions(server: MysqlServer): Required<FunctionSpellings>
     ...DATES,
     ...jsonFunctions(server),
     concat: fromArguments((...parts) => `CONCAT_WS('', ${parts.join(', ')})`),
+    // MariaDB's decimal remainder may be a negative zero, which is not equal to zero.
+    mod: (call, sql) => `(${STANDARD_FUNCTIONS.mod(call, sql)} + 0)`,
     random: named('RAND'),
     /** SEPARATOR takes no bound value, so each text brings its own. */
     stringAgg(call, sql) {

@@ -22,7 +22,8 @@ export function opensScope({ op }: Term): boolean {
 export function namesIn(term: Term): unknown[] {
   if (term.op === 'value') return [identityOf(term.detail)].map(String);
   if (term.op === 'subquery') return [...(term.detail.signature ?? [])];
-  if (term.op === 'call') return [term.detail.name, ...Object.values(term.detail.options), ...term.args.flatMap(namesIn)];
+  if (term.op === 'call')
+    return [term.detail.name, ...Object.values(term.detail.options), ...term.args.flatMap(namesIn)];
   if (term.op !== 'field') return term.args.flatMap(namesIn);
   const { via, name } = term.detail;
   return [[...via.map((hop) => hop.name), name].join('.')];

@@ -1,7 +1,6 @@
 import { QueryDefinitionError } from '../../errors.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import { isStoredAsJson } from '../../sql/compiler/helpers.js';
-import { joinedTies, tieFields } from '../clauses/identity.js';
 import type { Plan } from '../../sql/compiler/plan.js';
 import type { SqlCompiler } from '../../sql/compiler/sql-compiler.js';
 import type { SortKey } from '../../sql/expressions/term-expression.js';
@@ -14,6 +13,7 @@ import { aggregates } from '../../sql/terms/aggregation.js';
 import type { Term } from '../../sql/terms/term.js';
 import { dataKey, type KeyData } from '../../sql/terms/term-tag.js';
 import { refuseOwnSelect } from '../clauses/own-select.js';
+import { joinedTies, tieFields } from '../clauses/identity.js';
 import { everyRow, type Join, NONE, type QueryData } from '../query-data.js';
 import { allOf, liveRows, ONE, TableScope } from './table-scope.js';
 
@@ -124,7 +124,10 @@ export function lowerSelection(selection: SelectSpec<Clauses>, scope: TableScope
   const where = allOf([...lowerAll(data.where), ...liveRows(meta, scope.alias, data.withDeleted), ...none]);
   scope.followsRelations = true;
   const keys = groupBy && scope.share(groupBy);
-  const rowKeys = groupBy?.filter(({ type }) => !isStoredAsJson(type)) ?? [...tieFields(meta).map(({ term }) => term), ...joinedTies(data)];
+  const rowKeys = groupBy?.filter(({ type }) => !isStoredAsJson(type)) ?? [
+    ...tieFields(meta).map(({ term }) => term),
+    ...joinedTies(data),
+  ];
   const selected = scope.withWindows(rowKeys, () => (distinct ? scope.share(columns) : lowerAll(columns)));
   return {
     kind: 'select',
