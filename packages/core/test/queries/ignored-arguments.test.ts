@@ -29,11 +29,11 @@ describe('an argument or an option that would have no effect', () => {
   const three = RATING.eq(3);
 
   test.each([
-    [() => sum('rating', { where: three }), /sum\(\) has no option "where"/],
+    [() => sum('rating', { filter: three }), /sum\(\) has no option "filter"/],
     [() => RATING.count({ distinkt: true }), /count\(\) has no option "distinkt"/],
-    [() => count('rating', true), /count\(\) takes \{ distinct \}/],
+    [() => count('rating', true), /count\(\) takes \{ distinct, where \}/],
     [() => count(undefined, distinct), /count\(\) needs a field/],
-    [() => max('rating', 'price'), /max\(\) takes \{ distinct \}/],
+    [() => max('rating', 'price'), /max\(\) takes \{ distinct, where \}/],
     [() => asc('rating', { null: 'last' }), /asc\(\) has no option "null"/],
     [() => RATING.desc('last'), /desc\(\) takes \{ nulls \}/],
     [() => when(three, 1, 0), /when\(\) takes at most two arguments/],
@@ -65,7 +65,9 @@ describe('an argument or an option that would have no effect', () => {
 
   test('every method of an expression refuses one, unless it takes any number', () => {
     const names = Object.getOwnPropertyNames(Object.getPrototypeOf(RATING.plus(1)));
-    for (const name of names.filter((name) => !['constructor', 'and', 'or', 'path'].includes(name)))
+    for (const name of names.filter(
+      (name) => !['constructor', 'and', 'or', 'path', 'append', 'without'].includes(name),
+    ))
       expect(() => RATING[name](1, 2, 3), name).toThrow(/and was given 3/);
   });
 

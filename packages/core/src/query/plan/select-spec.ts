@@ -12,8 +12,8 @@ import type { Statement } from '../../sql/statement.js';
 import { aggregates } from '../../sql/terms/aggregation.js';
 import type { Term } from '../../sql/terms/term.js';
 import { dataKey, type KeyData } from '../../sql/terms/term-tag.js';
-import { refuseOwnSelect } from '../clauses/own-select.js';
 import { joinedTies, tieFields } from '../clauses/identity.js';
+import { refuseOwnSelect } from '../clauses/own-select.js';
 import { everyRow, type Join, NONE, type QueryData } from '../query-data.js';
 import { allOf, liveRows, ONE, TableScope } from './table-scope.js';
 
