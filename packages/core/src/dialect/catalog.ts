@@ -51,6 +51,8 @@ export interface Catalog {
   readonly tables: readonly LiveTable[];
   /** With `whole`: all else, in the engine's own text. What an extension owns is left out. */
   readonly objects?: readonly SchemaObject[];
+  /** With `whole`: what belongs to no table, and what no history can hold, such as privileges. */
+  readonly inexpressible?: readonly Inexpressible[];
 }
 
 /** One way in which a database differs from the tables that it should have. */

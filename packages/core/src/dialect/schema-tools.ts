@@ -56,6 +56,8 @@ export interface Step {
   readonly cleanup?: readonly string[];
   /** It cannot run in a transaction. Such a step can be run again after a crash. */
   readonly outsideTransaction?: boolean;
+  /** What it makes cannot be used until it is committed. So it runs by itself where hand-written steps follow. */
+  readonly usableAfterCommit?: boolean;
   /** How it holds up writes to a table that already has rows, for a time that grows with the table. */
   readonly blocksWrites?: string;
   /** How to tell, after a crash, whether it took effect: a SELECT that then gives a row, or that it does not matter. */

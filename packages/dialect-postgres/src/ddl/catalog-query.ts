@@ -1,4 +1,5 @@
 import type { TableFilter } from '@rerio/core/dialect';
+import { list, namesOf } from './catalog/sql.js';
 import type { PostgresWriter } from './writer.js';
 
 export interface ColumnRow {
@@ -48,16 +49,10 @@ export interface TableRow {
   readonly others: { kind: string; name: string; reason: string }[];
 }
 
-function list(select: string): string {
-  return `(SELECT coalesce(json_agg(r), '[]') FROM (${select}) r)`;
-}
-
-function namesOf(table: string, numbers: string, where = 'true'): string {
-  return `ARRAY(SELECT attname FROM unnest(${numbers}) WITH ORDINALITY AS k (number, n)
-    JOIN pg_attribute ON attrelid = ${table} AND attnum = number WHERE ${where} ORDER BY n)`;
-}
-
-const COLUMNS = `SELECT a.attname AS name, format_type(a.atttypid, a.atttypmod) AS type,
+/** @param more What else to select of the column `a`, its default `f` and its base type `b`. */
+export const columnsQuery = (
+  more?: string,
+) => `SELECT ${more ? `${more}, ` : ''}a.attname AS name, format_type(a.atttypid, a.atttypmod) AS type,
     format_type(b.oid, b.modifier) || b.brackets AS base,
     (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = b.oid) AS members,
     a.attnotnull AS required, a.attidentity AS identity, a.attgenerated AS generated,
@@ -93,7 +88,11 @@ const INDEXES = `SELECT x.relname AS name, i.indisunique AS unique, ${namesOf('c
   FROM pg_index i JOIN pg_class x ON x.oid = i.indexrelid JOIN pg_am m ON m.oid = x.relam
   WHERE i.indrelid = c.oid AND NOT i.indisprimary ORDER BY x.relname`;
 
-const CONSTRAINTS = `SELECT o.conname AS name, o.contype AS type, ${namesOf('c.oid', 'o.conkey')} AS columns,
+/** @param more What else to select of the constraint `o`. */
+export const constraintsQuery = (
+  types: string,
+  more?: string,
+) => `SELECT ${more ? `${more}, ` : ''}o.conname AS name, o.contype AS type, ${namesOf('c.oid', 'o.conkey')} AS columns,
     pg_get_expr(o.conbin, o.conrelid) AS expression,
     (SELECT json_build_object('schema', nullif(s.nspname, current_schema()), 'name', t.relname,
         'columns', ${namesOf('t.oid', 'o.confkey')})
@@ -101,7 +100,7 @@ const CONSTRAINTS = `SELECT o.conname AS name, o.contype AS type, ${namesOf('c.o
     o.confdeltype AS "onDelete", o.confupdtype AS "onUpdate",
     CASE WHEN NOT o.convalidated THEN 'it is NOT VALID' WHEN o.condeferrable THEN 'it is deferrable'
       WHEN o.confmatchtype = 'f' THEN 'it is MATCH FULL' END AS oddity
-  FROM pg_constraint o WHERE o.conrelid = c.oid AND o.contype IN ('p', 'f', 'c')
+  FROM pg_constraint o WHERE o.conrelid = c.oid AND o.contype IN (${types})
     AND (o.conparentid = 0 OR c.relispartition) ORDER BY o.conname`;
 
 const OTHERS = `SELECT 'trigger' AS kind, tgname AS name, 'models have no triggers' AS reason
@@ -130,8 +129,8 @@ export function catalogQuery(writer: PostgresWriter, { tables, schemas }: TableF
     ? `c.oid IN (${tables.map((table) => writer.oid(table)).join(', ')})`
     : `${inSchemas} AND NOT c.relispartition AND NOT EXISTS (${ofExtension})`;
   return `SELECT json_build_object('schema', nullif(s.nspname, current_schema()), 'name', c.relname,
-      'isTable', c.relkind IN ('r', 'p'), 'comment', obj_description(c.oid, 'pg_class'), 'columns', ${list(COLUMNS)},
-      'indexes', ${list(INDEXES)}, 'constraints', ${list(CONSTRAINTS)}, 'others', ${list(OTHERS)})
+      'isTable', c.relkind IN ('r', 'p'), 'comment', obj_description(c.oid, 'pg_class'), 'columns', ${list(columnsQuery())},
+      'indexes', ${list(INDEXES)}, 'constraints', ${list(constraintsQuery(`'p', 'f', 'c'`))}, 'others', ${list(OTHERS)})
     FROM pg_class c JOIN pg_namespace s ON s.oid = c.relnamespace
     WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND ${wanted} ORDER BY s.nspname, c.relname`;
 }

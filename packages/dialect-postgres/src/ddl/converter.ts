@@ -14,9 +14,14 @@ import { readType } from './read-type.js';
 import type { PostgresWriter } from './writer.js';
 
 /** `keepsBytes`: where all values fit, the server changes only its catalog. */
-export function convertColumn(writer: PostgresWriter, from: Column, to: Column): Conversion & { keepsBytes?: boolean } {
-  const value = writer.name(to.name);
+export function convertColumn(
+  writer: PostgresWriter,
+  from: Column,
+  to: Column,
+  value = writer.name(to.name),
+): Conversion & { keepsBytes?: boolean } {
   const [oldType, newType] = [writer.sqlType(from), writer.sqlType(to)];
+  if (from.enum || to.enum) return oldType === newType ? { value } : convertEnum(writer, from, to);
   const isOwn = writer.override(from) === undefined && writer.override(to) === undefined;
   if (!isOwn && oldType === newType) return { value };
   const [source, target] = isOwn ? [from.type, to.type] : [readType(oldType), readType(newType)];
@@ -40,6 +45,31 @@ export function convertColumn(writer: PostgresWriter, from: Column, to: Column):
   return {
     ...conversion,
     misfit: conversion.misfit ? `CASE WHEN ${conversion.misfit} THEN true ELSE ${rounded} END` : rounded,
+  };
+}
+
+/** An enum's members convert as the text that they are. */
+function convertEnum(writer: PostgresWriter, from: Column, to: Column): Conversion {
+  const name = writer.name(to.name);
+  const asText = ({ enum: native, ...column }: Column): Column => {
+    if (!native) return column;
+    return {
+      name: column.name,
+      type: column.type.kind === 'array' ? { kind: 'array', of: { kind: 'text' } } : { kind: 'text' },
+    };
+  };
+  const stored = from.enum ? `${name}::${from.type.kind === 'array' ? 'text[]' : 'text'}` : name;
+  const conversion = convertColumn(writer, asText(from), asText(to), stored);
+  if (!to.enum || conversion.impossible) return conversion;
+  const members = `ARRAY[${to.enum.members.map((member) => writer.text(member)).join(', ')}]`;
+  const isList = to.type.kind === 'array';
+  const text = `(${conversion.value})::${isList ? 'text[]' : 'text'}`;
+  const isOther = isList
+    ? `EXISTS (SELECT FROM unnest(${text}) AS item WHERE item <> ALL (${members}))`
+    : `${text} <> ALL (${members})`;
+  return {
+    value: `${text}::${writer.sqlType(to)}`,
+    misfit: conversion.misfit ? `${conversion.misfit} OR ${isOther}` : isOther,
   };
 }
 

@@ -15,12 +15,16 @@ export async function followRename(
     SELECT 'pkey', conname, NULL FROM pg_constraint, t WHERE conrelid = t.oid AND contype = 'p'
     UNION ALL SELECT 'not_null', conname, attname FROM t JOIN pg_constraint ON conrelid = t.oid AND contype = 'n'
       JOIN pg_attribute ON attrelid = t.oid AND attnum = conkey[1]
-    UNION ALL SELECT 'seq', s.relname, attname FROM t
-      JOIN pg_depend d ON d.refobjid = t.oid AND d.classid = 'pg_class'::regclass AND d.deptype = 'i'
+    UNION ALL SELECT CASE d.deptype WHEN 'i' THEN 'seq' ELSE 'serial' END, s.relname, attname FROM t
+      JOIN pg_depend d ON d.refobjid = t.oid AND d.classid = 'pg_class'::regclass AND d.deptype IN ('i', 'a')
       JOIN pg_class s ON s.oid = d.objid AND s.relkind = 'S'
       JOIN pg_attribute ON attrelid = t.oid AND attnum = d.refobjsubid`);
   const statements: string[] = [];
-  for (const [label, name, column] of rows as [string, string, string | null][]) {
+  for (const [kind, name, column] of rows as [string, string, string | null][]) {
+    const { identity } = before.columns.find((each) => each.name === column) ?? {};
+    const label = kind === 'serial' ? 'seq' : kind;
+    // The sequence of a serial that the history does not know of may be named in SQL.
+    if (label === 'seq' && (identity ? identity.sequence !== undefined : kind === 'serial')) continue;
     const renamed = after.columns[before.columns.findIndex((each) => each.name === column)]?.name;
     const next = defaultName(after.name, renamed ?? column ?? undefined, label);
     const isChosen = name !== defaultName(before.name, column ?? undefined, label) || name === before.primaryKeyName;

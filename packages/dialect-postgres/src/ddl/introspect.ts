@@ -28,10 +28,11 @@ const CONSTRAINT_KINDS = { p: 'primary key', f: 'foreign key', c: 'check' };
 export async function readTables(query: Query, writer: PostgresWriter, filter: TableFilter): Promise<LiveTable[]> {
   // Its estimated cost would have the server spend seconds on compiling it. The two statements are one transaction.
   const rows = await query(`SET LOCAL jit = off; ${catalogQuery(writer, filter)}`);
-  return rows.map(([row]) => readTable(row as TableRow, writer));
+  return rows.map(([row]) => readTable(row as TableRow, writer, filter.tables !== undefined));
 }
 
-function readTable(row: TableRow, writer: PostgresWriter): LiveTable {
+/** @param toCompare Keeps the default of a serial key, which a description may state. */
+function readTable(row: TableRow, writer: PostgresWriter, toCompare: boolean): LiveTable {
   const names = row.columns.map(({ name }) => name);
   const expression = (sql: string) => readExpression(sql, names, writer.syntax);
   const key = row.constraints.find(({ type }) => type === 'p');
@@ -41,7 +42,10 @@ function readTable(row: TableRow, writer: PostgresWriter): LiveTable {
     name: row.name,
     ...(row.schema !== null && { schema: row.schema }),
     ...(row.comment !== null && { comment: row.comment }),
-    columns: row.columns.map((column) => readColumn(column, isKey(column.name), expression, writer)),
+    columns: row.columns.map((column) => ({
+      ...readColumn(column, isKey(column.name), expression, writer),
+      ...(toCompare && column.expression !== null && !column.generated && { declaredDefault: column.expression }),
+    })),
     primaryKey: key?.columns ?? [],
     ...(key && key.name !== defaultName(row.name, undefined, 'pkey') && { primaryKeyName: key.name }),
     indexes: row.indexes
@@ -61,7 +65,7 @@ function readTable(row: TableRow, writer: PostgresWriter): LiveTable {
   };
 }
 
-function readColumn(
+export function readColumn(
   row: ColumnRow,
   isKey: boolean,
   expression: (sql: string) => SchemaSql,
@@ -94,7 +98,13 @@ function readColumn(
   };
 }
 
-function readForeignKey({ name, columns, target, onDelete, onUpdate }: ConstraintRow): ForeignKeyConstraint {
+export function readForeignKey({
+  name,
+  columns,
+  target,
+  onDelete,
+  onUpdate,
+}: Omit<ConstraintRow, 'type'>): ForeignKeyConstraint {
   const table = target!.schema === null ? target!.name : { schema: target!.schema, name: target!.name };
   return {
     name,

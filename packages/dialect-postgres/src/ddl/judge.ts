@@ -1,10 +1,24 @@
-import { type Column, DatabaseError, type Judge, type Query, unwrap } from '@rerio/core/dialect';
+import {
+  type Column,
+  DatabaseError,
+  type Index,
+  type IndexKey,
+  type Judge,
+  keysOf,
+  type Query,
+  sameTokens,
+  type Table,
+  unwrap,
+  words,
+} from '@rerio/core/dialect';
+import { plainValue } from './clauses.js';
+import { allSequenceOptions } from './counters.js';
 import { isNow } from './read-default.js';
-import { printedType } from './read-type.js';
-import type { PostgresWriter } from './writer.js';
+import { printedType, readType } from './read-type.js';
+import { counterOf, defaultName, type PostgresWriter } from './writer.js';
 
 /** EXPLAIN reprints expressions with constants as typed values. It runs nothing, and works on a replica. */
-export function postgresJudge(query: Query, writer: PostgresWriter): Judge {
+export function postgresJudge(query: Query, writer: PostgresWriter, usualOps: ReadonlySet<string>): Judge {
   const printsAlike = async (a: string, b: string, from = '') => {
     try {
       const rows = await query(`EXPLAIN (VERBOSE, COSTS OFF, FORMAT JSON) SELECT (${a}), (${b}), 0 ${from}`);
@@ -20,16 +34,57 @@ export function postgresJudge(query: Query, writer: PostgresWriter): Judge {
     (column.default !== undefined && 'now' in column.default) ||
     isNow(unwrap(writer.defaultOf(column) ?? '', writer.syntax));
   return {
-    comparable: (table) => table,
+    comparable: (table) => ({
+      ...table,
+      indexes: table.indexes.map((index) => comparableIndex(table, index, writer, usualOps)),
+    }),
     async sameType(_, expected, found) {
       if ((writer.collation(expected) ?? 'default') !== (found.collation ?? 'default')) return false;
       const type = writer.sqlType(expected);
-      return printedType(type) === found.declaredType || printsAlike(`NULL::${type}`, `NULL::${found.declaredType}`);
+      if (printedType(type) === found.declaredType || sameTokens(type, found.declaredType, writer.syntax)) return true;
+      return printsAlike(`NULL::${type}`, `NULL::${found.declaredType}`);
     },
     async sameDefault(_, expected, found) {
       const cast = (value = 'NULL') => `CAST(${value} AS ${found.declaredType})`;
       if (meansNow(expected) && meansNow(found)) return true;
-      return printsAlike(cast(writer.defaultOf(expected)), cast(writer.defaultOf(found)));
+      const value = writer.defaultOf(found) ?? found.declaredDefault;
+      if (value !== undefined && sameTokens(writer.defaultOf(expected)!, value, writer.syntax)) return true;
+      return printsAlike(cast(writer.defaultOf(expected)), cast(value));
+    },
+    // A key that takes its numbers from a sequence of the history states that as its default.
+    sameAutoIncrement: (expected, found) =>
+      expected.identity !== undefined ||
+      (expected.autoIncrement ? found.identity !== undefined : /\bnextval\b/i.test(writer.defaultOf(expected) ?? '')),
+    sameIdentity(table, expected, found) {
+      const spell = (column: Column) => {
+        const { kind, sequence = defaultName(table.name, column.name, 'seq'), options = '' } = counterOf(column) ?? {};
+        return words(kind, sequence, ...sequenceSettings(options, found.declaredType));
+      };
+      // A name that is not stated is left to the server, which may have had to choose another.
+      const sequence = expected.identity!.sequence ?? found.identity?.sequence;
+      return spell({ ...expected, identity: { ...expected.identity!, sequence } }) === spell(found);
+    },
+    async sameClauses(table, expected, found, column) {
+      const of = (sql: string) => ({ clauses: { postgres: sql } });
+      if (column) {
+        const [needs, has] = [expected, found].map((sql) =>
+          writer.settingsOf({ ...column, ...of(sql) }).compression?.toLowerCase(),
+        );
+        return needs === undefined || needs === (has ?? 'compression default');
+      }
+      const [needs, has] = [
+        writer.clausesOf({ ...table, ...of(expected) }),
+        writer.clausesOf({ ...table, ...of(found) }),
+      ];
+      const bare = (names: readonly string[]) => names.map((name) => name.replace(/^.*\./, '')).join();
+      const key = (sql = '') => sql.replace(/::[\w ]+|[()]/g, ' ');
+      const parameter = (value: string | undefined) => value && plainValue(value);
+      return (
+        needs.unlogged === has.unlogged &&
+        sameTokens(bare(needs.inherits), bare(has.inherits), writer.syntax) &&
+        sameTokens(key(needs.partitionBy), key(has.partitionBy), writer.syntax) &&
+        [...needs.parameters].every(([name, value]) => parameter(value) === parameter(has.parameters.get(name)))
+      );
     },
     sameExpression(table, expected, found, column) {
       const cast = (sql: string) => (column ? `CAST(${sql} AS ${column.declaredType})` : sql);
@@ -42,4 +97,47 @@ export function postgresJudge(query: Query, writer: PostgresWriter): Judge {
       );
     },
   };
+}
+
+/** An index without what the server takes for granted, and so does not print. */
+function comparableIndex(table: Table, index: Index, writer: PostgresWriter, usualOps: ReadonlySet<string>): Index {
+  if (!index.keys && !index.using && !index.with) return index;
+  const method = index.using?.toLowerCase() ?? 'btree';
+  const keys = keysOf(index).map((key): IndexKey => {
+    const parts = 'sql' in key ? key.sql.filter((part) => typeof part !== 'string' || !/^[\s()]*$/.test(part)) : [key];
+    const [only] = parts;
+    const column = parts.length === 1 && typeof only === 'object' && 'column' in only ? only.column : undefined;
+    const own = table.columns.find(({ name }) => name === column);
+    // Its schema is printed only where it is not the current one.
+    const ops = key.ops?.replace(/^[^(]*\.|["'\s]/g, '').toLowerCase();
+    return {
+      ...(column === undefined ? { sql: 'sql' in key ? key.sql : [] } : { column }),
+      descending: key.descending,
+      nulls: key.nulls === (key.descending ? 'first' : 'last') ? undefined : key.nulls,
+      ops: usualOps.has(`${method} ${ops}`) ? undefined : ops,
+      collation: own && key.collation === (writer.collation(own) ?? 'default') ? undefined : key.collation,
+    };
+  });
+  const parameters = Object.entries(index.with ?? {}).map(([name, value]) => [name, plainValue(value)]);
+  return { ...index, keys, using: method === 'btree' ? undefined : method, with: Object.fromEntries(parameters) };
+}
+
+/** Each setting of a sequence in one spelling. Limits that are those of its type are left out. */
+function sequenceSettings(options: string, type: string): string[] {
+  const all = allSequenceOptions(options, type).toLowerCase();
+  const value = (pattern: string) =>
+    new RegExp(`\\b${pattern}\\s+\\+?(-?\\w+)`).exec(all.replace(/\bno\s+\w+/g, ''))?.[1];
+  const own = readType(value('as')!).kind;
+  const limit = 2n ** (own === 'smallInt' ? 15n : own === 'int' ? 31n : 63n);
+  const increment = value('increment(?:\\s+by)?')!;
+  const descends = increment.startsWith('-');
+  return [
+    own,
+    value('start(?:\\s+with)?')!,
+    increment,
+    value('minvalue') ?? String(descends ? -limit : 1),
+    value('maxvalue') ?? String(descends ? -1 : limit - 1n),
+    value('cache')!,
+    String(!/\bno\s+cycle/.test(all)),
+  ];
 }

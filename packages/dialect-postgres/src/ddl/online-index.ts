@@ -17,11 +17,11 @@ export async function prepareIndexBuild(
 
   const name = writer.sibling(table, index.name);
   const columns = `ARRAY(SELECT attname::text FROM unnest(indkey::int2[]) WITH ORDINALITY k (attnum, n)
-    JOIN pg_attribute a ON a.attrelid = indrelid AND a.attnum = k.attnum ORDER BY n)`;
+    JOIN pg_attribute a ON a.attrelid = indrelid AND a.attnum = k.attnum WHERE n <= indnkeyatts ORDER BY n)`;
   const [found] = await query(`SELECT indisvalid FROM pg_index
     WHERE indexrelid = to_regclass(${writer.text(name)}) AND indrelid = ${writer.oid(table)}
     AND indisunique = ${index.unique === true} AND (indpred IS NOT NULL) = ${index.where !== undefined}
-    AND ${columns} = ARRAY[${index.columns.map((column) => writer.text(column)).join(', ')}]`);
+    AND ${columns} = ARRAY[${index.columns.map((column) => writer.text(column)).join(', ')}]::text[]`);
   if (found?.[0]) return { ...step, statements: [] };
   return { ...step, statements: [...(found ? [`DROP INDEX CONCURRENTLY ${name}`] : []), ...step.statements] };
 }

@@ -1,6 +1,7 @@
 import {
   type ChangeContext,
   type ChangeOf,
+  deferral,
   dependentsOf,
   findColumn,
   foreignKeysTo,
@@ -12,13 +13,17 @@ import {
   type StepDraft,
   sameData,
   type Table,
+  type TableOptionsChange,
   tableKey,
   tableLabel,
+  words,
   writeScript,
 } from '@rerio/core/dialect';
-import { ColumnPlanner } from './column-planner.js';
+import { alterTableClauses } from './clauses.js';
+import { ColumnPlanner, REWRITES } from './column-planner.js';
+import { Counter } from './counters.js';
 import type { DeferredAction } from './deferred-action.js';
-import { defaultName } from './writer.js';
+import { defaultName, isConstraint } from './writer.js';
 
 const BUILDS = 'PostgreSQL blocks writes to the table while it builds the index';
 const TRAVELLING = 'rerio_moving';
@@ -87,7 +92,7 @@ export class PostgresPlanner extends ColumnPlanner {
     const old = findColumn(table, column.name)!;
     const retypes = this.writer.fullType(old) !== this.writer.fullType(column);
     // Before version 17, an expression cannot be changed in place.
-    if (column.generated && (retypes || !sameData(old.generated, column.generated))) {
+    if (column.generated && (retypes || old.virtual !== column.virtual || !sameData(old.generated, column.generated))) {
       return [{ op: 'dropColumn', table: change.table, name: column.name }];
     }
     const { foreignKeys, conditions, checks, generated, primaryKey } = dependentsOf(
@@ -105,9 +110,21 @@ export class PostgresPlanner extends ColumnPlanner {
 
   protected createTable({ table }: ChangeOf<'createTable'>, { schema }: ChangeContext): StepDraft[] {
     const { writer } = this;
+    const sequences = table.columns.map((column) => new Counter(writer, table, column).around());
+    // Within CREATE TABLE, the server would mark them as valid.
+    const valid = <T extends { readonly notValid?: true }>(all: readonly T[]) =>
+      all.filter(({ notValid }) => !notValid);
+    const unchecked = [
+      ...table.checks.flatMap((check) => (check.notValid ? [writer.check(check)] : [])),
+      ...table.foreignKeys.flatMap((each) => (each.notValid ? [writer.foreignKey(each)] : [])),
+    ];
     const statements = [
-      writer.createTable(table),
-      ...table.indexes.map((index) => writer.createIndex(table, index)),
+      ...sequences.flatMap(({ before }) => before),
+      writer.createTable({ ...table, checks: valid(table.checks), foreignKeys: valid(table.foreignKeys) }),
+      ...sequences.flatMap(({ after }) => after),
+      ...table.indexes.flatMap((index) => this.#buildIndex(table, index)),
+      ...unchecked.map((definition) => writer.alter(table, `ADD ${definition} NOT VALID`)),
+      ...rowSecurity(undefined, table.rowSecurity).map((action) => writer.alter(table, action)),
       ...(table.comment === undefined ? [] : [writer.comment(table, undefined, table.comment)]),
       ...table.columns.flatMap((column) => this.comment(table, undefined, column)),
     ];
@@ -141,6 +158,20 @@ export class PostgresPlanner extends ColumnPlanner {
     return [{ statements: [this.writer.comment(after, undefined, after.comment)] }];
   }
 
+  protected override setTableOptions(_: TableOptionsChange, { before, after }: ChangeContext): StepDraft[] {
+    const { writer } = this;
+    const columns = after.columns.map(({ name }) => name);
+    const actions = [
+      ...alterTableClauses(writer.clausesOf(before), writer.clausesOf(after), columns, writer.syntax),
+      ...rowSecurity(before.rowSecurity, after.rowSecurity),
+    ];
+    if (actions.length === 0) return [];
+    const rewrites = actions.some((action) => /^SET [A-Z]/.test(action));
+    return [
+      { statements: actions.map((action) => writer.alter(after, action)), ...(rewrites && { blocksWrites: REWRITES }) },
+    ];
+  }
+
   protected setPrimaryKey(_: unknown, { before, after, online }: ChangeContext): StepDraft[] {
     const { writer } = this;
     const keyName = (table: Table) => table.primaryKeyName ?? defaultName(table.name, undefined, 'pkey');
@@ -153,7 +184,7 @@ export class PostgresPlanner extends ColumnPlanner {
     };
     const drops = before.primaryKey.length > 0 ? [drop] : [];
     if (after.primaryKey.length === 0) return drops;
-    if (!online)
+    if (!online || this.#isPartitioned(after))
       return [...drops, { statements: [writer.alter(after, `ADD ${writer.primaryKey(after)}`)], blocksWrites: BUILDS }];
     const index = { name: defaultName(after.name, undefined, 'next_pkey'), columns: after.primaryKey, unique: true };
     const promote = `ADD CONSTRAINT ${writer.name(keyName(after))} PRIMARY KEY USING INDEX ${writer.name(index.name)}`;
@@ -161,14 +192,21 @@ export class PostgresPlanner extends ColumnPlanner {
   }
 
   protected addIndex({ index }: ChangeOf<'addIndex'>, { after, online }: ChangeContext): StepDraft[] {
-    if (online) return [this.#buildConcurrently(after, index)];
-    return [{ statements: [this.writer.createIndex(after, index)], blocksWrites: BUILDS }];
+    const { writer } = this;
+    const statements = this.#buildIndex(after, index);
+    if (!online || this.#isPartitioned(after)) return [{ statements, blocksWrites: BUILDS }];
+    const name = writer.name(index.name);
+    const promote = words(`ADD CONSTRAINT ${name} UNIQUE USING INDEX ${name}`, deferral(index.deferrable));
+    const rest = [...(isConstraint(index) ? [writer.alter(after, promote)] : []), ...statements.slice(1)];
+    return [this.#buildConcurrently(after, index), ...(rest.length > 0 ? [{ statements: rest }] : [])];
   }
 
   protected dropIndex({ name }: { readonly name: string }, { before, online }: ChangeContext): StepDraft[] {
     const live: DeferredAction = { kind: 'dropIndex', table: before, name };
     const index = this.writer.sibling(before, name);
-    if (!online) return [{ statements: [`DROP INDEX ${index}`], live }];
+    if (isConstraint(before.indexes.find((each) => each.name === name)!))
+      return [{ statements: [this.writer.alter(before, `DROP CONSTRAINT ${this.writer.name(name)}`)] }];
+    if (!online || this.#isPartitioned(before)) return [{ statements: [`DROP INDEX ${index}`], live }];
     return [{ statements: [`DROP INDEX CONCURRENTLY IF EXISTS ${index}`], live, outsideTransaction: true }];
   }
 
@@ -177,11 +215,19 @@ export class PostgresPlanner extends ColumnPlanner {
   }
 
   protected addForeignKey({ foreignKey }: ChangeOf<'addForeignKey'>, { after, online }: ChangeContext): StepDraft[] {
-    return this.addConstraint(after, foreignKey.name, this.writer.foreignKey(foreignKey), online);
+    // Before version 18, that of a partitioned table cannot be NOT VALID, even for a moment.
+    const inTwoSteps = online && !this.#isPartitioned(after);
+    return this.addConstraint(
+      after,
+      foreignKey.name,
+      this.writer.foreignKey(foreignKey),
+      inTwoSteps,
+      foreignKey.notValid,
+    );
   }
 
   protected addCheck({ check }: ChangeOf<'addCheck'>, { after, online }: ChangeContext): StepDraft[] {
-    return this.addConstraint(after, check.name, this.writer.check(check), online);
+    return this.addConstraint(after, check.name, this.writer.check(check), online, check.notValid);
   }
 
   protected dropForeignKey({ name }: { readonly name: string }, { before }: ChangeContext): StepDraft[] {
@@ -202,16 +248,24 @@ export class PostgresPlanner extends ColumnPlanner {
 
   #createSchema({ schema: name }: Table, schema: Schema): StepDraft[] {
     if (name === undefined || [...schema.values()].some((table) => table.schema === name)) return [];
-    const statements = [`CREATE SCHEMA IF NOT EXISTS ${this.writer.name(name)}`];
-    const doneIf = { query: `SELECT 1 FROM pg_namespace WHERE nspname = ${this.writer.text(name)}` };
-    return [
-      {
-        description: `create schema ${name}`,
-        statements,
-        doneIf,
-        live: { kind: 'createSchema' } satisfies DeferredAction,
-      },
-    ];
+    return [this.createSchema(name)];
+  }
+
+  /** The server builds no index of such a table concurrently. */
+  #isPartitioned(table: Table): boolean {
+    return this.writer.clausesOf(table).partitionBy !== undefined;
+  }
+
+  /** The index or its constraint, and then its comment. */
+  #buildIndex(table: Table, index: Index): string[] {
+    const { writer } = this;
+    const [create, subject] = isConstraint(index)
+      ? [
+          writer.alter(table, `ADD ${writer.uniqueConstraint(index)}`),
+          `CONSTRAINT ${writer.name(index.name)} ON ${writer.table(table)}`,
+        ]
+      : [writer.createIndex(table, index), `INDEX ${writer.sibling(table, index.name)}`];
+    return index.comment === undefined ? [create] : [create, `COMMENT ON ${subject} IS ${writer.text(index.comment)}`];
   }
 
   #buildConcurrently(table: Table, index: Index): StepDraft {
@@ -227,4 +281,11 @@ export class PostgresPlanner extends ColumnPlanner {
     const { writer } = this;
     return [{ statements: [writer.alter(table, `RENAME CONSTRAINT ${writer.name(from)} TO ${writer.name(to)}`)] }];
   }
+}
+
+function rowSecurity(from: Table['rowSecurity'], to: Table['rowSecurity']): string[] {
+  return [
+    !from !== !to && (to ? 'ENABLE' : 'DISABLE'),
+    (from === 'force') !== (to === 'force') && (to === 'force' ? 'FORCE' : 'NO FORCE'),
+  ].flatMap((action) => (action ? [`${action} ROW LEVEL SECURITY`] : []));
 }

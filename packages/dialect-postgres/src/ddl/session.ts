@@ -1,17 +1,36 @@
-import { DdlSession, type LiveTable, type Step, type TableFilter } from '@rerio/core/dialect';
+import {
+  type Catalog,
+  DdlSession,
+  type IntrospectOptions,
+  type LiveTable,
+  type ObjectDifference,
+  objectKey,
+  type SchemaObject,
+  type Step,
+  type TableFilter,
+} from '@rerio/core/dialect';
+import { readCatalog } from './catalog/read-database.js';
+import { printed } from './catalog/sql.js';
+import { type WholeTableRow, wholeTableQuery } from './catalog/table-query.js';
+import { wholeTable } from './catalog/whole-table.js';
 import type { DeferredAction } from './deferred-action.js';
-import { makeWay } from './dependent-objects.js';
+import { makeWay, setAside } from './dependent-objects.js';
 import { followRename } from './follow-rename.js';
 import { readTables } from './introspect.js';
 import { postgresJudge } from './judge.js';
 import { PostgresLock } from './lock.js';
+import { ObjectComparer } from './objects/object-comparer.js';
 import { dropIfInvalid, prepareIndexBuild } from './online-index.js';
 import type { PostgresPlanner } from './planner.js';
 
 /** Nothing here outlasts a transaction, since behind PgBouncer the next one may run on another server connection. */
 export class PostgresSession extends DdlSession<PostgresPlanner> {
   protected readonly migrationLock = new PostgresLock(this.query, this.driver);
-  protected readonly judge = postgresJudge(this.query, this.planner.writer);
+  /** The operator classes that need not be named, each as `method name`. */
+  readonly #usualOps = new Set<string>();
+  protected readonly judge = postgresJudge(this.query, this.planner.writer, this.#usualOps);
+  /** For each object that has made way, the statements that bring back what its text does not. */
+  readonly #asides = new Map<string, readonly string[]>();
 
   override transaction<T>(steps: readonly Step[], work: () => Promise<T>): Promise<T> {
     return super.transaction(steps, async () => {
@@ -33,8 +52,26 @@ export class PostgresSession extends DdlSession<PostgresPlanner> {
     }
   }
 
-  protected readTables(filter: TableFilter): Promise<LiveTable[]> {
-    return readTables(this.query, this.planner.writer, filter);
+  override async introspect(options: IntrospectOptions = {}): Promise<Catalog> {
+    if (!options.whole) return super.introspect(options);
+    return readCatalog(this.query, this.planner.writer, await this.currentSchema(), options.schemas);
+  }
+
+  async compareObjects(objects: readonly SchemaObject[]): Promise<ObjectDifference[]> {
+    if (objects.length === 0) return [];
+    const { query, planner, lockTimeoutMs } = this;
+    return (await ObjectComparer.open({ query, planner, lockTimeoutMs, current: await this.currentSchema() })).compare(
+      objects,
+    );
+  }
+
+  protected async readTables(filter: TableFilter): Promise<LiveTable[]> {
+    const { writer } = this.planner;
+    if (!filter.whole) return readTables(this.query, writer, filter);
+    const usual = "SELECT amname || ' ' || opcname FROM pg_opclass JOIN pg_am m ON m.oid = opcmethod WHERE opcdefault";
+    for (const [name] of await this.query(usual)) this.#usualOps.add(name as string);
+    const rows = await printed<WholeTableRow>(this.query, wholeTableQuery(writer, filter));
+    return rows.map((row) => wholeTable(row, writer).table);
   }
 
   protected async currentSchema(): Promise<string | undefined> {
@@ -52,15 +89,36 @@ export class PostgresSession extends DdlSession<PostgresPlanner> {
       case 'followRename':
         return instead([step.statements[0]!, ...(await followRename(query, writer, live.before, live.after))]);
       case 'retype': {
-        const { remove, restore } = await makeWay(query, writer, live.table, live.column);
+        const { remove, restore } = await makeWay(query, writer, [live]);
         // An identity's sequence follows by itself. That of a `serial` would run out at the old type's limit.
-        const serial = /^(small|big)int$|^integer$/.test(live.sqlType) ? await this.#serialOf(live) : undefined;
+        const serial = /^(small|big)int$|^integer$/.test(live.sqlType ?? '') ? await this.#serialOf(live) : undefined;
         const widen = serial === undefined ? [] : [`ALTER SEQUENCE ${serial} AS ${live.sqlType}`];
         return instead([...remove, ...step.statements, ...widen, ...restore]);
       }
-      case 'dropIdentity':
-        if ((await this.#serialOf(live)) === undefined) return step;
-        return instead([writer.alter(live.table, `ALTER COLUMN ${writer.name(live.column)} DROP DEFAULT`)]);
+      case 'replaceEnum': {
+        const { remove, restore } = await makeWay(query, writer, live.columns);
+        return instead([...remove, ...step.statements, ...restore]);
+      }
+      case 'setAside': {
+        const { remove, restore } = await setAside(query, writer, live);
+        this.#asides.delete(objectKey(live.object));
+        this.#asides.set(objectKey(live.object), restore);
+        return instead([...remove, ...step.statements]);
+      }
+      case 'restore': {
+        const statements = [...this.#asides.values()].reverse().flat();
+        this.#asides.clear();
+        return instead([...step.statements, ...statements]);
+      }
+      case 'addMembers':
+      case 'dropPartition':
+        return step;
+      case 'dropIdentity': {
+        const serial = await this.#serialOf(live);
+        if (serial === undefined) return step;
+        const drop = writer.alter(live.table, `ALTER COLUMN ${writer.name(live.column)} DROP DEFAULT`);
+        return instead(live.handsOver ? [step.statements[0]!, drop, `DROP SEQUENCE ${serial}`] : [drop]);
+      }
       case 'dropPrimaryKey':
       case 'dropIndex': {
         const where =

@@ -3,6 +3,7 @@ import {
   type DdlParts,
   type Driver,
   dropExistingTables,
+  queryOn,
   type SchemaTools,
 } from '@rerio/core/dialect';
 import { PostgresPlanner } from './planner.js';
@@ -13,8 +14,12 @@ export function postgresTools(parts: DdlParts & { readonly driver: Driver }): Om
   const planner = new PostgresPlanner(writer);
   return {
     planner: async () => planner,
-    open: async (connection, options) =>
-      new (await import('./session.js')).PostgresSession(planner, connection, parts.driver, options),
+    async open(connection, options) {
+      const { PostgresSession } = await import('./session.js');
+      const rows = await queryOn(connection, parts.driver)('SHOW server_version_num');
+      const own = new PostgresPlanner(new PostgresWriter(parts, Math.floor(Number(rows[0]![0]) / 10_000)));
+      return new PostgresSession(own, connection, parts.driver, options);
+    },
     createTables: (query, tables, objects) => createMissingTables(query, planner, tables, objects),
     dropTables: (query, tables, objects) =>
       dropExistingTables(query, planner, { tables, objects }, async (existing) => {

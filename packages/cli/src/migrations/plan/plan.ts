@@ -136,7 +136,8 @@ export function planSteps(
     steps.push(...own.map((step) => ({ ...step, operation: position, handWritten: true })));
   }
   endRun();
-  return steps;
+  const last = steps.findLastIndex(({ handWritten }) => handWritten);
+  return steps.map((step, at) => (step.usableAfterCommit && at < last ? { ...step, outsideTransaction: true } : step));
 }
 
 function planRun(engine: Engine, schema: DatabaseSchema, changes: readonly DatabaseChange[], online: boolean): Step[] {
