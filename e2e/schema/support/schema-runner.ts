@@ -24,8 +24,13 @@ export class SchemaRunner {
 
   /** Runs the changes as a migration would. */
   async change(changes, options) {
+    await this.runSteps(this.plan(changes, options));
+    this.schema = applyChanges(this.schema, changes);
+  }
+
+  async runSteps(planned) {
     const groups = [];
-    for (const step of this.plan(changes, options)) {
+    for (const step of planned) {
       const alone = step.outsideTransaction || !this.dialect.schema.transactional;
       if (alone || groups.at(-1)?.alone !== false) groups.push({ alone, steps: [] });
       groups.at(-1).steps.push(step);
@@ -36,7 +41,6 @@ export class SchemaRunner {
       };
       await (alone ? work() : this.session.transaction(steps, work));
     }
-    this.schema = applyChanges(this.schema, changes);
   }
 
   /** Takes the live tables as the history's, as `pull` and `baseline` do. */
