@@ -50,7 +50,7 @@ export function keepsColumns(names: readonly string[], count: number): boolean {
   return names.length === count && (count === 1 || !/^\d+$/.test(names[0]!));
 }
 
-function numberedNames(count: number): string[] {
+export function numberedNames(count: number): string[] {
   return Array.from({ length: count }, (_, index) => `c${index}`);
 }
 

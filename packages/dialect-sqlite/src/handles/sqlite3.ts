@@ -2,6 +2,7 @@ import { loadDriver, narrowInteger, type Result, type Row, type Statement, State
 import type Sqlite3 from 'sqlite3';
 import { effectOf, mayHaveMoreColumns } from '../sql-text.js';
 import { type Cursor, type Handle, needsExactIntegers, type OpenOptions } from './handle.js';
+import { rowSourceOf } from './sqlite3-cursor.js';
 import {
   bindWideIntegers,
   hasRoundedInteger,
@@ -142,22 +143,27 @@ class Sqlite3Handle implements Handle {
   }
 
   async openCursor(given: Statement, givenValues: unknown[]): Promise<Cursor> {
-    const [statement, values] = bindWideIntegers(withNumberedColumns(given), givenValues);
+    const source = rowSourceOf(given);
+    const [statement, values] = bindWideIntegers(source.statement, givenValues);
     const native = await this.#prepare(statement.text);
     let isBound = false;
-    return {
-      // The driver's `each` reads ahead without bound, so rows are stepped through one by one.
-      read: (count) =>
+    const batches = source.rows(
+      () =>
         new Promise((resolve, reject) => {
-          const rows: Row[] = [];
-          const receive = (error: Error | null, object?: RowObject) => {
-            if (error) return reject(error);
-            if (object === undefined || rows.push(Object.values(object)) === count) return resolve(rows);
-            native.get(receive);
-          };
-          native.get(isBound ? [] : values, receive);
+          native.get<RowObject>(isBound ? [] : values, (error, row) => (error ? reject(error) : resolve(row)));
           isBound = true;
         }),
+    );
+    const ready: Row[] = [];
+    return {
+      async read(count) {
+        while (ready.length < count) {
+          const { done, value } = await batches.next();
+          if (done) break;
+          ready.push(...value);
+        }
+        return ready.splice(0, count);
+      },
       close: () => finalize(native),
     };
   }
