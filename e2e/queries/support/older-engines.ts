@@ -36,3 +36,7 @@ export const withoutUpsertConditions = (engine) =>
 /** As on SQL Server, where a recursive query keeps the rows that it has found before. */
 export const withoutDistinctRecursion = (engine) =>
   withholding(engine, 'distinct recursion', { recursion: { distinct: false, correlated: false } });
+
+/** As with a dialect that was written against the first release. */
+export const withoutDerivedTables = (engine) =>
+  withholding(engine, 'derived tables', { derivedTables: undefined, recursion: undefined });
