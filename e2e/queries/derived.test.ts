@@ -14,6 +14,7 @@ import {
   sum,
   union,
   unionAll,
+  when,
 } from '@rerio/core';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { engineKinds, engines, openDatabase, useDatabase } from '../harness/index.js';
@@ -167,6 +168,8 @@ class Kinds extends Model.define('Kinds', {
   bytes: field.binary(),
   size: field.enum(['small', 'large']),
   shout: upper(),
+  mood: field.enum(['calm', 'cross'], { native: 'mood' }),
+  code: field.string({ collation: { mysql: 'utf8mb4_general_ci' } }),
 }) {}
 
 class Archive extends Kinds.define(
@@ -188,6 +191,8 @@ const ROW = {
   bytes: Uint8Array.of(0),
   size: 'small',
   shout: 'HEY',
+  mood: 'cross',
+  code: 'c',
 };
 const SOURCES = Object.fromEntries(['text', ...Object.keys(ROW)].map((name) => [name, name]));
 
@@ -202,10 +207,24 @@ describe.each(engines)('$name', (engine) => {
     expect(await except(All, Up).where({ shout: 'HEY', size: 'small' }).values()).toEqual([{ text: '👎', ...ROW }]);
   });
 
+  test('a constant meets a native enum, and a column with a collation of its own', async () => {
+    const Fixed = Kinds.where({ id: 1 }).derive({ id: 'id', mood: constant('calm'), code: constant('c') });
+    const Both = union(Fixed, Kinds.query().derive({ id: constant(2), mood: 'mood', code: 'code' }));
+    expect(await Both.query().pluck('mood')).toEqual(['calm', 'cross']);
+    for (const model of [Fixed, Fixed.query().limit(1).derive({ id: 'id', code: 'code' })]) {
+      const query = Kinds.query().leftJoin('fixed', model, (fixed) =>
+        fixed.CODE.eq(Kinds.CODE).and(fixed.ID.eq(Kinds.ID)),
+      );
+      expect(await query.pluck('fixed.code')).toEqual(['c', null, null]);
+    }
+    const Moods = Kinds.query().derive({ mood: 'mood' });
+    expect(await unionAll(Moods, Moods).where({ mood: 'cross' }).count()).toBe(6);
+  });
+
   test('insertFrom fills defaults, fits numbers and moves the counter', async () => {
     const insert = (more) => Archive.query().insertFrom(Kinds.query().derive({ ...SOURCES, ...more }));
     expect(await insert({ id: Kinds.ID.plus(10), day: constant('2026-12-24'), cost: Kinds.ID.times('0.25') })).toBe(3);
-    expect(await insert({ day: constant(null) })).toBe(3);
+    expect(await insert({ day: constant(null), mood: when(Kinds.ID.eq(1), 'calm').otherwise('cross') })).toBe(3);
     const rows = await Archive.query().values();
     expect(rows[0]).toEqual({
       id: 11,
@@ -222,7 +241,7 @@ describe.each(engines)('$name', (engine) => {
       [15, '2.0'],
       [16, '2.0'],
     ]);
-    await expect(insert({ tiny: Kinds.ID.times(20_000) })).rejects.toMatchObject({ name: 'DatabaseError' });
+    await expect(insert({ tiny: Kinds.ID.times(20_000) })).rejects.toThrow(/range/i);
     await expect(insert({ id: Kinds.ID.plus(8) })).rejects.toMatchObject({
       name: 'UniqueViolationError',
       fields: ['id'],

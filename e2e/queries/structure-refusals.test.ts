@@ -54,6 +54,14 @@ describe.each(engineKinds.slice(0, 1).map(withoutDerivedTables))('$name', (engin
       () => books().groupBy('pages').orderBy('m').values({ n: count() }),
       /no field "m"/,
     ],
+    [
+      'a subquery of a field with many values in a group',
+      () =>
+        Author.query()
+          .groupBy('born')
+          .pluck(exists(Book.where(onAuthor(Book)))),
+      /Author.id has many values/,
+    ],
     ['a scalar of a model', () => scalar(Book), /takes a query set/],
     ['a scalar of two fields', () => scalar(books().select('id', 'pages')), /one value/],
     ['exists of a condition', () => exists(Book.ID.eq(1)), /takes a query set/],

@@ -29,6 +29,15 @@ describe.each(engines)('$name', (engine) => {
     ).toHaveLength(4);
   });
 
+  test('in a grouped query, a subquery sees the keys of the group', async () => {
+    const name = scalar(Author.where(Author.ID.eq(Book.AUTHOR_ID)).select('name'));
+    const groups = Book.query().groupBy('authorId').having(name.ne('Butler')).orderBy('name');
+    expect(await groups.values({ name, books: count() })).toEqual([
+      { name: 'Jemisin', books: 1 },
+      { name: 'Le Guin', books: 3 },
+    ]);
+  });
+
   test('of several rows, a scalar takes the first in the order of its query', async () => {
     expect(await Author.query().pluck(scalar(own().select('title')))).toEqual(['Earthsea', 'Kindred', 'Season', null]);
     expect(await Author.query().pluck(scalar(own().orderBy('-price').offset(1).select('price')))).toEqual([

@@ -8,7 +8,7 @@ class Folder extends Model.define(
   {
     size: field.int({ default: 0 }),
     gone: field.boolean(),
-    parent: field.foreignKey(() => Folder, { nullable: true, reverse: 'children', onDelete: 'cascade' }),
+    parent: field.foreignKey(() => Folder, { nullable: true, reverse: 'children' }),
   },
   { softDelete: 'gone' },
 ) {}
@@ -51,8 +51,7 @@ describe.each(engines.filter((engine) => !isMysql57(engine)))('$name', (engine) 
     expect(await descendants(from(2), 'parent').delete()).toBe(2);
     expect([await ids(subtree), await ids(subtree.withDeleted())]).toEqual([[2], [2, 4, 5]]);
     expect(await subtree.restore()).toBe(2);
-    await subtree.delete({ hard: true });
-    expect(await ids(Folder.query().withDeleted())).toEqual([1, 3, 6]);
+    expect(await descendants(from(4), 'parent').delete({ hard: true })).toBe(1);
   });
 
   test('a walk stops at a soft-deleted row', async () => {

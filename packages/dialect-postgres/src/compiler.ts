@@ -103,6 +103,13 @@ export class PostgresCompiler extends SqlCompiler {
     return isIntegerType(type) && !this.#isDeclared(type!) ? `${binding}::bigint` : binding;
   }
 
+  /** Nothing beside it tells the server that a bound value is text. */
+  protected override condition(node: SqlNode): string {
+    const isTest = node.kind === 'isNull' || node.kind === 'isNotNull';
+    if (!isTest || node.item.kind !== 'parameter') return super.condition(node);
+    return super.condition({ ...node, item: { kind: 'template', parts: [`${this.value(node.item)}::text`] } });
+  }
+
   /** The `json` type has no equality. */
   protected override compare(node: CompareNode): string {
     if (node.left.type?.kind !== 'json' || !this.#isDeclared(node.left.type)) return super.compare(node);

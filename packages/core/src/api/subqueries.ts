@@ -1,5 +1,5 @@
 import { QueryDefinitionError } from '../errors.js';
-import { existsTerm, scalarTerm } from '../query/plan/subquery.js';
+import { existsTerm, scalarTerm } from '../query/plan/scalar.js';
 import { dataOf } from '../query/query-set-base.js';
 import type { Condition, Expression, QueryOperand } from '../sql/expressions/expression.js';
 import { expose } from '../sql/expressions/term-expression.js';

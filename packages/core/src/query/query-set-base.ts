@@ -8,7 +8,7 @@ import type { IndexHint } from '../sql/nodes.js';
 import { asTerm, type Term, TO_TERM } from '../sql/terms/term.js';
 import { limitArguments } from '../util/call-arguments.js';
 import { describeValue } from '../util/describe-value.js';
-import { withAnnotations } from './clauses/annotations.js';
+import { refuseAggregates, withAnnotations } from './clauses/annotations.js';
 import {
   assertNoExtraArguments,
   atLeastOne,
@@ -321,6 +321,7 @@ export function refine(data: QueryData, callback: unknown): QueryData {
   const result = typeof callback === 'function' ? callback(new (queryClassOf(data.meta))(data)) : undefined;
   if (result instanceof QuerySetBase && result[DATA].meta.definition === data.meta.definition) {
     refuseJoined(result[DATA], 'included or counted');
+    refuseAggregates(result[DATA]);
     return result[DATA];
   }
   throw new QueryDefinitionError(

@@ -78,7 +78,16 @@ test('hovers are readable', () => {
 });
 
 describe('a package of models', () => {
-  const modules = ['author', 'book', 'fields', 'inheritance', 'overrides', 'inferred-exports', 'whole-database'];
+  const modules = [
+    'author',
+    'book',
+    'fields',
+    'inheritance',
+    'overrides',
+    'inferred-exports',
+    'whole-database',
+    'structure',
+  ];
 
   test.each(modules)('%s.d.ts names only public exports, and no any', (name) => {
     const { errors, text } = program.declarationsOf(`${name}.ts`);

@@ -1,7 +1,9 @@
 import { QueryDefinitionError } from '../../errors.js';
+import { quoted } from '../../model/definition/names.js';
+import { aggregates } from '../../sql/terms/aggregation.js';
 import { describeValue } from '../../util/describe-value.js';
 import { isPlainObject } from '../../util/objects.js';
-import { singleValued } from '../plan/subquery.js';
+import { singleValued } from '../plan/scalar.js';
 import type { Annotation, QueryData } from '../query-data.js';
 import { checkPropertyName, checkUnused, refuseTaken } from './names.js';
 import { termOf } from './paths.js';
@@ -30,4 +32,14 @@ export function withAnnotations(data: QueryData, given: unknown): QueryData {
   }
   const kept = data.annotations.filter(({ name }) => !added.some((other) => other.name === name));
   return { ...data, annotations: [...kept, ...added] };
+}
+
+/** An aggregate is a value of a group, and of no instance. */
+export function refuseAggregates({ meta, annotations }: QueryData): void {
+  const folded = annotations.length > 0 && annotations.find(({ term }) => aggregates(term));
+  if (folded) {
+    throw new QueryDefinitionError(
+      `The annotation ${quoted(folded.name)} would fold all rows of ${meta.name} into one. Put the aggregate in scalar(), or read groups with values().`,
+    );
+  }
 }

@@ -78,6 +78,11 @@ export function isUnknownName({ meta, annotations, joins }: QueryData, name: str
   return !annotations.some((each) => each.name === name) && !joins.some(({ alias }) => alias === name);
 }
 
+/** Whether the fields of a model, or of a join, are the query's own. */
+export function ownsField({ meta, joins }: QueryData, owner: FieldOwner): boolean {
+  return meta.definition.isKindOf(owner) || joins.some((join) => join === owner || join.meta.definition === owner);
+}
+
 /** The join whose table a field belongs to, by its alias or by its model's constant. */
 export function joinOf({ meta, joins }: QueryData, term: Term | undefined): Join | undefined {
   if (joins.length === 0 || term?.op !== 'field') return undefined;

@@ -1,14 +1,13 @@
 import { QueryDefinitionError } from '../../errors.js';
 import { aggregates } from '../../sql/terms/aggregation.js';
 import { isIn } from '../../sql/terms/conditions.js';
-import { condition, makeTerm, NO_ARGS, type Term } from '../../sql/terms/term.js';
-import { namesIn } from '../clauses/terms.js';
+import { makeTerm, NO_ARGS, type Term } from '../../sql/terms/term.js';
 import { sourcedFromParts } from '../origins.js';
 import { refuseSelfComparison } from '../outer.js';
-import { atMost, fromTerms, isJoined, isSliced, NONE, type QueryData } from '../query-data.js';
+import { fromTerms, isJoined, isSliced, NONE, type QueryData } from '../query-data.js';
 import { lowerSelection, type SelectSpec, selectionKey } from './select-spec.js';
 import { type NestedQuery, TableScope } from './table-scope.js';
-import { rowsWith, unorderedUnlessSliced, valueSelection } from './value-selection.js';
+import { unorderedUnlessSliced, valueSelection } from './value-selection.js';
 
 /** The query behind each subquery that may give several rows. */
 const queries = new WeakMap<Term, QueryData>();
@@ -20,33 +19,11 @@ export function subqueryTerm(data: QueryData): Term {
   return term;
 }
 
-/** The value in a query's first row. Of several rows, some engines would take one and others fail. */
-export function scalarTerm(data: QueryData): Term {
-  const selection = selectionOfOne(data);
-  const isOneRow = selection.groupBy?.length === 0;
-  const signature = [data.meta.name, ...selection.columns.flatMap(namesIn), ...selection.columns.flatMap(callsIn)];
-  return nested(isOneRow ? selection : { ...selection, data: atMost(selection.data, 1) }, { signature });
+export function queryOfTerm(term: Term): QueryData | undefined {
+  return queries.get(term);
 }
 
-function callsIn(term: Term): string[] {
-  return term.op === 'aggregate' ? [term.detail.name] : term.args.flatMap(callsIn);
-}
-
-/** A bare query set as its `scalar`. Any other term stays as it is. */
-export function singleValued(term: Term): Term {
-  const data = queries.get(term);
-  return data ? scalarTerm(data) : term;
-}
-
-export function existsTerm(data: QueryData): Term {
-  refuseSelfComparison(data.where);
-  const rows = rowsWith({ ...data, order: NONE }, undefined);
-  // Engines drop DISTINCT inside EXISTS, and some do so before they skip rows.
-  const asGroups = rows.distinct && data.offset && !rows.groupBy;
-  return condition('exists', [nested(asGroups ? { ...rows, distinct: false, groupBy: rows.columns } : rows)]);
-}
-
-function selectionOfOne(data: QueryData): SelectSpec {
+export function selectionOfOne(data: QueryData): SelectSpec {
   const { meta, expression, fields } = data;
   const { key, stored } = meta.structure;
   const usual = meta.definition.derivation ? stored : key;
@@ -75,28 +52,20 @@ export function selectionOfValues(data: QueryData, columns: readonly Term[]): Se
   return valueSelection({ ...data, where, order: NONE, limit: undefined, offset: undefined, hints: NONE }, columns);
 }
 
-interface Nesting {
+interface Nesting extends Pick<NestedQuery, 'signature' | 'outerFields'> {
   /** The query whose rows it sees, from the one in which it stands. */
   readonly enclosing?: (place: TableScope) => TableScope | undefined;
-  readonly signature?: readonly unknown[];
 }
 
 /** A SELECT as a term, which has the type of its first column. */
-export function nested(given: SelectSpec, { enclosing = (place) => place, signature }: Nesting = {}): Term<'subquery'> {
+export function nested(given: SelectSpec, { enclosing = (place) => place, ...facts }: Nesting = {}): Term<'subquery'> {
   const selection = unorderedUnlessSliced(given);
-  const { data, columns, order } = selection;
-  const parts = [
-    ...columns,
-    ...fromTerms(data),
-    ...data.where,
-    ...data.groupBy,
-    ...data.having,
-    ...order.map(({ term }) => term),
-  ];
+  const { data, columns } = selection;
+  const parts = partsOf(selection);
   const query: NestedQuery = {
     depth: parts.reduce((deepest, { depth }) => Math.max(deepest, depth), 0),
     size: parts.reduce((total, { size }) => total + size, 1),
-    signature,
+    ...facts,
     planKey: (keyBuilder) => selectionKey(keyBuilder, selection),
     lowerAlone: (keyBuilder) => lowerSelection(selection, new TableScope(keyBuilder, data.meta)),
     lowerIn: (place) => lowerSelection(selection, new TableScope(place.keyBuilder, data.meta, enclosing(place))),
@@ -104,4 +73,15 @@ export function nested(given: SelectSpec, { enclosing = (place) => place, signat
   const term = makeTerm('subquery', query, NO_ARGS, columns[0]?.type, columns[0]?.domain);
   sourcedFromParts(data, parts, term);
   return term;
+}
+
+export function partsOf({ data, columns, order }: SelectSpec): Term[] {
+  return [
+    ...columns,
+    ...fromTerms(data),
+    ...data.where,
+    ...data.groupBy,
+    ...data.having,
+    ...order.map(({ term }) => term),
+  ];
 }

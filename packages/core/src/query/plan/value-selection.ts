@@ -5,7 +5,7 @@ import { COUNT_ROWS } from '../../sql/terms/computations.js';
 import type { Term } from '../../sql/terms/term.js';
 import { uniqueFields } from '../clauses/identity.js';
 import { orderOver, totalOrder, withAliasesInOrder } from '../clauses/order.js';
-import { fieldFrom, joinOf } from '../clauses/paths.js';
+import { fieldFrom, joinOf, ownsField } from '../clauses/paths.js';
 import { isAmong, opensScope, sameTerm } from '../clauses/terms.js';
 import { isJoined, isSliced, NONE, type QueryData } from '../query-data.js';
 import type { SelectSpec } from './select-spec.js';
@@ -80,6 +80,11 @@ function checkGrouped(term: Term, data: QueryData, groupBy: Term[]): void {
   }
   if (term.op === 'field' && term.detail.outside) return;
   if (isAmong(term, groupBy) || isAggregate(term) || term.op === 'template' || term.op === 'perDialect') return;
+  if (term.op === 'subquery') {
+    for (const field of term.detail.outerFields ?? NONE)
+      if (field.op === 'field' && ownsField(data, field.detail.definition)) checkGrouped(field, data, groupBy);
+    return;
+  }
   if (term.op !== 'field' && !opensScope(term)) {
     for (const arg of term.args) checkGrouped(arg, data, groupBy);
     return;

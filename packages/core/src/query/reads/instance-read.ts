@@ -2,16 +2,15 @@ import type { Runtime } from '../../database/runtime.js';
 import type { Row } from '../../dialect/driver.js';
 import { QueryDefinitionError } from '../../errors.js';
 import { kindOfType } from '../../field/kinds/of-type.js';
-import { quoted } from '../../model/definition/names.js';
 import type { ValueField } from '../../model/definition/value-field.js';
 import { carefully, readerOf } from '../../model/instance/column-reader.js';
 import { type Projection, projectionOf } from '../../model/instance/projection.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
-import { aggregates } from '../../sql/terms/aggregation.js';
 import type { Term } from '../../sql/terms/term.js';
 import type { SourceField } from '../../sql/terms/term-details.js';
 import type { TypeMapping } from '../../sql/type-mapping.js';
+import { refuseAggregates } from '../clauses/annotations.js';
 import { includesOf } from '../clauses/include-tree.js';
 import { refuseJoined } from '../clauses/joins.js';
 import { refuseTaken } from '../clauses/names.js';
@@ -83,19 +82,14 @@ export class InstanceRead {
 
 /** Refuses a query whose rows are not its model's, each once. */
 export function checkInstances(data: QueryData): void {
-  const { meta, annotations } = data;
+  const { meta } = data;
   refuseJoined(data, 'an instance');
   if (isGrouped(data) || data.expression) {
     throw new QueryDefinitionError(
       `Groups and expressions are not instances of ${meta.name}. Read them with values() or pluck().`,
     );
   }
-  const folded = annotations.length > 0 && annotations.find(({ term }) => aggregates(term));
-  if (folded) {
-    throw new QueryDefinitionError(
-      `The annotation ${quoted(folded.name)} would fold all rows of ${meta.name} into one. Put the aggregate in scalar(), or read groups with values().`,
-    );
-  }
+  refuseAggregates(data);
 }
 
 /** The chosen fields, and those without which the instance could not be saved or its includes found. */

@@ -128,6 +128,8 @@ export interface Subquery {
   readonly size: number;
   /** What a cursor knows it by, in names that are the same in every process. */
   readonly signature?: readonly unknown[];
+  /** The fields that it takes from the queries around it, where a grouped query is to check them. */
+  readonly outerFields?: readonly Term[];
   /** What decides its SQL. It hands its values to `keyBuilder`. */
   planKey(keyBuilder: PlanKeyBuilder): string;
   /** Its SQL, where nothing surrounds it. */
