@@ -17,7 +17,7 @@ import {
   when,
 } from '@rerio/core';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { engineKinds, engines, openDatabase, useDatabase } from '../harness/index.js';
+import { engines, enginesOf, openDatabase, useDatabase } from '../harness/index.js';
 import { collect, range, statementsOf, walkPages } from './support/checks.js';
 import { Author, Book, Publisher, Tag, useLibrary } from './support/library.js';
 
@@ -241,7 +241,7 @@ describe.each(engines)('$name', (engine) => {
       [15, '2.0'],
       [16, '2.0'],
     ]);
-    await expect(insert({ tiny: Kinds.ID.times(20_000) })).rejects.toThrow(/range/i);
+    await expect(insert({ tiny: Kinds.ID.times(20_000) })).rejects.toThrow(/range|beyond/i);
     await expect(insert({ id: Kinds.ID.plus(8) })).rejects.toMatchObject({
       name: 'UniqueViolationError',
       fields: ['id'],
@@ -255,7 +255,7 @@ describe.each(engines)('$name', (engine) => {
   });
 });
 
-describe.each(engineKinds.slice(0, 1))('$name', (engine) => {
+describe.each(enginesOf('sqlite').slice(0, 1))('$name', (engine) => {
   class Note extends Model.define('Note', { text: field.string() }) {}
   const texts = (query) => query.derive({ text: 'text' });
 

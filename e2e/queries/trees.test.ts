@@ -1,6 +1,6 @@
 import { ancestors, count, descendants, field, Model, outer, scalar } from '@rerio/core';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { engines, isMysql57, isOracleMysql, useDatabase } from '../harness/index.js';
+import { engines, isMysql57, useDatabase } from '../harness/index.js';
 import { collect, ids, range, walkPages } from './support/checks.js';
 
 class Folder extends Model.define(
@@ -79,11 +79,11 @@ describe.each(engines.filter((engine) => !isMysql57(engine)))('$name', (engine) 
     expect(await ancestors(Region.where({ code: 'FR-75' }), 'within').pluck('code')).toEqual(['EU', 'FR']);
   });
 
-  test('a walk starts from the row outside it, where the engine can', async () => {
+  test('a walk starts from the row outside it', async () => {
     const below = scalar(descendants(Folder.where(Folder.ID.eq(outer(Folder.ID))), 'parent').select(count()));
-    const counts = Folder.query().pluck(below);
-    if (engine.kind === 'mssql' || (engine.kind === 'mysql' && !isOracleMysql(engine)))
-      await expect(counts).rejects.toMatchObject({ name: 'UnsupportedError' });
-    else expect(await counts).toEqual([4, 2, 0, 1, 0, 0]);
+    expect(await Folder.query().pluck(below)).toEqual([4, 2, 0, 1, 0, 0]);
+    const parent = Folder.where(Folder.ID.eq(outer(Folder.PARENT_ID)));
+    const above = ancestors(parent, 'parent', { self: true, maxDepth: 1 });
+    expect(await Folder.query().pluck(scalar(above))).toEqual([null, 1, 1, 1, 2, null]);
   });
 });

@@ -30,6 +30,7 @@ const ER_DATA_OUT_OF_RANGE = 1690;
 const MAX_FLATTENED_DEPTH = 5;
 const UPDATES = '@rerio_upsert_updates';
 const CHOSEN = 'chosen rows';
+const DELETED = 'deleted row';
 /** Nodes that are, or may hide, what GROUP BY does not take. */
 const UNGROUPABLE = new Set(['aggregate', 'rowNumber', 'window', 'template', 'perDialect']);
 
@@ -62,9 +63,8 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
       windowFunctions: this.since(80000, 100200),
       namedColumns: true,
       derivedTables: true,
-      recursion: this.since(80003, 100202)
-        ? { distinct: true, correlated: this.since(80014, Number.POSITIVE_INFINITY) }
-        : undefined,
+      // MySQL 8 takes an outer row in a recursive query, and then keeps the rows that it found for the first.
+      recursion: this.since(80003, 100202) ? { distinct: true, correlated: false } : undefined,
       nullsSort: 'first',
     };
   }
@@ -294,19 +294,23 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   }
 
   protected override delete(node: DeleteNode): string {
-    return node.among
-      ? `DELETE ${this.table(node.table)} FROM ${this.#joinedToKeys(node, node.among)}`
-      : super.delete(node);
+    const { table, among } = node;
+    if (!among) return super.delete(node);
+    // After a WITH, MariaDB finds the table to delete from only by an alias.
+    const alias = someNode(among, ({ kind }) => (kind as string) === 'recursive') ? DELETED : undefined;
+    return `DELETE ${alias ? this.quote(alias) : this.table(table)} FROM ${this.#joinedToKeys(node, among, alias)}`;
   }
 
   /**
    * A statement may read the table that it changes only through a derived table, which a LIMIT keeps apart. With IN in
    * place of the join, the server would read and lock every row.
    */
-  #joinedToKeys({ table }: UpdateNode | DeleteNode, { key, query }: KeySelection): string {
+  #joinedToKeys({ table }: UpdateNode | DeleteNode, { key, query }: KeySelection, alias = table.name): string {
     const rows = this.select({ ...query, limit: query.limit ?? Number.MAX_SAFE_INTEGER }, 'table');
-    const same = key.map((column, index) => `${this.value(column)} = ${this.quote(CHOSEN)}.c${index}`);
-    return `(${rows}) AS ${this.quote(CHOSEN)} STRAIGHT_JOIN ${this.table(table)} ON ${same.join(' AND ')}`;
+    const same = key.map(
+      (column, index) => `${this.value({ ...column, table: alias })} = ${this.quote(CHOSEN)}.c${index}`,
+    );
+    return `(${rows}) AS ${this.quote(CHOSEN)} STRAIGHT_JOIN ${this.aliased(table, alias)} ON ${same.join(' AND ')}`;
   }
 
   protected override keyStep(): string {

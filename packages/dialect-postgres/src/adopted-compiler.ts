@@ -156,9 +156,14 @@ export class AdoptedCompiler extends EnumCompiler {
         const { column, value } = assignment;
         const isStored = value.kind === 'parameter' || value.kind === 'incoming';
         if (isStored || !isRecoded(column.type)) return assignment;
-        return { column, value: asNode(this.#recoded(value, column.type), column.type) };
+        return { column, value: this.storedIn(column, value) };
       }),
     );
+  }
+
+  protected override storedIn(column: ColumnNode, value: SqlNode): SqlNode {
+    const { type } = column;
+    return isRecoded(type) ? asNode(this.#recoded(value, type), type) : super.storedIn(column, value);
   }
 
   /** A boolean or a whole number in its column's own form. A row that keeps its value keeps its spelling. */

@@ -4,6 +4,7 @@ import type {
   CompareNode,
   InKeysNode,
   InListNode,
+  InsertNode,
   SelectNode,
   SqlNode,
 } from '@rerio/core/dialect';
@@ -70,9 +71,23 @@ export class EnumCompiler extends PostgresCompiler {
       set.map((assignment) => {
         const { column, value } = assignment;
         if (!isEnumColumn(column) || value.kind === 'parameter') return assignment;
-        return { column, value: { kind: 'template', parts: [`(${this.value(value)})::${this.#typeOf(column)}`] } };
+        return { column, value: this.storedIn(column, value) };
       }),
     );
+  }
+
+  protected override insertedRows(node: InsertNode): string {
+    const { query, columns } = node;
+    if (!query) return super.insertedRows(node);
+    const values = query.columns.map((value, index) => this.storedIn(columns[index]!, value));
+    return super.insertedRows({ ...node, query: { ...query, columns: values } });
+  }
+
+  /** A selected value as the column that it is inserted into takes it. */
+  protected storedIn(column: ColumnNode, value: SqlNode): SqlNode {
+    return isEnumColumn(column)
+      ? { kind: 'template', parts: [`(${this.value(value)})::${this.#typeOf(column)}`] }
+      : value;
   }
 
   protected override elementTypeFor(column: ColumnNode): string {

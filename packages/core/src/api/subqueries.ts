@@ -26,7 +26,7 @@ export function scalar(...args: unknown[]): unknown {
  * Holds where a query has a row. It is never NULL.
  *
  * ```ts
- * Author.where(exists(Book.where(Book.AUTHOR_ID.eq(Author.ID))).or(Author.MENTOR_ID.isNull()));
+ * Author.where(exists(Book.where(Book.AUTHOR_ID.eq(Author.ID))).or(Author.LAST_NAME.eq('Le Guin')));
  * ```
  */
 export function exists(query: QueryOperand): Condition;

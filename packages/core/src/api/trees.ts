@@ -15,7 +15,7 @@ function walk(call: 'descendants' | 'ancestors', args: readonly unknown[]): unkn
  * The rows below those of a query, by a foreign key from the model to itself. Each comes once, in a cycle too.
  *
  * ```ts
- * await descendants(Author.where({ id: 1 }), 'mentor', { maxDepth: 2 }).orderBy('lastName').all();
+ * await descendants(Category.where({ id: 1 }), 'parent', { maxDepth: 2 }).orderBy('name').all();
  * ```
  */
 export function descendants<Query extends QueryOperand, Name extends string>(
@@ -31,7 +31,7 @@ export function descendants(...args: unknown[]): unknown {
  * The rows above those of a query, by a foreign key from the model to itself. Each comes once, in a cycle too.
  *
  * ```ts
- * await ancestors(Author.where({ id: 7 }), 'mentor', { self: true }).pluck('lastName');
+ * await ancestors(Category.where({ id: 7 }), 'parent', { self: true }).pluck('name');
  * ```
  */
 export function ancestors<Query extends QueryOperand, Name extends string>(

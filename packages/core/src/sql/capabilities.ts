@@ -35,7 +35,7 @@ export interface Capabilities {
   readonly recursion?: {
     /** Rows that were found before are dropped, as by UNION. Without that, core adds columns that end a cycle. */
     readonly distinct: boolean;
-    /** The first rows may depend on a query further out. */
+    /** The first rows may depend on a query further out. Without that, core walks from every row, and then chooses. */
     readonly correlated: boolean;
   };
   /** Where NULL sorts in ascending order when nothing else is said. */

@@ -145,6 +145,8 @@ export const READS = {
   ],
   trees: [
     () => pupils().all(),
+    () =>
+      Author.query().pluck(scalar(ancestors(Author.where(Author.ID.eq(outer(Author.ID))), 'mentor').select(count()))),
     () => pupils({ self: true, maxDepth: 2 }).count(),
     () => ancestors(pupils().limit(2), 'mentor').orderBy('name').limit(2).explain(),
     where(Book.AUTHOR_ID.in(pupils()).or(Book.AUTHOR_ID.in(pupils({ self: true })))),

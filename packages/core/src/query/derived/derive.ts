@@ -79,7 +79,7 @@ function columnOf({ meta }: QueryData, name: string, term: Term): DerivedColumn 
     name,
     kind: domain && type ? { ...domain.kind, type } : kindOfType(type),
     nullable: isOwn ? field.rules.nullable : !(term.op === 'aggregate' && term.detail.name === 'count'),
-    collation: field?.options.collation,
+    collation: field?.options.collation ?? field?.node.tableCollation,
   };
 }
 

@@ -40,7 +40,7 @@ export function reachedBy(walk: Walk): Term {
         maxDepth: String(maxDepth ?? ''),
       })}`,
     lowerAlone: (keyBuilder) => query.lowerIn(new TableScope(keyBuilder, meta)),
-    lowerIn: (place) => new TreeWalk(walk, place).reached(place.subquery(first.detail)),
+    lowerIn: (place) => new TreeWalk(walk, place, place.subquery(first.detail)).reached(),
   };
   const keys = sourcedFromParts(start, [first], makeTerm('subquery', query, NO_ARGS, key[0]!.type));
   return key.length === 1 ? condition('inQuery', [key[0]!, keys]) : condition('exists', [keys]);
@@ -64,7 +64,9 @@ class TreeWalk {
   readonly #key: readonly ValueField[];
   readonly #withDeleted: boolean;
   readonly #name: string;
-  /** A row is not its own descendant, in a cycle either. */
+  /** Its start depends on an outer row, which the recursion cannot see. The start then chooses among all walks. */
+  readonly #fromEveryRow: boolean;
+  /** It is needed for that choice, and because a row is not its own descendant, in a cycle either. */
   readonly #hasRoot: boolean;
   /** Neither UNION nor a depth ends a cycle. */
   readonly #hasMark: boolean;
@@ -73,6 +75,7 @@ class TreeWalk {
   constructor(
     private readonly walk: Walk,
     private readonly place: TableScope,
+    private readonly first: SelectNode,
   ) {
     const { name, capabilities } = place.keyBuilder.compiler;
     if (!capabilities.recursion || !capabilities.derivedTables)
@@ -80,38 +83,48 @@ class TreeWalk {
     this.#key = walk.start.meta.structure.key;
     this.#withDeleted = walk.start.withDeleted || place.withDeleted;
     this.#name = `tree walk ${place.keyBuilder.placeOf(walk)}${this.#withDeleted ? ' of all' : ''}`;
-    this.#hasRoot = !walk.self;
+    this.#fromEveryRow = !capabilities.recursion.correlated && readsOutside(first);
+    this.#hasRoot = !walk.self || this.#fromEveryRow;
     this.#hasMark = !capabilities.recursion.distinct && walk.maxDepth === undefined;
     this.#hasDepth = this.#hasMark || walk.maxDepth !== undefined;
   }
 
   /** The keys that are reached. For a composite key, which IN does not take everywhere, those equal to the outer row's. */
-  reached(first: SelectNode): SelectNode {
-    const { name, capabilities } = this.place.keyBuilder.compiler;
-    if (!capabilities.recursion!.correlated && readsOutside(first)) {
-      throw new UnsupportedError(
-        `On this ${name} server, descendants() and ancestors() cannot start from the row of an outer query. Run one query for each start.`,
-      );
-    }
+  reached(): SelectNode {
     const from: TableNode = {
       name: this.#name,
-      rows: { kind: 'recursive', name: this.#name, start: this.#start(first), step: this.#step() },
+      rows: { kind: 'recursive', name: this.#name, start: this.#start(), step: this.#step() },
     };
-    const found = this.#keyAt(0);
+    const [found, root] = [this.#keyAt(0), this.#keyAt(1)];
     const isComposite = found.length > 1;
     const where = allOf([
-      ...(this.#hasRoot ? [differ(found, this.#keyAt(1))] : []),
+      ...(this.walk.self ? [] : [differ(found, root)]),
+      ...(this.#fromEveryRow ? [this.#isStart(root)] : []),
       ...(isComposite ? [same(found, this.#keyOf(this.place.alias))] : []),
     ]);
     return { kind: 'select', columns: isComposite ? [ONE] : found, from, alias: WALKED, where };
   }
 
-  #start(first: SelectNode): SelectNode {
+  #isStart(key: readonly SqlNode[]): SqlNode {
+    const { first, walk, place } = this;
+    if (isSliced(walk.start) || first.groupBy) {
+      throw new UnsupportedError(
+        `On ${place.keyBuilder.compiler.name}, a walk that starts from the row of an outer query takes no limit, offset or groups. Filter its start with scalar().`,
+      );
+    }
+    const where = allOf([...(first.where ? [first.where] : []), same(first.columns, key)]);
+    return { kind: 'exists', query: { ...first, columns: [ONE], where }, type: BOOLEAN };
+  }
+
+  #start(): SelectNode {
     const { start } = this.walk;
-    const rows =
-      isSliced(start) || start.lock || start.distinct
-        ? selectFrom(first, (column) => ({ columns: this.#key.map((_, index) => column(index)) }))
-        : first;
+    let rows = this.first;
+    if (this.#fromEveryRow) {
+      const where = allOf(liveRows(start.meta, NEAR, this.#withDeleted));
+      rows = { kind: 'select', columns: this.#keyOf(NEAR), from: start.meta.tableNode, alias: NEAR, where };
+    } else if (isSliced(start) || start.lock || start.distinct) {
+      rows = selectFrom(rows, (column) => ({ columns: this.#key.map((_, index) => column(index)) }));
+    }
     const key = rows.columns;
     return { ...rows, columns: this.#columns(key, key, key, ZERO) };
   }
