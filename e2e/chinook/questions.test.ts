@@ -1,7 +1,8 @@
 import { avg, coalesce, count, desc, has, max, min, outer, sum, when } from '@rerio/core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { enginesOf, hasChinook, useDatabase } from '../harness/index.js';
+import { enginesOf, hasChinook, isMysql57, useDatabase } from '../harness/index.js';
 import { collect, walkPages } from '../queries/support/checks.js';
+import { column, revenue, table } from './answers.js';
 import {
   Album,
   Artist,
@@ -15,10 +16,7 @@ import {
   Track,
 } from './models.js';
 import { kindsWithDriver, openChinook } from './questions-driver.js';
-
-const table = async (rows) => (await rows).map(Object.values);
-const column = async (values) => (await values).map((value) => [value]);
-const revenue = () => sum(InvoiceLine.UNIT_PRICE.times(InvoiceLine.QUANTITY));
+import { REPORTS, SPELLINGS } from './reports.js';
 
 // Each question is asked through Rerio, and in SQL.
 const QUESTIONS = {
@@ -283,8 +281,10 @@ describe.skipIf(!hasChinook).each(enginesOf(...kindsWithDriver))('$name', (engin
   });
   afterAll(() => driver?.close());
 
-  test.each(Object.entries(QUESTIONS))('%s', async (_, [ask, text]) => {
-    const expected = await driver.rows(text);
+  // MySQL 5.7 has neither windows nor recursion.
+  const questions = isMysql57(engine) ? QUESTIONS : { ...QUESTIONS, ...REPORTS };
+  test.each(Object.entries(questions))('%s', async (_, [ask, text]) => {
+    const expected = await driver.rows(typeof text === 'function' ? text(SPELLINGS[engine.kind]) : text);
     expect(expected).not.toEqual([]);
     expect(comparable(await ask())).toEqual(comparable(expected));
   });

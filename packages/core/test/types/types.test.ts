@@ -40,7 +40,10 @@ const HOVERS = [
   ["await Author.query().withCount('books').get()", '{ booksCount: number; } & Author'],
   ["await Tag.query().annotate({ n: 'id' }).get()", 'Readonly<{ n: number; }> & Annotated<"n"> & Tag'],
   ["Tag.query().derive({ n: 'id' })", 'DerivedModel<{ n: number; }>'],
-  ["await Tag.query().derive({ n: 'id' }).query().all()", '(Readonly<{ n: number; }> & Model & Shaped<DerivedModelShape<{ n: number; }>>)[]'],
+  [
+    "await Tag.query().derive({ n: 'id' }).query().all()",
+    '(Readonly<{ n: number; }> & Model & Shaped<DerivedModelShape<{ n: number; }>>)[]',
+  ],
   ["Tag.query().leftJoin('b', Book, (b) => b.ID.eq(1))", 'JoinedQuery<Tag, { b: Book | null; }>'],
   ["await Tag.query().values('name')", '{ name: string; }[]'],
   ['await Tag.query().paginate({ size: 1 })', 'Page<Tag>'],

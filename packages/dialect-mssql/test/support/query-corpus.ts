@@ -128,6 +128,12 @@ export const READS = {
         .all(),
   ],
   derived: [
+    () =>
+      nextPage(
+        books()
+          .annotate({ sofar: sum('pages').over({ orderBy: 'title' }) })
+          .orderBy('sofar'),
+      ),
     () => Titles.where({ long: true }).values(),
     () => nextPage(Totals.query().orderBy('-pages')),
     ...[union, unionAll, intersect, except].map((combine) => () => combine(Titles, Names).query().offset(1).all()),

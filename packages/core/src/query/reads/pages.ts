@@ -9,7 +9,6 @@ import { keyFieldsOf } from '../../model/instance/keys.js';
 import type { ModelMeta } from '../../model/model-meta.js';
 import { SortKey } from '../../sql/expressions/term-expression.js';
 import type { Comparison } from '../../sql/nodes.js';
-import { hasWindow } from '../../sql/terms/aggregation.js';
 import { junction, NEVER } from '../../sql/terms/conditions.js';
 import { isRandom } from '../../sql/terms/functions/call.js';
 import { decimalValue, literal, typedValue } from '../../sql/terms/operands.js';
@@ -18,6 +17,7 @@ import { BOOLEAN, condition, makeTerm, type Term } from '../../sql/terms/term.js
 import { offsetTerm, optionsOf, wholeNumber } from '../clauses/arguments.js';
 import { uniqueFields } from '../clauses/identity.js';
 import { askedOrder, tiesDescend, withKey } from '../clauses/order.js';
+import { withWindowsApart } from '../derived/windows-apart.js';
 import { isSliced, narrowed, type QueryData } from '../query-data.js';
 import { countRows } from './aggregates.js';
 import { damaged, fingerprint, readCursor, writeCursor } from './cursor.js';
@@ -69,26 +69,28 @@ export async function cursorPage(data: QueryData, options: unknown) {
     throw new QueryDefinitionError('cursorPage() pages rows by their keys, and distinct values have none.');
   const { after, size: given } = optionsOf(options, ['after', 'size'], 'cursorPage()');
   const size = wholeNumber(given, 1, "cursorPage()'s size");
+  if (askedOrder(data).some(({ term }) => isRandom(term)))
+    throw new QueryDefinitionError('cursorPage() cannot go on in an order by random().');
+  const print = fingerprint(meta.name, askedOrder(data));
+  // A page is a query of the rows after the cursor, over which a window would start again.
+  const whole = withWindowsApart(data);
   // A condition has to agree with the order on where NULL is, in the user's own SQL too.
-  const asked = askedOrder(data).map(
+  const asked = askedOrder(whole).map(
     (key) => new SortKey(key.term, key.descending, key.nulls ?? (key.descending ? 'last' : 'first')),
   );
-  const print = fingerprint(meta.name, asked);
   const start = after === undefined || after === null ? undefined : readCursor(print, after);
   const ties = start?.tiesDescend ?? tiesDescend(meta, asked);
   const order = withKey(meta, asked, ties);
   const items = order.map(({ term }) => exactly(term));
 
   const readOn = (ranks: readonly (Rank | undefined)[] = []) => {
-    const rest = start ? narrowed(data, beyond(order, items, start.values, ranks)) : data;
+    const rest = start ? narrowed(whole, beyond(order, items, start.values, ranks)) : whole;
     const read = new InstanceRead({ ...rest, order, limit: Math.min(size + 1, Number.MAX_SAFE_INTEGER) });
     return { read, places: items.map((item) => read.place(item)) };
   };
   const { read, places } = readOn();
   const runtime = runtimeToRead(data);
-  const selection = read.selection();
-  checkPageable(selection.columns, items);
-  const first = await fetchRows(runtime, selection);
+  const first = await fetchRows(runtime, read.selection());
   const ranks = first.ranks && places.map((place) => first.ranks!.get(place));
   const { rows } = ranks ? await fetchRows(runtime, readOn(ranks).read.selection()) : first;
   const states = read.build(rows.slice(0, size), runtime);
@@ -97,13 +99,6 @@ export async function cursorPage(data: QueryData, options: unknown) {
     items.map((item, index) => storedReader(runtime.compiler.types, item)(row[places[index]!]));
   const next = rows.length > size ? writeCursor(print, { tiesDescend: ties, values: valuesOf(rows[size - 1]!) }) : null;
   return { items: rowsOf(data, states), next };
-}
-
-/** A page is a query of the rows after the cursor, so a value that depends on the others would differ on each. */
-function checkPageable(columns: readonly Term[], order: readonly Term[]): void {
-  if (columns.some(hasWindow))
-    throw new QueryDefinitionError('A window would start again on each page of cursorPage(). Use paginate().');
-  if (order.some(isRandom)) throw new QueryDefinitionError('cursorPage() cannot go on in an order by random().');
 }
 
 /** The rows that come after the one with these values. */
