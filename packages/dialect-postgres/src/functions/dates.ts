@@ -26,8 +26,9 @@ function localClock({ args: [item], options: { zone } }: CallNode, sql: Function
   const clock = utcClock(item!, sql);
   if (zone === undefined) return clock;
   const offset = fixedOffset(zone);
+  // A column may lack a zone though its field does not say so, and AT TIME ZONE then goes the other way.
   return offset === undefined
-    ? `(${asInstant(clock)} AT TIME ZONE ${sql.text(zone)})`
+    ? `(${asInstant(`${clock}::timestamp`)} AT TIME ZONE ${sql.text(zone)})`
     : `(${clock} + interval '${offset} seconds')`;
 }
 
