@@ -154,7 +154,7 @@ describe.each(engineKinds.filter(({ kind }) => kind !== 'mysql'))('$name, on a p
   });
 });
 
-test.each(engineKinds.slice(0, 1).map(withoutUpsertConditions))('$name refuses them', async (engine) => {
+test.each(enginesOf('sqlite').slice(0, 1).map(withoutUpsertConditions))('$name refuses them', async (engine) => {
   const { db } = await openDatabase(engine, [Member]);
   const ann = { id: 1, email: 'ann@x', login: 'ann' };
   const sent = await statementsOf(db, async () => {
