@@ -1,4 +1,4 @@
-import { field, has, Model, StaleModelError, sql } from '@rerio/core';
+import { field, has, Model, random, rowNumber, StaleModelError, sql } from '@rerio/core';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { engineKinds, engines, enginesOf, freshDatabase, openDatabase, useDatabase } from '../harness/index.js';
 import { expectRefusal, range, statementsOf } from './support/checks.js';
@@ -80,6 +80,7 @@ describe.each([...engines, ...enginesOf('sqlite').slice(0, 1).map(withoutReturni
       ).toBe('cda');
       expect(await touch(fresh().orderBy('name').limit(3))).toBe('abc');
       expect(await touch(fresh().orderBy('-queue.name', '-id').limit(3))).toBe('bad');
+      expect(await touch(fresh().orderBy(random()).limit(2))).toHaveLength(2);
       expect(await touch(fresh().limit(0))).toBe('');
       expect(await touch(fresh().orderBy('-rank').limit(3), { rank: Job.RANK.times(-1) })).toBe('dcb');
     });
@@ -177,6 +178,8 @@ describe.each([...engines, ...enginesOf('sqlite').slice(0, 1).map(withoutReturni
     await expectRefusal(store.db, () => fresh().delete({ returning: ['id'] }), /returning of delete\(\) must be true/);
     await expectRefusal(store.db, () => Job.query().update({ rank: 1 }, { returning }), /no filter/);
     await expectRefusal(store.db, () => fresh().groupBy('state').delete({ returning }), /Groups/);
+    const numbered = fresh().annotate({ place: rowNumber().over({ orderBy: 'id' }) });
+    await expectRefusal(store.db, () => numbered.delete({ returning }), /window/);
     await expectRefusal(store.db, () => fresh().distinct().update({ rank: 1 }, { returning }), /distinct/);
   });
 

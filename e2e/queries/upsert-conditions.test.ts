@@ -1,4 +1,4 @@
-import { field, has, incoming, Model, now, sql, when } from '@rerio/core';
+import { concat, field, greatest, has, incoming, Model, now, sql, when } from '@rerio/core';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { engineKinds, enginesOf, openDatabase, useDatabase } from '../harness/index.js';
 import { expectRefusal, failureOf, statementsOf } from './support/checks.js';
@@ -14,6 +14,8 @@ class Stock extends Model.define(
     price: field.decimal({ precision: 24, scale: 2, default: '1.00' }),
     seenAt: field.dateTime({ nullable: true }),
     notes: field.json({ nullable: true }),
+    log: field.text({ default: 'old' }),
+    copy: field.text({ default: '' }),
     addedAt: field.dateTime({ serverDefault: now() }),
     depot: field.foreignKey(() => Depot, { nullable: true }),
     version: field.int(),
@@ -76,6 +78,39 @@ describe.each([...engineKinds, ...enginesOf('mysql').map(withoutReturning)])('$n
       { price: '24691357802469134.02', notes: { a: [1] } },
       { price: '1.00', notes: 'x' },
       { price: '9.00', notes: null },
+    ]);
+  });
+
+  test('incoming() goes into functions', async () => {
+    const update = {
+      count: greatest(Stock.COUNT, incoming(Stock.COUNT).abs()),
+      seenAt: incoming(Stock.SEEN_AT).shift({ days: 1 }),
+      notes: incoming(Stock.NOTES).setAt(['seen'], true),
+    };
+    const rows = ['a', 'b'].map((sku) => ({ sku, count: -6, seenAt: day(1), notes: { by: sku } }));
+    const where = incoming(Stock.NOTES).hasKey('by').and(incoming(Stock.SKU).upper().length().eq(1));
+    expect(await counts(rows, { update, where })).toEqual(['a6 v2', 'b7 v2']);
+    expect(await Stock.query().first()).toMatchObject({ seenAt: day(2), notes: { by: 'a', seen: true } });
+  });
+
+  test('incoming() of long text outlasts the change of its column', async () => {
+    const update = { copy: incoming(Stock.LOG), log: concat(Stock.LOG, ', ', incoming(Stock.LOG)) };
+    await counts(
+      ['a', 'b'].map((sku) => ({ sku, log: `offered ${sku}` })),
+      { update },
+    );
+    await counts(
+      [
+        { sku: 'a', log: 'no', copy: 'no' },
+        { sku: 'b', log: 'a longer one', copy: 'yes' },
+      ],
+      {
+        where: incoming(Stock.COPY).eq('yes'),
+      },
+    );
+    expect(await Stock.query().values('log', 'copy')).toEqual([
+      { log: 'old, offered a', copy: 'offered a' },
+      { log: 'a longer one', copy: 'yes' },
     ]);
   });
 

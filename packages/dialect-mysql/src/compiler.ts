@@ -18,12 +18,14 @@ import {
   type TypeMapping,
   UnsupportedError,
   type UpdateNode,
+  type ValueType,
 } from '@rerio/core/dialect';
 import { readersFirst } from './assignment-order.js';
 import { MysqlExpressionCompiler } from './expression-compiler.js';
 import { mysqlFunctions } from './functions/index.js';
 import type { MysqlServer } from './server.js';
 import { SORT_LENGTH } from './sort-order.js';
+import { mysqlTypes } from './types.js';
 import { isCollated } from './wide-characters.js';
 
 const ER_DATA_OUT_OF_RANGE = 1690;
@@ -57,6 +59,7 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
       maxInsertRows: 1000,
       returning: { insert: returning, upsert: returning, update: false },
       upsertConditions: { where: true, indexWhere: false },
+      bindsIncoming: mayBeBlob,
       insertId: true,
       zeroInsertIdIsNone: true,
       counterFollowsKeys: true,
@@ -316,6 +319,12 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   protected override keyStep(): string {
     return 'SELECT @@auto_increment_increment, LAST_INSERT_ID()';
   }
+}
+
+/** VALUES() of such a column shares its memory with the column, and is damaged once that has been set. */
+function mayBeBlob(type: ValueType): boolean {
+  if (type.sqlType !== undefined || type.kind === 'custom') return true;
+  return /^(?:long|json)/.test(mysqlTypes.sqlType(type));
 }
 
 /** ON DUPLICATE KEY takes no WHERE, so each column keeps its value unless the condition holds. */

@@ -1,4 +1,4 @@
-import type { PerDialect } from '../schema/column-type.js';
+import type { PerDialect, ValueType } from '../schema/column-type.js';
 import type { ColumnNode, SqlNode } from './nodes.js';
 
 /** A column on one side of a foreign key, as its model declares it. */
@@ -17,6 +17,8 @@ export interface Capabilities {
   };
   /** The conditions of `InsertNode.conflict` that the compiler renders. An upsert that needs another is refused. */
   readonly upsertConditions?: { readonly where: boolean; readonly indexWhere: boolean };
+  /** Whether an `incoming` node of this type is unsafe in an expression. Each row then gets a statement that binds it. */
+  readonly bindsIncoming?: (type: ValueType) => boolean;
   /** `Result.insertId` holds the key that an insert generated. */
   readonly insertId: boolean;
   /** An `insertId` of 0 says that no counter gave the key. */

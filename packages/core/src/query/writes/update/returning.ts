@@ -1,10 +1,11 @@
 import type { Runtime } from '../../../database/runtime.js';
 import type { Row } from '../../../dialect/driver.js';
-import { UnsupportedError } from '../../../errors.js';
+import { QueryDefinitionError, UnsupportedError } from '../../../errors.js';
 import type { ValueField } from '../../../model/definition/value-field.js';
 import { hasHooks, runHooks } from '../../../model/instance/hooks.js';
 import type { InstanceState } from '../../../model/instance/state.js';
 import { markWritten } from '../../../model/instance/written.js';
+import { hasWindow } from '../../../sql/terms/aggregation.js';
 import type { Term } from '../../../sql/terms/term.js';
 import { type Key, keyIdentity } from '../../clauses/key-conditions.js';
 import { totalOrder } from '../../clauses/order.js';
@@ -28,6 +29,8 @@ const DEADLOCK_RETRIES = 5;
 
 function readOf({ data }: Write, withDeleted = data.withDeleted): InstanceRead {
   chosenRows(data);
+  if (data.annotations.some(({ term }) => hasWindow(term)))
+    throw new QueryDefinitionError('A write cannot give back a window, which spans other rows. Read it afterwards.');
   return new InstanceRead({ ...data, withDeleted });
 }
 

@@ -3,6 +3,7 @@ import { QueryDefinitionError, UnsupportedError } from '../../../errors.js';
 import type { ValueField } from '../../../model/definition/value-field.js';
 import { keyFieldsOf } from '../../../model/instance/keys.js';
 import { sameColumns } from '../../../model/table/build-indexes.js';
+import { tellsRowsApart } from '../../../model/table/index-coverage.js';
 import { isFor } from '../../../schema/index-columns.js';
 import type { Index } from '../../../schema/table.js';
 import type { SqlCompiler } from '../../../sql/compiler/sql-compiler.js';
@@ -24,8 +25,8 @@ export function conflictTargetOf(data: QueryData, on: unknown): ConflictTarget {
   const { meta } = data;
   if (on === undefined) return { on: keyFieldsOf(meta) };
   const { stored } = meta.structure;
-  const indexes = meta.table.indexes.filter(
-    ({ unique, keys, deferrable }) => unique && !deferrable && !keys?.some((key) => 'sql' in key),
+  const indexes = meta.table.indexes.filter((index) =>
+    index.where ? index.unique && !index.keys?.some((key) => 'sql' in key) : tellsRowsApart(index),
   );
   const named = indexes.find(({ name }) => name === on && !meta.hasMember(name));
   if (named) {
@@ -60,6 +61,8 @@ export function indexCondition(compiler: SqlCompiler, { on, partial, index }: Co
       `The ${compiler.name} dialect cannot upsert on a partial index, as ${partial.name} is. Use updateOrCreate().`,
     );
   }
+  if (partial.only && !partial.only.includes(compiler.name))
+    throw new UnsupportedError(`The index ${partial.name} is not made on ${compiler.name}, so upsert() cannot use it.`);
   const spelled = on.find(({ type }) => type.kind !== 'dateTime' && compiler.hasSpellings(type));
   if (spelled) {
     throw new UnsupportedError(

@@ -35,7 +35,7 @@ export function incomingFields(data: QueryData, terms: readonly Term[]): ValueFi
   );
 }
 
-/** The term with one row's offered values in it, for a statement that is no upsert. */
+/** The term with one row's offered values in it, for a statement about that row alone. */
 export function withOffered(data: QueryData, term: Term, row: Snapshot): Term {
   if (term.op === 'incoming') {
     const [field] = incomingFields(data, [term]) as [ValueField];

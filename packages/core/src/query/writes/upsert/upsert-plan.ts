@@ -1,5 +1,6 @@
 import { QueryDefinitionError, UnsupportedError } from '../../../errors.js';
 import type { ValueField } from '../../../model/definition/value-field.js';
+import type { Snapshot } from '../../../model/instance/state.js';
 import type { SqlCompiler } from '../../../sql/compiler/sql-compiler.js';
 import type { Assignment, InsertNode } from '../../../sql/nodes.js';
 import { joinPieces } from '../../../sql/plans/key-pieces.js';
@@ -20,6 +21,7 @@ import {
   withAutomaticChanges,
 } from '../update/changes.js';
 import { type ConflictTarget, conflictTargetOf, indexCondition } from './conflict-target.js';
+import { incomingFields, withOffered } from './incoming.js';
 
 /** What an upsert does to a row that exists: takes these fields from the new row, and makes these changes. */
 export interface Merge {
@@ -87,7 +89,18 @@ export class UpsertPlan {
     return condition === undefined ? NONE : [makeTerm('template', [condition], NO_ARGS)];
   }
 
-  conflictFor(compiler: SqlCompiler, { taken, changes }: Merge): Conflict {
+  /** Whether each row needs a statement of its own, in which its offered values are bound. */
+  bindsIncoming({ capabilities }: SqlCompiler, { changes }: Merge): boolean {
+    const computed = changes.filter(({ field, value }) => value.op !== 'incoming' || value.domain !== field);
+    const fields = incomingFields(this.data, [...computed.map(({ value }) => value), ...this.where]);
+    return fields.some(({ type }) => capabilities.bindsIncoming?.(type));
+  }
+
+  /** @param row The one row of the statement, where `bindsIncoming` holds. */
+  conflictFor(compiler: SqlCompiler, merge: Merge, row?: Snapshot): Conflict {
+    const offered = (term: Term) => (row ? withOffered(this.data, term, row) : term);
+    const { taken } = merge;
+    const changes = merge.changes.map((change) => ({ ...change, value: offered(change.value) }));
     const keyBuilder = new PlanKeyBuilder(compiler);
     const indexes = (fields: readonly ValueField[]) => fields.map((field) => field.index);
     // Setting a column to itself makes the statement give back a row that it leaves as it is.
@@ -95,7 +108,7 @@ export class UpsertPlan {
     const idle = [...this.on, ...this.data.meta.structure.stored].find((field) => !field.auto && !field.generated);
     const field = idle ?? this.on[0]!;
     const all = taken.length + changes.length > 0 ? changes : [{ field, value: field.term }];
-    const where = all === changes ? this.where : NONE;
+    const where = all === changes ? this.where.map(offered) : NONE;
     if (where.length > 0 && !compiler.capabilities.upsertConditions?.where)
       throw new UnsupportedError(`The ${compiler.name} dialect has no upsert with where. Use update() and create().`);
     const indexWhere = indexCondition(compiler, this.#target);

@@ -76,7 +76,9 @@ export async function upsertAll(write: Write, plan: UpsertPlan, candidates: read
         `upsert() is to update ${meta.name}.${absent.name}, and a row has no value for it.`,
       );
     const reserved = plan.conflictFor(compiler, merge).values.length;
-    const parts = withoutRepeats(rows, plan.on).flatMap((part) => form.split(compiler, part, reserved));
+    const parts = plan.bindsIncoming(compiler, merge)
+      ? rows.map((row) => [row])
+      : withoutRepeats(rows, plan.on).flatMap((part) => form.split(compiler, part, reserved));
     const checks = plan.checksVersion && items[0]!.given.includes(version!);
     return parts.map((part) => async (batched) => {
       if (needsSpellings(batched, plan.on)) await takeSpellings(batched, plan, part);
@@ -146,10 +148,13 @@ async function upsertPart(write: Write, upsert: Upsert, rows: readonly Snapshot[
   const { compiler } = write.runtime;
   const returns = compiler.capabilities.returning.upsert;
   const { explicitKey } = form;
+  const bound = plan.bindsIncoming(compiler, merge) ? rows[0] : undefined;
   let answers: readonly unknown[][];
   try {
     answers = (
-      await write.send(form.request(compiler, rows, returns ? back : undefined, plan.conflictFor(compiler, merge)))
+      await write.send(
+        form.request(compiler, rows, returns ? back : undefined, plan.conflictFor(compiler, merge, bound)),
+      )
     ).rows;
   } catch (error) {
     if (!compiler.metOtherKey((error as RerioError).cause)) throw error;
