@@ -9,6 +9,7 @@ import {
   type Table,
 } from '@rerio/core/dialect';
 import { ColumnPlanner, exactText } from './column-planner.js';
+import type { EarlyGuard } from './early-guards.js';
 
 type Renames = readonly (readonly [from: string, to: string])[];
 
@@ -23,7 +24,8 @@ export abstract class EnumPlanner extends ColumnPlanner {
   }
 
   protected override alterEnum(change: ChangeOf<'alterEnum'>, context: EnumContext): StepDraft[] {
-    const guards = this.memberGuards(change, context);
+    // They are about several tables, and so cannot run under the lock of one.
+    const guards = this.memberGuards(change, context).map((guard): EarlyGuard => ({ ...guard, early: true }));
     const [first = { statements: [] }, ...rest] = context.columns.flatMap((each) =>
       this.#alter(change, context.before, each),
     );
