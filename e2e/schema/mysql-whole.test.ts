@@ -67,7 +67,7 @@ describe.each(enginesOf('mysql'))('$name', (engine) => {
     const db = await open(engine);
     const mood = { name: 'mood', members: ['calm', 'cross', '1'] };
     const alter = (members, renamed?) => ({ op: 'alterEnum', name: 'mood', members, ...(renamed && { renamed }) });
-    const moods = () => db.rows('SELECT mood, past, year(seen), edits FROM person ORDER BY id');
+    const moods = () => db.rows('SELECT mood, concat(past, ""), year(seen), edits FROM person ORDER BY id');
     await db.change(
       create(enumObject(mood)),
       table('label', [member('mood', mood)]),
