@@ -8,6 +8,8 @@ const edges = (name) => EDGE_VALUES[name].values;
 // None differs from another only in case, accents or trailing spaces, which a collation may ignore.
 const TEXTS = ['', 'a', 'b c', 'é中', 'x😀', 'it\'s "q" \\n \\', '%_?$1', 'NULL', '{a,b}', '1.0', '1', '007', '7'];
 const BYTES = [[], [0], [0, 0], [32], [65], [97], [255, 39, 92]].map((list) => Uint8Array.from(list));
+// They are declared in another order than that of their text.
+const SHADES = ['red', "it's", '2', '10', 'blue', '1'];
 const byBytes = (one, other) => Buffer.compare(one, other);
 
 const ordered = (kind, invent, name = kind) => ({ kind, values: edges(name), invent, order: natural });
@@ -64,6 +66,8 @@ export const OWN_COLUMNS: Column[] = [
   { kind: 'binary', values: BYTES, invent: make.bytes, order: byBytes },
   { kind: 'enum', args: [['red', "it's", '10', '9']], values: ['red', "it's", '10', '9'] },
   { kind: 'enum', note: 'of numbers', args: [{ Low: 0, Mid: 9, High: 10 }], values: [0, 9, 10], order: natural },
+  { kind: 'enum', note: 'native', args: [SHADES], options: { native: 'shade' }, values: SHADES, order: natural },
+  listOf('native enum', field.enum(SHADES, { native: 'tint' }), SHADES, (random) => random.pick(SHADES)),
   listOf('int', field.int(), [1, -2], make.whole(-9, 9)),
   listOf('string', field.string(), ['', 'NULL', 'a,"b"\\'], make.word(3)),
   listOf('dateTime', field.dateTime(), [new Date(-1), new Date(1.8e12)], make.instant(1)),

@@ -60,6 +60,7 @@ export {
   type TableName,
   type TableOptions,
 } from './schema/table.js';
+export type { ViewDefinition } from './schema/view.js';
 export { describeDatabase } from './tooling/describe-database.js';
 export { describeModels } from './tooling/describe-models.js';
 export type * from './tooling/model-description.js';

@@ -24,7 +24,7 @@ import { readersFirst } from './assignment-order.js';
 import { MysqlExpressionCompiler } from './expression-compiler.js';
 import { mysqlFunctions } from './functions/index.js';
 import type { MysqlServer } from './server.js';
-import { SORT_LENGTH } from './sort-order.js';
+import { memberText, SORT_LENGTH } from './sort-order.js';
 import { mysqlTypes } from './types.js';
 import { isCollated } from './wide-characters.js';
 
@@ -180,6 +180,9 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
 
   protected override aggregate(node: AggregateNode): string {
     const { name, distinct, item } = node;
+    // From an index, the server would take the first or the last member by its place.
+    if (item?.kind === 'column' && item.type?.enumerated && name !== 'count')
+      return this.aggregate({ ...node, item: memberText(item) });
     if (node.over) return this.#overWindow(node);
     return this.#withGroupKeys([], () => {
       if (name !== 'count' || !distinct || !item || !isCollated(item.type)) return super.aggregate(node);

@@ -23,6 +23,7 @@ import {
   SqlCompiler,
   type SqlNode,
   someNode,
+  type TableNode,
   toPattern,
   type ValueType,
 } from '@rerio/core/dialect';
@@ -64,6 +65,10 @@ export class PostgresCompiler extends SqlCompiler {
 
   override insertsByColumn(columns: readonly ColumnNode[]): boolean {
     return columns.every(({ type }) => type && type.kind !== 'array' && !this.#isDeclared(type));
+  }
+
+  override refreshStatement(view: TableNode, concurrently: boolean): string {
+    return `REFRESH MATERIALIZED VIEW ${concurrently ? 'CONCURRENTLY ' : ''}${this.table(view)}`;
   }
 
   protected override placeholder(position: number): string {

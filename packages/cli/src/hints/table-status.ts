@@ -7,6 +7,7 @@ import {
   type SchemaSession,
   tableKey,
 } from '@rerio/core/tooling';
+import { spelledFor } from '../migrations/plan/spelled.js';
 import { withSchemaSession } from '../schema-session.js';
 import type { TableStatus } from './block-text.js';
 
@@ -47,7 +48,8 @@ export async function tableStatuses(
 }
 
 /** Those that a block speaks of: views, and what belongs to a table. */
-async function compareOwnedObjects(session: SchemaSession, schema: DatabaseSchema): Promise<ObjectDifference[]> {
+async function compareOwnedObjects(session: SchemaSession, given: DatabaseSchema): Promise<ObjectDifference[]> {
+  const schema = spelledFor(session.planner, given);
   const objects = [...schema.objects.values()].filter(
     (object) => (object.on !== undefined || object.kind.endsWith('view')) && !session.planner.skips?.(object),
   );

@@ -28,7 +28,9 @@ export interface HintRequest {
 }
 
 export async function updateHints({ database, models, sources, cwd, check }: HintRequest): Promise<HintsResult> {
-  const described = describeModels([...new Set([...database.models, ...(models ?? [])])] as Database['models']);
+  const described = describeModels([...new Set([...database.models, ...(models ?? [])])] as Database['models'])
+    // A view's class has no relations to declare, and its query shows its columns.
+    .filter(({ isView }) => !isView);
   const declared = described.filter(({ linkOf }) => !linkOf);
   const planner = await database.dialect.schema.planner();
   const { schema } = describeDatabase(database.models);

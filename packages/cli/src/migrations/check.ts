@@ -16,6 +16,7 @@ import { verifyHistory } from './history/verify-history.js';
 import { findChanges } from './make.js';
 import { replay } from './migration.js';
 import { refuseFormat2 } from './plan/plan.js';
+import { spelledFor } from './plan/spelled.js';
 import { type MigrationSession, withMigrationSession } from './run/migration-session.js';
 import { MigrationState } from './run/migration-state.js';
 import { findUnknownParts } from './unknown-parts.js';
@@ -90,10 +91,11 @@ function subjectOf(change: DatabaseChange): string {
 export async function compareLive(
   { session, engine }: MigrationSession,
   database: Database,
-  schema: DatabaseSchema,
+  history: DatabaseSchema,
   strict = false,
 ): Promise<{ readonly schema: Finding[]; readonly unknown?: Finding[] }> {
-  refuseFormat2(engine, schema, 'compare the database with the migrations');
+  refuseFormat2(engine, history, 'compare the database with the migrations');
+  const schema = spelledFor(engine.planner, history);
   const models = describeModels(database.models);
   const leftAlone = new Map(models.map(({ table }) => [tableKey(table), table]));
   for (const { table, managed } of models) if (managed) leftAlone.delete(tableKey(table));

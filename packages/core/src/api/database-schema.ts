@@ -1,6 +1,7 @@
 import { ModelDefinitionError } from '../errors.js';
 import type { DeclaredObject } from '../model/objects/declared-object.js';
 import { resolveObject } from '../model/objects/resolve-object.js';
+import { viewObject } from '../query/views/view-object.js';
 import {
   type DatabaseSchema,
   enumKey,
@@ -10,7 +11,7 @@ import {
   type SchemaObject,
 } from '../schema/object.js';
 import { sameData } from '../schema/same-data.js';
-import { schemaOf } from '../schema/schema.js';
+import { type Schema, schemaOf, tableKey, tableLabel } from '../schema/schema.js';
 import { isManaged, objectsIn, type TableOwner, tableOwners } from './list-models.js';
 
 /** What migrations make of these tables and objects. An object that a listed one needs is included. */
@@ -32,7 +33,26 @@ export function databaseSchemaOf(owners: readonly TableOwner[], listed: readonly
     objects.set(objectKey(object), object);
   }
   addEnums(objects, managed);
-  return { tables: schemaOf(managed.map(({ meta }) => meta.table)), objects };
+  const tables = schemaOf(managed.map(({ meta }) => meta.table));
+  addViews({ tables, objects }, owners);
+  return { tables, objects };
+}
+
+function addViews(
+  { tables, objects }: { tables: Schema; objects: Map<string, SchemaObject> },
+  owners: readonly TableOwner[],
+): void {
+  for (const { meta } of owners) {
+    if (!meta.definition.view) continue;
+    const view = viewObject(meta);
+    const isView = (kind: string) => objects.has(objectKey({ ...view, kind }));
+    if (tables.has(tableKey(view)) || isView('view') || isView('materialized view')) {
+      throw new ModelDefinitionError(
+        `${meta.name}: another table or view is named ${tableLabel(view)} too. Give it another name with the option table.`,
+      );
+    }
+    objects.set(objectKey(view), view);
+  }
 }
 
 /** @param models A `Database`'s own. */

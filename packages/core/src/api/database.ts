@@ -18,12 +18,14 @@ import { inCurrentFrame } from '../database/transaction/async-frame.js';
 import { runCommitCallback } from '../database/transaction/run-transaction.js';
 import type { Dialect } from '../dialect/dialect.js';
 import { QueryDefinitionError } from '../errors.js';
+import type { SchemaObjectDefinition } from '../model/objects/options.js';
 import type { Expression, ValuesOfField } from '../sql/expressions/expression.js';
 import { limitArguments } from '../util/call-arguments.js';
 import { schemaOfListed } from './database-schema.js';
 import { listModels } from './list-models.js';
 import type { ModelClass } from './model-class.js';
 import { queryRaw, runRaw } from './raw-queries.js';
+import { type RefreshOptions, refreshView } from './refresh.js';
 
 const CLOSE_TIMEOUT_MS = 30_000;
 
@@ -129,6 +131,14 @@ export class Database implements AsyncDisposable {
     await changeTables(runtimeOf(this).open(), 'dropTables', schemaOfListed(this.models));
   }
 
+  /** Fills a materialized view again. Where the engine has it as a plain view, this does nothing. */
+  async refresh(
+    view: (abstract new (...values: never) => object) | SchemaObjectDefinition,
+    options?: RefreshOptions,
+  ): Promise<void> {
+    await refreshView(runtimeOf(this).open(), view, options);
+  }
+
   /** Calls `listener` after each statement. Gives a function that removes it. */
   on(event: 'query', listener: QueryListener): () => void {
     if (event !== 'query') throw new QueryDefinitionError("A Database has one event: 'query'.");
@@ -155,5 +165,5 @@ export class Database implements AsyncDisposable {
 limitArguments(Database.prototype, [
   ['createTables', 'dropTables'],
   ['run', 'afterCommit', 'close'],
-  ['transaction', 'query', 'execute', 'on'],
+  ['transaction', 'query', 'execute', 'refresh', 'on'],
 ]);

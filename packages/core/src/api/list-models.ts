@@ -1,4 +1,5 @@
 import { ModelDefinitionError } from '../errors.js';
+import { isDeferred } from '../model/derive-class.js';
 import { isModelClass, metaOf } from '../model/meta-of.js';
 import type { ModelMeta } from '../model/model-meta.js';
 import { type DeclaredObject, isDeclaredObject } from '../model/objects/declared-object.js';
@@ -32,7 +33,10 @@ export function listModels(models: unknown): readonly ModelClass[] {
       `models[${stray}] is ${describeValue((models as unknown[])[stray])}, not a model. Check its import.`,
     );
   }
-  const metas = [...new Set(Object.values(models).filter(isModelClass))].map(metaOf);
+  const classes = [...new Set(Object.values(models).filter(isModelClass))];
+  // A view's query may follow the reverse side of a relation, which exists once its model is known.
+  for (const modelClass of classes) if (!isDeferred(modelClass)) metaOf(modelClass);
+  const metas = classes.map(metaOf);
   const concrete = metas.filter((meta) => meta.definition.name !== undefined && !meta.definition.derivation);
   for (const meta of concrete) meta.markListed();
   const listed = Object.freeze(concrete.map((meta) => meta.modelClass as unknown as ModelClass));

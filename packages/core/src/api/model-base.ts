@@ -18,6 +18,7 @@ import { jsonSchemaOf } from '../model/output/json-schema.js';
 import { parse } from '../model/output/parse.js';
 import { standardOf, validatorOf } from '../model/output/validator.js';
 import { frozenTable } from '../model/table/frozen-table.js';
+import { viewClass } from '../model/view-model.js';
 import { assertNoExtraArguments } from '../query/clauses/arguments.js';
 import { queryBehind } from '../query/query-data.js';
 import { queryOf, refine } from '../query/query-set-base.js';
@@ -87,6 +88,9 @@ export class ModelBase {
   }
   static abstract(fields: unknown = {}, options: unknown = {}): AnyModelClass {
     return deriveClass(this, undefined, fields, options);
+  }
+  static view(name: unknown, query: unknown, options?: unknown): AnyModelClass {
+    return viewClass(this, name, query, options);
   }
   static get fields() {
     return this[META]().refs;
@@ -243,7 +247,7 @@ export class ModelBase {
 
 const SAVE = ModelBase.prototype.save;
 
-limitArguments(ModelBase, [[], [], ['abstract', 'on'], ['define']], ModelDefinitionError);
+limitArguments(ModelBase, [[], [], ['abstract', 'on'], ['define', 'view']], ModelDefinitionError);
 limitArguments(ModelBase, [[], ['validator', 'jsonSchema']]);
 limitArguments(ModelBase.prototype, [
   ['saveRelated', 'restore', 'reload', '$plain'],

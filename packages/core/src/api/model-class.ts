@@ -9,7 +9,9 @@ import type { ModelPatch, NewValues } from './model-types/input.js';
 import type { SchemaOptions, ValidatorOf } from './model-types/output.js';
 import type { FieldInfo } from './model-types/references.js';
 import type { FieldDefinitions, InstanceOf, KeyInput } from './model-types/shape.js';
+import type { ViewModel, ViewOptions } from './model-types/view.js';
 import type { QueryOf } from './query-set.js';
+import type { AnyDerived, ColumnsOf } from './query-types/derived.js';
 import type { Filter } from './query-types/filter.js';
 import type { Row } from './query-types/row.js';
 import type {
@@ -124,6 +126,18 @@ export interface ModelStatics {
 /** The type of `Model` itself. */
 export interface ModelConstructor extends ModelStatics {
   new (values?: object): Model;
+  /**
+   * A read-only model over a database view, which migrations make from the query.
+   *
+   * ```ts
+   * class Shelf extends Model.view('Shelf', () => Book.query().groupBy('genre').derive({ genre: 'genre', n: count() })) {}
+   * ```
+   */
+  view<Derived extends AnyDerived>(
+    name: string,
+    query: () => Derived,
+    options?: ViewOptions<NoInfer<ColumnsOf<Derived>>>,
+  ): ViewModel<ColumnsOf<Derived>>;
 }
 
 /** The class of any model, or of one whose instances are `M`. */

@@ -90,6 +90,8 @@ export interface SchemaPlanner {
   planDatabase?(schema: DatabaseSchema, changes: readonly DatabaseChange[], options?: PlanOptions): Step[];
   /** Whether this engine goes without the object. It comes with `planDatabase`. */
   skips?(object: SchemaObject): boolean;
+  /** The object as this engine has it: a view's `definition` has become SQL. It comes with `planDatabase`. */
+  spelled?(object: SchemaObject): SchemaObject;
   /** The rules of a table that this engine does not enforce, such as `row-level security on the table`. */
   ignoredIn?(table: Table): string[];
   /** A script for the engine's own client, with transactions and guards, that stops at the first error. */

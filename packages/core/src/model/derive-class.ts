@@ -7,10 +7,13 @@ import { constantName } from './definition/names.js';
 import { type AnyModelClass, metaOf } from './meta-of.js';
 
 const layouts = new WeakMap<object, Layout>();
+/** The classes whose definitions are still to be made, each with the function that makes it. */
+const deferred = new WeakMap<object, () => void>();
 let rootLayout: Layout | undefined;
 
 /** The layout of the nearest `define` or `abstract` above a class. */
 export function layoutOf(modelClass: object | null): Layout {
+  if (modelClass !== null) deferred.get(modelClass)?.();
   if (modelClass !== null) return layouts.get(modelClass) ?? layoutOf(Object.getPrototypeOf(modelClass));
   rootLayout ??= new Layout(new Definition(undefined, undefined, {}, {}));
   return rootLayout;
@@ -40,6 +43,40 @@ export function deriveClass(
   for (const field of fieldNames(layout).reverse()) addConstant(derived, field);
   addComputed(derived, definition, above);
   return derived;
+}
+
+/** A class that takes its fields at its first use, from the one that `make` then gives. */
+export function deferClass(parent: AnyModelClass, name: string, make: () => AnyModelClass): AnyModelClass {
+  const standIn = class extends parent {} as unknown as AnyModelClass;
+  Object.defineProperty(standIn, 'name', { value: name });
+  let isMaking = false;
+  deferred.set(standIn, () => {
+    if (isMaking) throw new ModelDefinitionError(`${name} is defined by a query of itself.`);
+    isMaking = true;
+    try {
+      const made = make();
+      Object.setPrototypeOf(standIn, made);
+      Object.setPrototypeOf(standIn.prototype, made.prototype);
+      deferred.delete(standIn);
+    } finally {
+      isMaking = false;
+    }
+  });
+  // Reading a field's constant is a use too, and nothing says yet which constants there are.
+  const watcher = new Proxy(parent, {
+    get(target, key, receiver) {
+      if (key in target || typeof key !== 'string' || key !== key.toUpperCase())
+        return Reflect.get(target, key, receiver);
+      layoutOf(standIn);
+      return Reflect.get(standIn, key, receiver);
+    },
+  });
+  return Object.setPrototypeOf(standIn, watcher);
+}
+
+/** Whether the class, or one above it, is from `deferClass` and has not been used. */
+export function isDeferred(modelClass: object | null): boolean {
+  return modelClass !== null && (deferred.has(modelClass) || isDeferred(Object.getPrototypeOf(modelClass)));
 }
 
 function addConstant(modelClass: object, field: string): void {

@@ -1,6 +1,7 @@
 import type { PerDialect } from './column-type.js';
 import { type Schema, tableKey, tableLabel } from './schema.js';
 import type { NativeEnum, TableName } from './table.js';
+import type { ViewDefinition } from './view.js';
 
 /** What tells a schema object from all others. */
 export interface ObjectName {
@@ -24,6 +25,8 @@ export interface SchemaObject extends ObjectName {
   readonly create?: PerDialect<string>;
   /** Derived for the usual kinds. */
   readonly drop?: PerDialect<string>;
+  /** Of a view from `Model.view`, which needs no `create`. */
+  readonly definition?: ViewDefinition;
   /** Of an `enum`, which needs no `create`. */
   readonly members?: readonly string[];
   /** Of an `extension`, which needs no `create`. */

@@ -23,6 +23,7 @@ export function describeModel(owner: TableOwner): ModelDescription {
     model: meta.modelClass,
     table: meta.table,
     managed: isManaged(owner),
+    ...(meta.definition.view && { isView: true }),
     formerTable: formerTable === meta.tableName ? undefined : formerTable,
     linkOf: linkOf && { model: linkOf.owner.name, field: linkOf.name, target: linkOf.target.name },
     fields: meta.structure.stored.map((field) => describeField(field, linkOf)),

@@ -35,6 +35,8 @@ export interface ModelDescription {
   readonly table: Table;
   /** False where migrations leave the table alone. */
   readonly managed: boolean;
+  /** It is from `Model.view`, and its table is that view. */
+  readonly isView?: boolean;
   /** The table's name as it follows from `renamedFrom`. */
   readonly formerTable?: string;
   /** Set on the link table that a many-to-many field makes for itself. */

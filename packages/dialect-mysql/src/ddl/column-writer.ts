@@ -12,6 +12,8 @@ import {
   UnsupportedError,
   words,
 } from '@rerio/core/dialect';
+import { AdoptedCompiler } from '../adopted-compiler.js';
+import { ValueList } from '../value-list.js';
 import { charsetOf, type Encoding, isEncoded } from './collations.js';
 import type { Features } from './features.js';
 import { SYNTAX } from './syntax.js';
@@ -42,6 +44,17 @@ export abstract class ColumnWriter extends DdlWriter {
   /** Text in plain quotes, the only form that COMMENT takes. Sessions and scripts turn backslash escapes on. */
   quoted(text: string): string {
     return `'${[...text].map((character) => ESCAPES[character] ?? character).join('')}'`;
+  }
+
+  protected override viewCompiler(): AdoptedCompiler {
+    const { types } = this.parts;
+    const literal: typeof types.literal = (value, type) => {
+      if (value instanceof ValueList) return value.toSqlString();
+      const text = types.literal(value, type);
+      const hex = /^_utf8mb4 X'(\w*)'$/.exec(text)?.[1];
+      return hex === undefined ? text : this.literal(Buffer.from(hex, 'hex').toString(), { kind: 'text' });
+    };
+    return new AdoptedCompiler({ ...types, literal }, this.features);
   }
 
   /** MariaDB stores text that was given in hex with no escapes, and then reads another value, or none. */

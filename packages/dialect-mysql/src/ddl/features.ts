@@ -6,6 +6,8 @@ export interface Features {
   /** For messages, such as `MySQL 5.7`. */
   readonly server: string;
   readonly mariadb: boolean;
+  /** As in `MysqlServer`. */
+  readonly version: number;
   /** Older servers parse them, and then ignore them. */
   readonly checks: boolean;
   /** Without it, a check is dropped by DROP CHECK. */
@@ -36,6 +38,7 @@ export interface Features {
 export const CURRENT_SERVER: Features = {
   server: 'MySQL',
   mariadb: false,
+  version: 80_036,
   checks: true,
   dropConstraint: true,
   descendingIndexes: true,
@@ -61,6 +64,7 @@ export async function readFeatures(query: Query): Promise<Features> {
   return {
     server: `${mariadb ? 'MariaDB' : 'MySQL'} ${Math.floor(version / 10_000)}.${Math.floor(version / 100) % 100}`,
     mariadb,
+    version,
     checks: since(80_016, 100_201),
     dropConstraint: since(80_019, 100_201),
     descendingIndexes: since(80_000, 100_801),

@@ -117,6 +117,7 @@ function ownParts(operation: LoadedOperation, dialect: string): object {
     signature: each.signature,
     members: each.members,
     version: each.version,
+    definition: each.definition,
     create: forDialect(each.create, dialect),
     uses: undefined,
     drop: undefined,

@@ -11,7 +11,7 @@ import {
 } from '@rerio/core/tooling';
 import type { LoadedMigration } from '../migration.js';
 import { type LoadedOperation, schemaOperations } from '../operation.js';
-import { members, objectName, perDialect, schemaObject, tableName } from './parse-object.js';
+import { members, objectName, perDialect, schemaObjectParser, tableName } from './parse-object.js';
 import {
   callable,
   count,
@@ -184,6 +184,8 @@ const definition = object({
 
 const risky = <Members extends Record<string, ValueParser>>(own: Members) => ({ ...own, allowDataLoss: flag });
 const on = <Members extends Record<string, ValueParser>>(own: Members) => risky({ table: tableName, ...own });
+
+const schemaObject = schemaObjectParser(index);
 
 const operation = tagged('op', {
   createTable: { table: definition },

@@ -1,6 +1,7 @@
-import type { Dependency, ObjectName, SchemaObject } from '@rerio/core/tooling';
+import type { Dependency, ObjectName, SchemaObject, ViewDefinition } from '@rerio/core/tooling';
 import {
   isRecord,
+  json,
   list,
   misshapen,
   name,
@@ -8,6 +9,7 @@ import {
   optional,
   type Parsers,
   record,
+  simple,
   stringOr,
   text,
   type ValueParser,
@@ -33,20 +35,34 @@ const tableUse = object({ table: tableName, columns: optional(list(name)) } sati
 const dependency: ValueParser = (value, path) =>
   (isRecord(value) && 'table' in value ? tableUse : objectName)(value, path);
 
-const definition = object({
-  ...identity,
-  uses: optional(list(dependency)),
-  members: optional(members),
-  version: optional(name),
-  create: optional(perDialect),
-  drop: optional(perDialect),
-} satisfies Parsers<SchemaObject>);
+const selects = list(simple('a SELECT', (value) => isRecord(value) && value.kind === 'select'));
 
-export const schemaObject: ValueParser = (value, path) => {
-  const parsed = definition(value, path) as SchemaObject;
-  if (parsed.members && parsed.kind !== 'enum') misshapen(path, 'has members, which only an enum takes');
-  if (parsed.create === undefined && !parsed.members && parsed.kind !== 'extension') {
-    misshapen(path, `needs ${parsed.kind === 'enum' ? '`members` or ' : ''}\`create\``);
+/** @param index Parses one of a materialised view's. */
+export function schemaObjectParser(index: ValueParser): ValueParser {
+  const definition = object({
+    columns: list(name),
+    selects: (value, path) => json(selects(value, path), path),
+    indexes: optional(list(index)),
+  } satisfies Parsers<ViewDefinition>);
+  const whole = object({
+    ...identity,
+    uses: optional(list(dependency)),
+    members: optional(members),
+    version: optional(name),
+    definition: optional(definition),
+    create: optional(perDialect),
+    drop: optional(perDialect),
+  } satisfies Parsers<SchemaObject>);
+  return (value, path) => checked(whole(value, path) as SchemaObject, path);
+}
+
+function checked(parsed: SchemaObject, path: string): SchemaObject {
+  const { kind, create, definition } = parsed;
+  if (parsed.members && kind !== 'enum') misshapen(path, 'has members, which only an enum takes');
+  if (definition && (create !== undefined || (kind !== 'view' && kind !== 'materialized view')))
+    misshapen(path, 'has a definition, which only a view with no `create` takes');
+  if (create === undefined && !parsed.members && !definition && kind !== 'extension') {
+    misshapen(path, `needs ${kind === 'enum' ? '`members` or ' : ''}\`create\``);
   }
   return parsed;
-};
+}

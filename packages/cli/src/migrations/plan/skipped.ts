@@ -15,7 +15,10 @@ export function skippedOn(
 ): string[] {
   const skipped: string[] = [];
   for (const change of changes) {
-    if ((change.op !== 'createObject' && change.op !== 'replaceObject') || !planner.skips?.(change.object)) continue;
+    if (change.op !== 'createObject' && change.op !== 'replaceObject') continue;
+    if (change.object.definition && planner.spelled && planner.spelled(change.object).kind !== change.object.kind)
+      skipped.push(`On ${dialect}, the ${objectLabel(change.object)} is a plain view.`);
+    if (!planner.skips?.(change.object)) continue;
     const reason = change.object.create === undefined ? '' : `: its \`create\` has no text for ${dialect}`;
     skipped.push(`On ${dialect}, the ${objectLabel(change.object)} is skipped${reason}.`);
   }

@@ -41,10 +41,10 @@ async function partsFor({ name, schema: tools }: Dialect, schema: DatabaseSchema
     .then(() => tools.planner())
     .catch(() => undefined);
   if (planner?.planDatabase) return [tables, objects];
-  const own = objects.find(({ create }) => forDialect(create, name));
+  const own = objects.find(({ create, definition }) => definition ?? forDialect(create, name));
   if (own) {
     throw new UnsupportedError(
-      `The ${name} dialect cannot create the ${objectLabel(own)}. Give it \`create\` only for other dialects, and run its SQL with execute().`,
+      `The ${name} dialect cannot create the ${objectLabel(own)}. List it only for other dialects, and run its SQL with execute().`,
     );
   }
   const { forEngine } = await import('../../ddl/writing/table-features.js');

@@ -1,6 +1,7 @@
 import { MigrationError, UnsupportedError } from '../../errors.js';
 import type { DatabaseChange, ObjectChange, SchemaChange, TableOptionsChange } from '../../schema/change.js';
 import { effectOf } from '../../schema/change-effect.js';
+import { isOfEnum } from '../../schema/database-draft.js';
 import { describeChange } from '../../schema/describe-change.js';
 import {
   type DatabaseSchema,
@@ -75,6 +76,10 @@ export class ObjectScheduler {
       if (change.op === 'createObject' || change.op === 'replaceObject') {
         versions.set(objectKey(change.object), change.object);
         this.#causes.set(objectKey(change.object), origin);
+      } else if (change.op === 'alterEnum') {
+        // An object on such a table may name a member that the enum is still to get.
+        for (const [key, { columns }] of tables.goal.tables)
+          if (columns.some((column) => isOfEnum(column, change))) this.#lastChanges.set(key, origin);
       } else if ('table' in change) {
         this.#lastChanges.set(tableKey(change.table), origin);
         if (change.op === 'renameTable') this.#lastChanges.set(tableKey(change.to), origin);

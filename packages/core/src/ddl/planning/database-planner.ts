@@ -13,6 +13,7 @@ import type { ObjectStanding } from '../objects/object-scheduler.js';
 import { TableUses } from '../objects/table-uses.js';
 import { alterTextEnum, type EnumContext, holdsMembers, removedMembers } from '../objects/text-enums.js';
 import { verifyNothingNeedsSkipped, verifyUses } from '../objects/verify-objects.js';
+import { ViewSpeller } from '../objects/view-speller.js';
 import { changesForEngine } from '../writing/changes-for-engine.js';
 import type { DdlWriter } from '../writing/ddl-writer.js';
 import { ignoredFeatures } from '../writing/table-features.js';
@@ -41,13 +42,16 @@ const DROPPED_AS: Readonly<Record<string, string>> = { enum: 'type', partition: 
 /** A planner for the whole database. Core orders the schema objects; a dialect overrides what it spells otherwise. */
 export abstract class DatabasePlanner<Writer extends DdlWriter = DdlWriter> extends DdlPlanner<Writer> {
   readonly #mentions = new WeakMap<SchemaObject, readonly Mention[]>();
+  readonly #views = new ViewSpeller(this.writer);
   readonly #uses = new TableUses(this.writer);
 
   override plan(schema: Schema, changes: readonly SchemaChange[], options?: PlanOptions): Step[] {
     return this.planDatabase({ tables: schema, objects: new Map() }, changes, options);
   }
 
-  planDatabase(schema: DatabaseSchema, changes: readonly DatabaseChange[], options: PlanOptions = {}): Step[] {
+  planDatabase(start: DatabaseSchema, given: readonly DatabaseChange[], options: PlanOptions = {}): Step[] {
+    const schema = this.#views.schema(start);
+    const changes = given.map((change) => this.#views.change(change));
     const { dialect, syntax } = this.writer;
     const skips = (object: SchemaObject) => this.skips(object);
     const own = changesForEngine(schema, changes, this.writer, skips);
@@ -71,12 +75,16 @@ export abstract class DatabasePlanner<Writer extends DdlWriter = DdlWriter> exte
   }
 
   skips(object: SchemaObject): boolean {
-    return !this.makes(object);
+    return object.definition === undefined && !this.makes(object);
+  }
+
+  spelled(object: SchemaObject): SchemaObject {
+    return this.#views.object(object);
   }
 
   /** A SELECT that gives a row where the object exists, if the engine has one for its kind. */
   existenceQuery(object: SchemaObject): string | undefined {
-    return this.objectExists(object);
+    return this.objectExists(this.spelled(object));
   }
 
   ignoredIn(table: Table): string[] {

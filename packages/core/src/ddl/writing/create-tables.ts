@@ -60,9 +60,11 @@ export async function dropExistingTables(
     // The plan only says which objects go before the tables and which after.
     const loose = existing.map((table) => ({ ...table, foreignKeys: [] }));
     const dropped = known.filter(({ kind }) => !LASTING_KINDS.includes(kind));
+    const drop = (object: SchemaObject) => ({ op: 'dropObject', object: nameOfObject(object) }) as const;
     changes = [
-      ...dropped.map((object) => ({ op: 'dropObject', object: nameOfObject(object) }) as const),
+      ...dropped.filter(({ members }) => !members).map(drop),
       ...loose.map((table) => ({ op: 'dropTable', table: nameOfTable(table) }) as const),
+      ...dropped.filter(({ members }) => members).map(drop),
     ];
     steps = planner.planDatabase({ tables: schemaOf(loose), objects: objectsOf(known) }, changes);
   }

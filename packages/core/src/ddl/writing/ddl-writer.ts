@@ -1,6 +1,7 @@
 import { UnsupportedError } from '../../errors.js';
 import { type ColumnType, forDialect } from '../../schema/column-type.js';
-import { keysOf } from '../../schema/index-columns.js';
+import { isFor, keysOf } from '../../schema/index-columns.js';
+import type { ObjectName } from '../../schema/object.js';
 import { splitTableName } from '../../schema/schema.js';
 import type {
   Check,
@@ -13,11 +14,16 @@ import type {
   Table,
   TableName,
 } from '../../schema/table.js';
+import type { ViewDefinition } from '../../schema/view.js';
+import type { SqlCompiler } from '../../sql/compiler/sql-compiler.js';
 import type { SqlNode } from '../../sql/nodes.js';
 import type { TypeMapping } from '../../sql/type-mapping.js';
 import { joinTokens, type Syntax, tokenize } from '../parsing/tokens.js';
 import { spellLiteral, spellSql } from './spell-sql.js';
 import { forEngine, indexForEngine, type TableFeatures } from './table-features.js';
+import { viewQuery } from './view-query.js';
+
+type ViewCompiler = Partial<Pick<SqlCompiler, 'viewBody' | 'refreshStatement'>>;
 
 /** What DDL needs from the rest of a dialect. */
 export interface DdlParts {
@@ -26,7 +32,7 @@ export interface DdlParts {
     readonly name: string;
     quote(name: string): string;
     storedExpression?(node: SqlNode, values: readonly unknown[]): string | undefined;
-  };
+  } & ViewCompiler;
 }
 
 /** Writes the pieces of DDL in standard SQL. A dialect adds its columns, and overrides what it spells otherwise. */
@@ -171,6 +177,28 @@ export abstract class DdlWriter {
     const table = forEngine(given, this);
     const columns = table.columns.map((column) => this.column(table, column));
     return `CREATE TABLE ${this.table(table)} (\n  ${[...columns, ...this.constraints(table)].join(',\n  ')}\n)`;
+  }
+
+  get materializesViews(): boolean {
+    return this.parts.compiler.refreshStatement !== undefined;
+  }
+
+  /** The statements that make a view, with its indexes if it is materialised. */
+  createView({ kind, name, schema }: ObjectName, definition: ViewDefinition): string {
+    const now = this.now({ name: '', type: { kind: 'dateTime' } });
+    const body = this.viewCompiler().viewBody?.(...viewQuery(definition, now));
+    if (body === undefined) throw new UnsupportedError(`the ${this.dialect} dialect cannot write a view's query`);
+    const view = { name, schema, columns: [], primaryKey: [], indexes: [], foreignKeys: [], checks: [] };
+    const indexes = kind === 'view' ? [] : (definition.indexes ?? []).filter((index) => isFor(index, this.dialect));
+    return [
+      `CREATE ${kind.toUpperCase()} ${this.table(view)} ${this.names(definition.columns)} AS ${body}`,
+      ...indexes.map((index) => this.createIndex(view, index)),
+    ].join(';\n');
+  }
+
+  /** The compiler for the server that the DDL is written for. */
+  protected viewCompiler(): ViewCompiler {
+    return this.parts.compiler;
   }
 
   /** What follows the columns in CREATE TABLE. */

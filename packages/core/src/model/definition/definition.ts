@@ -62,6 +62,8 @@ export class Definition {
   readonly keyHolders = new Map<string, string>();
   /** Set at once for a derived model. Its children are models like any other. */
   derivation: Derivation | undefined = undefined;
+  /** Set at once for a model from `Model.view`: the query behind its table. */
+  view: (Derivation & { readonly materialized: boolean }) | undefined = undefined;
 
   /** @param name `undefined` for an abstract model. */
   constructor(

@@ -86,7 +86,8 @@ export class ValueField implements SourceField {
     this.initial = initial ?? (() => this.rules.accept(undefined));
     const collated = options.collation !== undefined;
     // A derived model's column of the user's own SQL is as unknown as that SQL.
-    const type = definition.local && this.type.kind === 'custom' && !this.type.sqlType ? undefined : this.type;
+    const computed = definition.local || definition.view !== undefined;
+    const type = computed && this.type.kind === 'custom' && !this.type.sqlType ? undefined : this.type;
     this.node = {
       kind: 'column',
       name: role.column ?? '',
@@ -94,9 +95,9 @@ export class ValueField implements SourceField {
       nullable: this.rules.nullable,
       collated,
       ...(table.collation !== undefined && { tableCollation: table.collation }),
-      ...(kind.native && { enum: kind.native }),
+      ...(kind.native && !computed && { enum: kind.native }),
     };
-    if (definition.local) this.node = { ...this.node, type, computed: true };
+    if (computed) this.node = { ...this.node, type, computed };
     this.term = makeTerm('field', { definition, via: [], name, column: this.node }, NO_ARGS, type, type && this);
   }
 

@@ -13,14 +13,15 @@ export function hasOrder(type: ValueType | undefined): boolean {
 }
 
 /** The key, or what stands for one in a derived model. Empty where there is neither. */
-export function uniqueFields({ definition: { derivation }, structure }: ModelMeta): readonly ValueField[] {
+export function uniqueFields({ definition, structure }: ModelMeta): readonly ValueField[] {
+  const derivation = definition.derivation ?? definition.view;
   return derivation ? (derivation.unique?.map((name) => structure.byName.get(name)!) ?? NONE) : structure.key;
 }
 
 /** Rows of a derived model that are equal in all of these may come in any order, and still look the same. */
 export function tieFields(meta: ModelMeta): readonly ValueField[] {
   const unique = uniqueFields(meta);
-  if (unique.length > 0 || !meta.definition.derivation) return unique;
+  if (unique.length > 0 || !(meta.definition.derivation ?? meta.definition.view)) return unique;
   return meta.structure.stored.filter(({ type }) => hasOrder(type));
 }
 

@@ -37,7 +37,7 @@ function checkWhole(data: QueryData, user: string): void {
 }
 
 function refuseKeyless(meta: ModelMeta): void {
-  if (!meta.definition.derivation) keyFieldsOf(meta);
+  if (!(meta.definition.derivation ?? meta.definition.view)) keyFieldsOf(meta);
   throw new QueryDefinitionError(
     `Nothing tells the rows of ${meta.name} apart, which cursorPage() needs. Give derive() the key of its rows or all that they are grouped by, or use paginate().`,
   );

@@ -7,6 +7,7 @@ import { type Binding, Plan, type RareForm } from './plan.js';
 
 // No name or SQL text can hold U+0000, so it marks the bindings until the text is whole.
 const MARK = '\0';
+const NATURAL_KINDS: Readonly<Record<string, 'float' | 'boolean'>> = { number: 'float', boolean: 'boolean' };
 
 /**
  * The first layer of a compiler: names and bound values. A piece of SQL that holds bindings may be repeated or moved
@@ -39,7 +40,7 @@ export abstract class ParameterCompiler {
 
   /** Binds a slot's value, or one element of its list. */
   protected bind(slot: number, type: ValueType | undefined, element?: number): string {
-    if (this.#writesLiterals) return this.#literal(this.#values[slot], type!);
+    if (this.#writesLiterals) return this.#literal(this.#values[slot], type, element);
     const key = `${slot} ${element}`;
     let mark = this.#marks.get(key);
     if (mark === undefined) {
@@ -51,7 +52,8 @@ export abstract class ParameterCompiler {
 
   /** Binds what `derive` makes of a slot's value, which is of the given type. `purpose` tells two uses apart. */
   protected bindDerived(slot: number, purpose: string, type: ValueType, derive: Codec): string {
-    if (this.#writesLiterals) return this.#literal(derive(this.#values[slot] as never), type);
+    const given = this.#values[slot];
+    if (this.#writesLiterals) return this.#literal(given === null ? null : derive(given as never), type);
     const key = `${slot} as ${purpose}`;
     let mark = this.#marks.get(key);
     if (mark === undefined) {
@@ -88,17 +90,20 @@ export abstract class ParameterCompiler {
 
   /** Runs `render` for SQL that can bind nothing. Each value is written where it would be bound. */
   protected withLiterals(values: readonly unknown[], render: () => string): string {
-    const outside = this.#values;
+    const [outside, wasInlined] = [this.#values, this.#inlined];
     [this.#values, this.#writesLiterals] = [values, true];
     try {
       return render();
     } finally {
-      [this.#values, this.#writesLiterals] = [outside, false];
+      [this.#values, this.#writesLiterals, this.#inlined] = [outside, false, wasInlined];
     }
   }
 
-  #literal(value: unknown, type: ValueType): string {
-    const text = this.types.literal(value, type);
+  #literal(given: unknown, type: ValueType | undefined, element?: number): string {
+    const value = element === undefined ? given : (given as unknown[]).slice(0, element + 1).at(-1);
+    const isTyped = type !== undefined && type.kind !== 'custom';
+    const text = this.types.literal(value ?? null, isTyped ? type : { kind: NATURAL_KINDS[typeof value] ?? 'text' });
+    // A cast binds tighter than a sign, and two signs would start a comment.
     return text.startsWith('-') ? `(${text})` : text;
   }
 

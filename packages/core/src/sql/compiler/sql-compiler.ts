@@ -31,6 +31,15 @@ export abstract class SqlCompiler extends ExpressionCompiler {
     return this.plan(operationOf(node), resultTypes(node), values, () => this.statement(node));
   }
 
+  /** The rows of these SELECTs, one after another, as the body of a view. Its columns are `c0`, `c1` and so on. */
+  viewBody(selects: readonly SelectNode[], values: readonly unknown[]): string {
+    if (!this.capabilities.derivedTables) throw new UnsupportedError(`the ${this.name} dialect has no derived tables`);
+    return this.withLiterals(values, () => selects.map((select) => this.select(select, 'table')).join(' UNION ALL '));
+  }
+
+  /** Only for an engine that has materialised views: the statement that fills one again. */
+  refreshStatement?(view: TableNode, concurrently: boolean): string;
+
   /** Whether many rows of these columns are best sent as one list for each column. */
   insertsByColumn(_columns: readonly ColumnNode[]): boolean {
     return false;
