@@ -26,7 +26,7 @@ export function conflictTargetOf(data: QueryData, on: unknown): ConflictTarget {
   if (on === undefined) return { on: keyFieldsOf(meta) };
   const { stored } = meta.structure;
   const indexes = meta.table.indexes.filter((index) =>
-    index.where ? index.unique && !index.keys?.some((key) => 'sql' in key) : tellsRowsApart(index),
+    index.where ? index.unique && !index.keys?.some((key) => 'sql' in key) : tellsRowsApart({ ...index, only: undefined }),
   );
   const named = indexes.find(({ name }) => name === on && !meta.hasMember(name));
   if (named) {
@@ -61,8 +61,6 @@ export function indexCondition(compiler: SqlCompiler, { on, partial, index }: Co
       `The ${compiler.name} dialect cannot upsert on a partial index, as ${partial.name} is. Use updateOrCreate().`,
     );
   }
-  if (partial.only && !partial.only.includes(compiler.name))
-    throw new UnsupportedError(`The index ${partial.name} is not made on ${compiler.name}, so upsert() cannot use it.`);
   const spelled = on.find(({ type }) => type.kind !== 'dateTime' && compiler.hasSpellings(type));
   if (spelled) {
     throw new UnsupportedError(
