@@ -1,33 +1,26 @@
-import { check, migrate } from '@rerio/cli';
-import { Database } from '@rerio/core';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { engineKinds, freshDatabase } from '../harness/index.js';
-import { adopt, expectCleanBaseline, scriptedEngines } from './support/adoption.js';
-
-async function adopted(engine, script) {
-  const store = await freshDatabase(engine);
-  await store.script(script);
-  const adoption = await adopt(store);
-  onTestFinished(adoption.end);
-  return { store, ...adoption };
-}
-
-/** The adopted project, on an empty database. */
-async function elsewhere(engine, { config, models }) {
-  const database = new Database({ dialect: (await freshDatabase(engine)).dialect(), models });
-  onTestFinished(() => database.close());
-  return { ...config, database };
-}
+import { check, make, migrate } from '@rerio/cli';
+import { describe, expect, test } from 'vitest';
+import { engineKinds, isMysql57 } from '../harness/index.js';
+import { adopted, edited, elsewhere, expectCleanBaseline, expectRebuild, scriptedEngines } from './support/adoption.js';
 
 async function expectReplays(adoption, engines = scriptedEngines) {
   await expectCleanBaseline(adoption.store, adoption.config);
   for (const engine of engines) {
-    const config = await elsewhere(engine, adoption);
+    const { config } = await elsewhere(engine, adoption);
     await migrate(config);
     expect(await check(config), engine.name).toEqual({ ok: true, models: [], ledger: [], schema: [] });
   }
 }
 
+async function migrated(adoption, edits) {
+  const next = await edited(adoption.store, adoption, edits);
+  await make(next.config);
+  await migrate(next.config);
+  expect((await check(next.config)).ok).toBe(true);
+  return next.models;
+}
+
+const only = (wanted) => engineKinds.filter(({ kind }) => kind === wanted);
 const kinds = ({ table }) => Object.fromEntries(table.columns.map(({ name, type }) => [name, type.kind]));
 
 describe.each(scriptedEngines)('$name', (engine) => {
@@ -68,7 +61,87 @@ describe.each(scriptedEngines)('$name', (engine) => {
   });
 });
 
-describe.each(engineKinds.filter(({ kind }) => kind === 'sqlite'))('$name', (engine) => {
+describe.each(only('postgres'))('$name', (engine) => {
+  test('types, functions, row security and defaults are rebuilt as they are, and an enum gains a member', async () => {
+    const adoption = await adopted(
+      engine,
+      `CREATE EXTENSION citext;
+      CREATE TYPE tide AS ENUM ('low', 'high');
+      CREATE FUNCTION short(text) RETURNS boolean LANGUAGE sql IMMUTABLE RETURN length($1) < 9;
+      CREATE TABLE quay (id serial PRIMARY KEY, tide tide NOT NULL, mail citext, sign text CHECK (short(sign)),
+        built timestamp DEFAULT now(), seen timestamptz DEFAULT timezone('utc', now()));
+      CREATE UNIQUE INDEX quay_sign ON quay (upper(sign));
+      CREATE TABLE buoy (id int PRIMARY KEY, tides tide[], keeper text);
+      ALTER TABLE quay ENABLE ROW LEVEL SECURITY;
+      ALTER TABLE buoy ENABLE ROW LEVEL SECURITY;
+      CREATE POLICY kept ON buoy USING (keeper = current_user);`,
+    );
+    expect(adoption.result).toMatchObject({ omitted: [], prerequisites: [], warnings: [] });
+    await expectCleanBaseline(adoption.store, adoption.config);
+    await expectRebuild(engine, adoption);
+
+    const { Quay } = await migrated(adoption, {
+      'objects/enum-members.ts': (text) => text.replace("'high'", "'high', 'spring'"),
+    });
+    expect((await Quay.create({ tide: 'spring', sign: 'n' })).tide).toBe('spring');
+    await expect(Quay.create({ tide: 'low', sign: 'N' })).rejects.toMatchObject({ kind: 'unique' });
+  });
+});
+
+describe.each(only('mysql'))('$name', (engine) => {
+  test('collations, engines, prefixes and counters are rebuilt, and a new foreign key fits', async () => {
+    const adoption = await adopted(
+      engine,
+      `CREATE TABLE port (code varchar(5) PRIMARY KEY, turn int NOT NULL AUTO_INCREMENT, KEY (turn))
+        CHARACTER SET latin1 COLLATE latin1_bin;
+      CREATE TABLE berth (pier int NOT NULL, place int NOT NULL DEFAULT 1, PRIMARY KEY (pier, place));
+      CREATE TABLE tally (id int PRIMARY KEY, note varchar(90), KEY tally_note (note(9)),
+        changed timestamp NOT NULL DEFAULT CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP) ENGINE = MyISAM;`,
+    );
+    expect(adoption.result).toMatchObject({ omitted: [], prerequisites: [], warnings: [] });
+    expect((await adoption.models.Berth.create({ pier: 4 })).pk).toEqual([4, 1]);
+    await expectCleanBaseline(adoption.store, adoption.config);
+    await expectRebuild(engine, adoption);
+
+    const { Ferry, Port } = await migrated(adoption, {
+      'index.ts': (text) => `${text}
+        import { field, Model } from '@rerio/core';
+        import { Port as Home } from './port.js';
+        export class Ferry extends Model.define('Ferry', { port: field.foreignKey(() => Home) }) {}`,
+    });
+    await Port.bulkCreate([{ code: 'a' }, { code: 'A' }]);
+    expect((await Ferry.create({ portId: 'A' })).portId).toBe('A');
+  });
+
+  test.skipIf(isMysql57(engine))('index names that repeat fail at planning on other engines', async () => {
+    const table = (name) => `CREATE TABLE ${name} (id int PRIMARY KEY, hour int, KEY by_hour (hour));`;
+    const adoption = await adopted(engine, table('arrival') + table('departure'));
+    await make(adoption.config);
+    for (const other of scriptedEngines.filter(({ kind }) => kind !== 'mysql')) {
+      const { store, config } = await elsewhere(other, adoption);
+      await expect(migrate(config)).rejects.toThrow(/The name by_hour is that of/);
+      expect(await store.dump()).not.toContain('arrival');
+    }
+  });
+});
+
+describe.each(only('sqlite'))('$name', (engine) => {
+  test('keys, defaults and generated columns are rebuilt as they are, and follow a renamed field', async () => {
+    const adoption = await adopted(
+      engine,
+      `CREATE TABLE boat (id integer PRIMARY KEY, name text NOT NULL, built timestamp DEFAULT CURRENT_TIMESTAMP,
+        loud text GENERATED ALWAYS AS (upper(name)) VIRTUAL);
+      INSERT INTO boat (name) VALUES ('Swallow');`,
+    );
+    await expectCleanBaseline(adoption.store, adoption.config);
+    await expectRebuild(engine, adoption);
+
+    const rename = (text) => text.replace('name: field.text()', "title: field.text({ renamedFrom: 'name' })");
+    const stale = await edited(adoption.store, adoption, { 'boat.ts': rename });
+    await expect(make(stale.config)).rejects.toThrow(/loud/);
+    expect(await adoption.store.sql('SELECT loud FROM boat')).toEqual([['SWALLOW']]);
+  });
+
   test('a view that cannot be read is named', async () => {
     const { result } = await adopted(
       engine,

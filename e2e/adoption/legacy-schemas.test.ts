@@ -1,10 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { check, hints, migrate } from '@rerio/cli';
-import { Database } from '@rerio/core';
+import { hints } from '@rerio/cli';
 import { describeModels } from '@rerio/core/tooling';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { freshDatabase } from '../harness/index.js';
-import { adopt, expectCleanBaseline, expectEveryRowToLoad, schemaScript, scriptedEngines } from './support/adoption.js';
+import { adopt, expectCleanBaseline, expectEveryRowToLoad, expectRebuild, schemaScript, scriptedEngines } from './support/adoption.js';
 
 const UNMANAGED = {
   // No field can name the column "" of Result.
@@ -12,15 +10,6 @@ const UNMANAGED = {
   postgres: ['BikeList', 'FeesByBike', 'PeP', 'TrP', 'TrS', 'Vhiretotal'],
   mysql: ['BikeList'],
 };
-
-/** What `pull` lists as left out of the history. */
-const TYPES_AND_SEQUENCES = `
-  ${schemaScript('cycle-hire', { kind: 'postgres' })
-    .match(/^CREATE (EXTENSION|DOMAIN|TYPE) .*/gm)
-    .join('\n')}
-  CREATE SEQUENCE fee_fee_id_seq;
-  CREATE SCHEMA trade;
-  CREATE SEQUENCE trade.hiredetail_hiredetailid_seq;`;
 
 describe.each(scriptedEngines)('$name', (engine) => {
   const on = (kind) => test.runIf(engine.kind === kind);
@@ -49,12 +38,7 @@ describe.each(scriptedEngines)('$name', (engine) => {
 
   test('comes under migration control with no change, in a history that builds the tables anew', async () => {
     await expectCleanBaseline(store, adopted.config);
-
-    const copy = await freshDatabase(engine);
-    if (engine.kind === 'postgres') await copy.script(TYPES_AND_SEQUENCES);
-    await using database = new Database({ dialect: copy.dialect(), models });
-    await migrate({ ...adopted.config, database });
-    expect(await check({ ...adopted.config, database })).toMatchObject({ ok: true, schema: [] });
+    await expectRebuild(engine, { store, ...adopted });
   });
 
   test('writes models that take hints', async () => {

@@ -3,7 +3,7 @@ import { baseline, check, make, migrate, pull } from '@rerio/cli';
 import { Database, field, Model, now, sql } from '@rerio/core';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createProject, enginesOf, freshDatabase, isMysql57, openDatabase } from '../harness/index.js';
-import { adopt, scriptedEngines } from './support/adoption.js';
+import { adopt, adopted, scriptedEngines } from './support/adoption.js';
 
 const SHOP = `
   CREATE TABLE categories (id INTEGER PRIMARY KEY, name VARCHAR(40) NOT NULL UNIQUE);
@@ -15,14 +15,6 @@ const SHOP = `
   );
   CREATE INDEX by_category ON order_items (category_id);
   INSERT INTO categories VALUES (1, 'Seeds');`;
-
-async function adopted(engine, script, options) {
-  const store = await freshDatabase(engine);
-  await store.script(script);
-  const adoption = await adopt(store, options);
-  onTestFinished(adoption.end);
-  return { store, ...adoption };
-}
 
 describe.each(enginesOf('sqlite').slice(0, 1))('the files', (engine) => {
   async function shop(files) {
@@ -39,9 +31,11 @@ describe.each(enginesOf('sqlite').slice(0, 1))('the files', (engine) => {
       import type { OrderItem } from './order-item.js';
 
       export class Category extends Model.define('Category', {
-        name: field.string({ maxLength: 40, unique: true }),
+        id: field.bigInt({ as: 'number', primaryKey: true, clauses: { sqlite: 'PRIMARY KEY' } }),
+        name: field.string({ maxLength: 40 }),
       }, {
         table: 'categories',
+        unique: [{ fields: ['name'], constraint: true }],
       }) {
         declare orderItems?: OrderItem[];
       }

@@ -1,8 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { baseline, check, make, migrate, pull } from '@rerio/cli';
+import { cpSync, readFileSync } from 'node:fs';
+import { baseline, check, make, migrate, pull, rollback } from '@rerio/cli';
 import { Database } from '@rerio/core';
 import { expect, onTestFinished } from 'vitest';
-import { engineKinds, Project } from '../../harness/index.js';
+import { engineKinds, freshDatabase, Project } from '../../harness/index.js';
+import { schemaFacts } from './schema-facts.js';
 
 /** One engine of each kind whose own SQL these tests hold. */
 export const scriptedEngines = engineKinds.filter(({ kind }) => ['sqlite', 'postgres', 'mysql'].includes(kind));
@@ -20,6 +21,35 @@ export async function adopt(store, options = {}) {
   const db = new Database({ dialect: store.dialect(), models });
   const end = () => db.close().finally(() => project.remove());
   return { project, result, models, db, config: { database: db, cwd: project.dir }, end };
+}
+
+/** In a test: `adopt` for a new database that the script has filled. */
+export async function adopted(engine, script, options) {
+  const store = await freshDatabase(engine);
+  await store.script(script);
+  const adoption = await adopt(store, options);
+  onTestFinished(adoption.end);
+  return { store, ...adoption };
+}
+
+/** In a test: the adopted project, on an empty database. */
+export async function elsewhere(engine, { config, models }) {
+  const store = await freshDatabase(engine);
+  const database = new Database({ dialect: store.dialect(), models });
+  onTestFinished(() => database.close());
+  return { store, config: { ...config, database } };
+}
+
+/** The history builds the same schema on a database that has only `prelude`, and leaves only that when it is undone. */
+export async function expectRebuild(engine, adoption, prelude) {
+  const { store, config } = await elsewhere(engine, adoption);
+  if (prelude) await store.script(prelude);
+  const before = await schemaFacts(store, engine);
+  await migrate(config);
+  expect(await schemaFacts(store, engine)).toEqual(await schemaFacts(adoption.store, engine));
+  expect(await check(config)).toEqual({ ok: true, models: [], ledger: [], schema: [] });
+  await rollback({ ...config, all: true, allowDataLoss: true });
+  expect(await schemaFacts(store, engine)).toEqual(before);
 }
 
 /** Each model loads as many rows as the engine's own client counts, and they all serialise. */
@@ -50,18 +80,24 @@ export async function expectCleanBaseline(store, config) {
   expect(await dumpWithoutLedger(store)).toEqual(before);
 }
 
-/** In a test: adds a field to a pulled file, and migrates. It gives the new models and their database. */
-export async function migrateNewField(store, { project, config }, file, fieldSource) {
+/** In a test: edits the pulled files, and gives the new models and a config for them. */
+export async function edited(store, { project, config }, edits) {
   // A new folder, since modules are loaded once.
-  for (const name of project.list('src/models')) {
-    const text = project.read(`src/models/${name}`);
-    project.write({ [`next/${name}`]: name === file ? text.replace(/^\}/m, `  ${fieldSource},\n}`) : text });
+  cpSync(project.path('src/models'), project.path('next'), { recursive: true });
+  for (const [file, edit] of Object.entries(edits)) {
+    project.write({ [`next/${file}`]: edit(project.exists(`next/${file}`) ? project.read(`next/${file}`) : '') });
   }
   const models = await import(project.path('next/index.ts'));
   const database = new Database({ dialect: store.dialect(), models });
   onTestFinished(() => database.close());
-  expect((await make({ ...config, database })).operations).toHaveLength(1);
-  await migrate({ ...config, database });
-  expect((await check({ ...config, database })).ok).toBe(true);
-  return { models, database };
+  return { models, database, config: { ...config, database } };
+}
+
+/** In a test: adds a field to a pulled file, and migrates. It gives the new models and their database. */
+export async function migrateNewField(store, adoption, file, fieldSource) {
+  const next = await edited(store, adoption, { [file]: (text) => text.replace(/^\}/m, `  ${fieldSource},\n}`) });
+  expect((await make(next.config)).operations).toHaveLength(1);
+  await migrate(next.config);
+  expect((await check(next.config)).ok).toBe(true);
+  return next;
 }
