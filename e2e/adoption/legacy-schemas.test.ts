@@ -2,7 +2,14 @@ import { readFileSync } from 'node:fs';
 import { hints } from '@rerio/cli';
 import { describeModels } from '@rerio/core/tooling';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { adopt, expectCleanBaseline, expectEveryRowToLoad, expectRebuild, schemaScript, scriptedEngines } from './support/adoption.js';
+import {
+  adopt,
+  expectCleanBaseline,
+  expectEveryRowToLoad,
+  expectRebuild,
+  schemaScript,
+  scriptedEngines,
+} from './support/adoption.js';
 
 const UNMANAGED = {
   // No field can name the column "" of Result.

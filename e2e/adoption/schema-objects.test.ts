@@ -1,3 +1,4 @@
+// biome-ignore-all lint/suspicious/noTemplateCurlyInString: such text must not be evaluated
 import { readdirSync } from 'node:fs';
 import { basename } from 'node:path';
 import { pull } from '@rerio/cli';
@@ -23,7 +24,9 @@ describe.each(enginesOf('sqlite').slice(0, 1))('the files of schema objects', (e
   test('hold short SQL, and name a file for long SQL', async () => {
     const { project } = await adopted(engine, LIBRARY);
     expect(project.read('src/models/objects/triggers.ts')).toMatchInlineSnapshot();
-    expect(project.read('src/models/objects/triggers/add-title-trigger.sqlite.sql')).toMatch(/^CREATE TRIGGER.*END\n$/s);
+    expect(project.read('src/models/objects/triggers/add-title-trigger.sqlite.sql')).toMatch(
+      /^CREATE TRIGGER.*END\n$/s,
+    );
   });
 
   test('cover the parts of the chosen tables, and name the tables that those need', async () => {
@@ -55,15 +58,16 @@ describe.each(enginesOf('sqlite').slice(0, 1))('the files of schema objects', (e
 });
 
 describe.each(scriptedEngines)('$name', (engine) => {
-  // biome-ignore lint/suspicious/noTemplateCurlyInString: it must not be evaluated
   const ODD = '`${process.exit(3)}` */ \u2028 "é';
-  const NAMES = ['../../up', 'con', 'a b', 'a_b', 'index', 'class', 'sql file', '1', '顧客', '?', '`${x}*/\''];
+  const NAMES = ['../../up', 'con', 'a b', 'a_b', 'index', 'class', 'sql file', '1', '顧客', '?', "`${x}*/'"];
 
   test('odd names and texts stay text, in files of their own within the folder', async () => {
     const quote = (name) => (engine.kind === 'mysql' ? `\`${name.replaceAll('`', '``')}\`` : `"${name}"`);
     const names = [...NAMES, ...(engine.kind === 'postgres' ? ['A_B', 'x'.repeat(63)] : [])];
     const texts = [ODD, `${ODD}\n${'long '.repeat(40)}`, ...(engine.kind === 'mysql' ? [] : [`${ODD}\r|\n\\\n`])];
-    const views = names.map((name, at) => `CREATE VIEW ${quote(name)} AS SELECT '${texts[at % texts.length]}' AS said;`);
+    const views = names.map(
+      (name, at) => `CREATE VIEW ${quote(name)} AS SELECT '${texts[at % texts.length]}' AS said;`,
+    );
     const adoption = await adopted(engine, ['CREATE TABLE note (id int PRIMARY KEY);', ...views].join('\n'));
     const { project, result, store, config, db } = adoption;
 
