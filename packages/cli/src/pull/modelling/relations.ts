@@ -43,13 +43,15 @@ export function addRelations(drafts: readonly ModelDraft[]): Omission[] {
   return omissions;
 }
 
-function obstacle(draft: ModelDraft, { columns, references }: LiveForeignKey, target?: ModelDraft): string | undefined {
+function obstacle(draft: ModelDraft, own: LiveForeignKey, target?: ModelDraft): string | undefined {
+  const { columns, references } = own;
   if (!target) return `${tableLabel(references.table)} is not among the tables that were pulled`;
   if (!target.isUniqueKey(references.columns)) return 'the columns that it refers to are not a unique key';
   const twin = draft.relations.find(
     ({ constraint }) => sameData(constraint.columns, columns) && sameData(constraint.references, references),
   );
-  return twin && `it repeats ${twin.constraint.name}`;
+  // Only its name tells one from its twin.
+  return twin && (own.unnamed || twin.constraint.unnamed) ? `it repeats ${twin.constraint.name}` : undefined;
 }
 
 /** A relation's own column takes its kind, enum and collation from the key that it refers to. */
