@@ -14,11 +14,8 @@ const UNMANAGED = {
   mysql: ['PlantsByFamily'],
 };
 
-const OMITTED = {
-  sqlite: ['plants_touch', 'plants_lower_name'],
-  postgres: ['plants_touch', 'plants_lower_name', 'plants_by_tag', 'sale', 'light', 'season'],
-  mysql: ['plants_touch', 'plants_lower_name', 'plants_words', 'not_to_a_key', 'sale'],
-};
+// Foreign keys to a missing table, and to columns that are no key.
+const OMITTED = { sqlite: [expect.stringMatching(/^delivery_ghost_id/)], postgres: [], mysql: ['not_to_a_key'] };
 
 const READINGS = {
   sqlite: {
@@ -96,9 +93,7 @@ describe.each(scriptedEngines)('$name', (engine) => {
   });
 
   test('lists what models cannot express, and gives up nothing else', () => {
-    const { omitted } = adopted.result;
-    expect(omitted.map(({ name }) => name)).toEqual(expect.arrayContaining(OMITTED[engine.kind]));
-    expect(omitted.filter(({ reason }) => reason.includes('would declare'))).toEqual([]);
+    expect(adopted.result.omitted.map(({ name }) => name)).toEqual(OMITTED[engine.kind]);
   });
 
   test('gives idiomatic fields to names that are no identifiers, and keeps the real ones', async () => {

@@ -45,7 +45,8 @@ describe.each(scriptedEngines)('$name', (engine) => {
 
   test('comes under migration control with no change, in a history that builds the tables anew', async () => {
     await expectCleanBaseline(store, adopted.config);
-    await expectRebuild(engine, { store, ...adopted });
+    const unmanaged = schemaScript('cycle-hire', engine).match(/^CREATE TABLE "?results\b[^;]*;/m)?.[0];
+    await expectRebuild(engine, { store, ...adopted }, unmanaged);
   });
 
   test('writes models that take hints', async () => {

@@ -46,7 +46,8 @@ describe.each(enginesOf('sqlite').slice(0, 1))('the files', (engine) => {
       import { Category } from './category.js';
 
       export class OrderItem extends Model.define('OrderItem', {
-        category: field.foreignKey(() => Category, { onDelete: 'cascade' }),
+        id: field.bigInt({ as: 'number', primaryKey: true, clauses: { sqlite: 'PRIMARY KEY' } }),
+        category: field.foreignKey(() => Category, { type: { sqlite: 'integer' }, onDelete: 'cascade' }),
         quantity: field.smallInt({ serverDefault: 1 }),
       }, {
         table: 'order_items',

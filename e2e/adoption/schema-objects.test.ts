@@ -23,7 +23,29 @@ describe.each(enginesOf('sqlite').slice(0, 1))('the files of schema objects', (e
 
   test('hold short SQL, and name a file for long SQL', async () => {
     const { project } = await adopted(engine, LIBRARY);
-    expect(project.read('src/models/objects/triggers.ts')).toMatchInlineSnapshot();
+    expect(project.read('src/models/objects/triggers.ts')).toMatchInlineSnapshot(`
+      "import { schemaObject, sqlFile } from '@rerio/core';
+      import { Book } from '../book.js';
+      import { Draft } from '../draft.js';
+      import { titlesView } from './views.js';
+
+      export const addTitleTrigger = schemaObject({
+        kind: 'trigger',
+        name: 'add_title',
+        on: () => titlesView,
+        uses: () => [Book],
+        create: { sqlite: sqlFile(import.meta.url, './triggers/add-title-trigger.sqlite.sql') },
+      });
+
+      export const publishTrigger = schemaObject({
+        kind: 'trigger',
+        name: 'publish',
+        on: () => Draft,
+        uses: () => [Book],
+        create: { sqlite: 'CREATE TRIGGER publish AFTER DELETE ON draft BEGIN INSERT INTO book (id) VALUES (old.id); END' },
+      });
+      "
+    `);
     expect(project.read('src/models/objects/triggers/add-title-trigger.sqlite.sql')).toMatch(
       /^CREATE TRIGGER.*END\n$/s,
     );
