@@ -89,7 +89,8 @@ export async function fitColumns(
     if (isSurprising(fitted)) {
       const kind = fitted.type.kind === 'custom' ? 'they are' : fitted.type.kind;
       const name = `${tableLabel(table)}.${column.name}`;
-      warn(`${name} holds values that do not fit the kind ${column.type.kind}, so they are read as ${kind}.`);
+      const misfit = irregularDefault(column) === undefined ? 'holds values' : 'has a default or values';
+      warn(`${name} ${misfit} that do not fit the kind ${column.type.kind}, so they are read as ${kind}.`);
     }
     if (table.kind === 'view' && column.declaredType === '') return { ...fitted, sqlType: undefined };
     return loose && fitted.autoIncrement ? asRowId(fitted) : fitted;
