@@ -71,7 +71,7 @@ describe.each(only('postgres'))('$name', (engine) => {
       CREATE TABLE quay (id serial PRIMARY KEY, tide tide NOT NULL, mail citext, sign text CHECK (short(sign)),
         built timestamp DEFAULT now(), seen timestamptz DEFAULT timezone('utc', now()));
       CREATE UNIQUE INDEX quay_sign ON quay (upper(sign));
-      CREATE TABLE buoy (id int PRIMARY KEY, tides tide[], keeper text);
+      CREATE TABLE buoy (tides tide[], id bigserial PRIMARY KEY, keeper varchar(9) DEFAULT NULL);
       ALTER TABLE quay ENABLE ROW LEVEL SECURITY;
       ALTER TABLE buoy ENABLE ROW LEVEL SECURITY;
       CREATE POLICY kept ON buoy USING (keeper = current_user);`,
@@ -84,7 +84,26 @@ describe.each(only('postgres'))('$name', (engine) => {
       'objects/enum-members.ts': (text) => text.replace("'high'", "'high', 'spring'"),
     });
     expect((await Quay.create({ tide: 'spring', sign: 'n' })).tide).toBe('spring');
-    await expect(Quay.create({ tide: 'low', sign: 'N' })).rejects.toMatchObject({ kind: 'unique' });
+    await expect(Quay.create({ tide: 'low', sign: 'N' })).rejects.toThrow(/duplicate key.*quay_sign/);
+  });
+
+  test("the history runs on SQLite, without what is PostgreSQL's own", async () => {
+    const adoption = await adopted(
+      engine,
+      `CREATE TYPE wind AS ENUM ('fair', 'foul');
+      CREATE TABLE voyage (id serial PRIMARY KEY, wind wind DEFAULT 'fair', began timestamptz NOT NULL DEFAULT now(),
+        crew text DEFAULT 'none'::varchar, log jsonb, fare numeric(6, 2) CHECK (fare > 0));
+      CREATE INDEX voyage_log ON voyage USING gin (log);
+      CREATE VIEW fair AS SELECT id FROM voyage WHERE wind = 'fair';`,
+    );
+    await make(adoption.config);
+    await expectRebuild(engine, adoption);
+    for (const other of only('sqlite')) {
+      const { config } = await elsewhere(other, adoption);
+      await migrate(config);
+      const voyage = await adoption.models.Voyage.query().using(config.database).create({});
+      expect(voyage).toMatchObject({ id: 1, wind: 'fair', crew: 'none', began: expect.any(Date) });
+    }
   });
 });
 

@@ -10,7 +10,8 @@ import {
 
 const UNMANAGED = {
   sqlite: ['PlantSearch', 'PlantsByFamily'],
-  postgres: ['PlantName', 'PlantsByFamily'],
+  // A table that inherits is made by a schema object.
+  postgres: ['PlantName', 'PlantsByFamily', 'PowerTool'],
   mysql: ['PlantsByFamily'],
 };
 

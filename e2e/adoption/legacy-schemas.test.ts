@@ -14,7 +14,7 @@ import {
 const UNMANAGED = {
   // No field can name the column "" of Result.
   sqlite: ['HiresQry', 'NothingYet', 'Result', 'SalesFor1997'],
-  postgres: ['BikeList', 'FeesByBike', 'PeP', 'TrP', 'TrS', 'Vhiretotal'],
+  postgres: ['BikeList', 'FeesByBike', 'FineP200701', 'PeP', 'TrP', 'TrS', 'Vhiretotal'],
   mysql: ['BikeList'],
 };
 
@@ -45,8 +45,8 @@ describe.each(scriptedEngines)('$name', (engine) => {
 
   test('comes under migration control with no change, in a history that builds the tables anew', async () => {
     await expectCleanBaseline(store, adopted.config);
-    const unmanaged = schemaScript('cycle-hire', engine).match(/^CREATE TABLE "?results\b[^;]*;/m)?.[0];
-    await expectRebuild(engine, { store, ...adopted }, unmanaged);
+    // All but what `pull` names as lost.
+    await expectRebuild(engine, { store, ...adopted }, { lost: /^results\b.*| INCLUDE \(name\)/ });
   });
 
   test('writes models that take hints', async () => {
@@ -77,6 +77,11 @@ describe.each(scriptedEngines)('$name', (engine) => {
     expect(await models.Hireheader.query().pluck('subtotal')).toEqual(['20565.6206', '9.0000']);
     expect(await models.Hireheader.query().sum('subtotal')).toBe('20574.6206');
     expect((await models.Hireheader.create({})).subtotal).toBe('0.0000');
+  });
+
+  on('postgres')('names the option of a key that it cannot carry, and writes to a table that inherits', async () => {
+    expect(adopted.result.omitted).toMatchObject([{ kind: 'primary key option', name: 'pk_maker' }]);
+    expect(await models.FineP200701.where({ bikeId: -1 }).delete()).toBe(0);
   });
 
   on('postgres')('follows keys that are handed down, and names that lost their capitals', async () => {

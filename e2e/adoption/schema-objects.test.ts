@@ -167,7 +167,7 @@ describe.each(enginesOf('postgres').slice(0, 1))('a platform with schemas of its
     const adoption = await adopt(store, { schemas: ['public'] });
     try {
       await expectCleanBaseline(store, adoption.config);
-      await expectRebuild(engine, { store, ...adoption }, PLATFORM);
+      await expectRebuild(engine, { store, ...adoption }, { prelude: PLATFORM });
     } finally {
       await adoption.end();
     }

@@ -41,12 +41,13 @@ export async function elsewhere(engine, { config, models }) {
 }
 
 /** The history builds the same schema on a database that has only `prelude`, and leaves only that when it is undone. */
-export async function expectRebuild(engine, adoption, prelude) {
+export async function expectRebuild(engine, adoption, { prelude, lost = /^$/ } = {}) {
   const { store, config } = await elsewhere(engine, adoption);
   if (prelude) await store.script(prelude);
   const before = await schemaFacts(store, engine);
   await migrate(config);
-  expect(await schemaFacts(store, engine)).toEqual(await schemaFacts(adoption.store, engine));
+  const original = await schemaFacts(adoption.store, engine);
+  expect(await schemaFacts(store, engine)).toEqual(original.map((fact) => fact.replace(lost, '')).filter(Boolean));
   expect(await check(config)).toEqual({ ok: true, models: [], ledger: [], schema: [] });
   await rollback({ ...config, all: true, allowDataLoss: true });
   expect(await schemaFacts(store, engine)).toEqual(before);

@@ -2,7 +2,7 @@ import { existsSync, lstatSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Database } from '@rerio/core';
-import { type LiveTable, objectLabel, tableLabel } from '@rerio/core/tooling';
+import { type LiveTable, objectLabel, tableKey, tableLabel } from '@rerio/core/tooling';
 import { checkOptions, type OptionKinds } from '../config/check-options.js';
 import { dialectOfUrl, loadDialect } from '../config/load-dialect.js';
 import { projectStyle } from '../config/project-style.js';
@@ -23,6 +23,7 @@ import { modelFiles } from './printing/model-files.js';
 import type { FileStyle } from './printing/module-text.js';
 import { moduleOfKind } from './printing/object-files.js';
 import type { PullOptions, PullResult } from './pull.js';
+import { dependencyKey } from './selecting/dependencies.js';
 import { select } from './selecting/select.js';
 
 const OPTIONS: OptionKinds = {
@@ -97,7 +98,7 @@ function readOnlyUrl(url: string, cwd: string): string {
 
 async function readModels(database: Database, options: PullOptions): Promise<DerivedModels> {
   const schemas = options.schemas?.length ? options.schemas : undefined;
-  const { tables, objects, targets } = await withSchemaSession(database, async (session) => {
+  const { tables, objects, targets, inexpressible } = await withSchemaSession(database, async (session) => {
     const catalog = await session.introspect({ schemas, whole: true });
     return select(catalog, schemas ? await session.introspect({ whole: true }) : catalog, options);
   });
@@ -115,12 +116,18 @@ async function readModels(database: Database, options: PullOptions): Promise<Der
 
   const fitted: FittedTable[] = [];
   const warn = (message: string) => warnings.push(message);
-  for (const table of tables.filter(hasColumns)) fitted.push(await fitColumns(database, table, options.sample, warn));
+  // A table that only SQL can create, such as one that inherits, still takes writes.
+  const madeInSql = new Set(objects.filter(({ kind }) => kind === 'table').map(dependencyKey));
+  for (const table of tables.filter(hasColumns)) {
+    const own = await fitColumns(database, table, options.sample, warn);
+    fitted.push(madeInSql.has(tableKey(table)) ? { ...own, readOnly: false } : own);
+  }
   for (const table of targets) fitted.push(await fitColumns(database, table, 0, warn));
   const { dialect } = database;
   const inferred = withOwnSyntaxMarked(withKeysAsNumbers(withKindsOfTargets(fitted, dialect)), objects, dialect.name);
   const derived = await withSchemaSession(database, (session) => deriveModels(inferred, objects, dialect, session));
-  return { ...derived, warnings: [...warnings, ...derived.warnings] };
+  const omissions = [...derived.omissions, ...inexpressible.map((thing) => ({ table: '', ...thing }))];
+  return { ...derived, omissions, warnings: [...warnings, ...derived.warnings] };
 }
 
 function fileStyle(folder: string, javascript: boolean): FileStyle {

@@ -11,6 +11,7 @@ import {
   UnsupportedError,
   words,
 } from '@rerio/core/dialect';
+import { isNow } from './read-default.js';
 
 /** A table's `clauses`, taken apart. */
 export interface TableClauses {
@@ -131,6 +132,8 @@ export interface ColumnSettings {
   readonly notNull?: string;
   /** With a schema, which `collation` cannot have. */
   readonly collation?: string;
+  /** What follows DEFAULT, which comes last: other words for `now()`. */
+  readonly now?: string;
   readonly others: string;
 }
 
@@ -146,7 +149,9 @@ export function readColumnClauses(sql: string | undefined, syntax: Syntax): Colu
       ? undefined
       : joinTokens(all.slice(all.indexOf(tokens[0]!), all.indexOf(tokens.at(-1)!) + 1));
   };
+  const isNowFrom = (at: number) => isNow(joinTokens(all.slice(all.indexOf(code[at]!) + 1)).trim());
   return {
+    now: take('DEFAULT', (at) => (isNowFrom(at) ? code.length - at : 0))?.replace(/^DEFAULT\s*/i, ''),
     storage: take('STORAGE', () => 2),
     compression: take('COMPRESSION', () => 2),
     notNull: take('CONSTRAINT', (at) => (isWord(code[at + 2], 'NOT') ? 4 : 0)),

@@ -109,6 +109,11 @@ export class PostgresWriter extends DdlWriter {
     return words(super.fullType(column), column.clauses && this.settingsOf(column).collation);
   }
 
+  override defaultOf(column: Column): string | undefined {
+    const spelled = column.clauses && column.default && 'now' in column.default && this.settingsOf(column).now;
+    return spelled ? `(${spelled})` : super.defaultOf(column);
+  }
+
   settingsOf(column: Column): ColumnSettings {
     return readColumnClauses(this.ownClauses(column), this.syntax);
   }

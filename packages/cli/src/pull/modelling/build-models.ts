@@ -41,9 +41,17 @@ export function buildModels(models: readonly ModelCode[]): ModelClass[] {
       : code;
   };
 
-  for (const { name, fields, options } of models) {
+  for (const { name, movesId, fields, options } of models) {
     const define = Model.define as Callable;
-    classes.set(name, define.call(Model, name, evaluate(fields), evaluate(options)) as ModelClass);
+    classes.set(
+      name,
+      define.call(
+        movesId ? Model.abstract({ id: null }) : Model,
+        name,
+        evaluate(fields),
+        evaluate(options),
+      ) as ModelClass,
+    );
   }
   return [...classes.values()];
 }

@@ -1,3 +1,4 @@
+import { pluralize } from 'inflection';
 import { counted } from '../../wording.js';
 
 /** Something in the database that the models do not say. Migrations leave it alone. */
@@ -20,15 +21,12 @@ export function describeOmissions(omissions: readonly Omission[]): string[] {
   return [...groups.values()].map((group) => {
     const { kind, reason } = group[0]!;
     const names = [...new Set(group.map(labelOf))];
-    return `${counted(
-      names.length,
-      kind,
-      kind
-        .replace(/x$/, 'xe')
-        .replace(/([^e])y$/, '$1ie')
-        .concat('s'),
-    )} (${reason}): ${names.join(', ')}`;
+    return `${counted(names.length, kind, pluralOf(kind))} (${reason}): ${names.join(', ')}`;
   });
+}
+
+export function pluralOf(kind: string): string {
+  return kind.endsWith('x') ? `${kind}es` : pluralize(kind);
 }
 
 function labelOf({ table, kind, name }: Omission): string {

@@ -21,6 +21,8 @@ export interface ModelCode {
   readonly name: string;
   readonly table: LiveTable;
   readonly managed: boolean;
+  /** Its field `id` is not its first, which it would be in the place of the inherited one. */
+  readonly movesId: boolean;
   readonly fields: CodeObject;
   /** The field that holds each column. */
   readonly fieldNames: ReadonlyMap<string, string>;
@@ -45,11 +47,13 @@ export class ModelWriter {
   write(): ModelCode {
     const { name, table, reverseSides } = this.draft;
     const sorted = reverseSides.toSorted((a, b) => (a.name < b.name ? -1 : 1));
+    const fields = this.#fields();
     return {
       name,
       table,
       managed: this.managed,
-      fields: this.#fields(),
+      movesId: this.managed && Object.keys(fields).indexOf('id') > 0,
+      fields,
       fieldNames: this.draft.fields,
       options: this.#options(),
       reverseSides: sorted,
@@ -75,7 +79,8 @@ export class ModelWriter {
 
   #isInheritedKey({ name, type, autoIncrement, sqlType, comment, identity, clauses }: FittedColumn): boolean {
     const isUsual = name === 'id' && type.as === 'number' && (sqlType ?? comment ?? identity ?? clauses) === undefined;
-    return isUsual && autoIncrement === true && this.#declaresKey(name) && !this.#indexOn(name);
+    const isFirst = this.draft.table.columns[0]!.name === name;
+    return isUsual && isFirst && autoIncrement === true && this.#declaresKey(name) && !this.#indexOn(name);
   }
 
   #declaresKey(column: string): boolean {

@@ -47,7 +47,7 @@ function membersFile(constants: readonly Constant[], { extension }: FileStyle): 
   return declarations.join('\n');
 }
 
-function modelFile({ name, fields, options, reverseSides }: ModelCode, style: FileStyle): string {
+function modelFile({ name, movesId, fields, options, reverseSides }: ModelCode, style: FileStyle): string {
   const typescript = style.extension === '.ts';
   const parts = partsOf([fields, options]);
   const callees = new Set(parts.flatMap((part) => (part instanceof Call ? part.callee.split('.')[0] : [])));
@@ -74,7 +74,7 @@ function modelFile({ name, fields, options, reverseSides }: ModelCode, style: Fi
   const sections = [
     imports.join('\n'),
     ...(callees.has('anyValue') ? [anyValueSource(typescript)] : []),
-    `export class ${name} extends Model.define(${args.join(', ')}) ${body}`,
+    `export class ${name} extends Model${movesId ? '.abstract({ id: null })' : ''}.define(${args.join(', ')}) ${body}`,
   ];
   return `${sections.join('\n\n')}\n`;
 }

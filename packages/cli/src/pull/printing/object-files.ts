@@ -7,9 +7,9 @@ import {
   type TableName,
   tableKey,
 } from '@rerio/core/tooling';
-import { pluralize } from 'inflection';
 import { quoted } from '../../source-text.js';
 import { fileNameOf } from '../modelling/model-names.js';
+import { pluralOf } from '../modelling/omissions.js';
 import { dependencyKey } from '../selecting/dependencies.js';
 import { Call, type Code, Lines, print, Source, Thunk } from './code.js';
 import type { ModelCode } from './model-code.js';
@@ -21,7 +21,7 @@ const INLINE = { characters: 160, lines: 2 };
 
 /** The module that holds the objects of a kind, such as `objects/triggers`, with no extension. */
 export function moduleOfKind(kind: string): string {
-  return `${OBJECTS_FOLDER}/${fileNameOf(pluralize(kind))}`;
+  return `${OBJECTS_FOLDER}/${fileNameOf(pluralOf(kind))}`;
 }
 
 /**

@@ -1,4 +1,4 @@
-import { type Catalog, type LiveTable, type SchemaObject, tableKey } from '@rerio/core/tooling';
+import { type Catalog, type Inexpressible, type LiveTable, type SchemaObject, tableKey } from '@rerio/core/tooling';
 import { ProjectError } from '../../errors.js';
 import {
   dependencyKey,
@@ -22,10 +22,13 @@ export interface Selection {
   readonly objects: readonly SchemaObject[];
   /** The tables of other schemas that foreign keys refer to, with only those columns. */
   readonly targets: readonly LiveTable[];
+  /** What no history can hold, and belongs to no one table's description. */
+  readonly inexpressible: readonly Inexpressible[];
 }
 
 /** Rerio's own: the ledger of migrations, and its lock. */
 const OWN_TABLES = ['rerio_migrations', 'rerio_lock'];
+const GUEST_KINDS = ['trigger', 'policy', 'rule'];
 
 /**
  * What the options choose of a catalog.
@@ -58,12 +61,19 @@ export function select(catalog: Catalog, whole: Catalog, options: SelectionOptio
   // An application's own trigger on a platform's table is known by the function that it calls.
   const guests = (whole.objects ?? []).filter(
     (object) =>
+      GUEST_KINDS.includes(object.kind) &&
       object.on !== undefined &&
       outside.has(tableKey(object.on)) &&
       !isNamed({ name: object.name }) &&
       object.uses?.some((used) => chosen.has(dependencyKey(used))),
   );
-  return { tables, objects: [...objects, ...guests], targets: targetsAmong(outside, tables) };
+  const inexpressible = (catalog.inexpressible ?? []).filter(({ name }) => !isSchemaExcluded(schemaIn(name)));
+  return { tables, objects: [...objects, ...guests], targets: targetsAmong(outside, tables), inexpressible };
+}
+
+/** The schema in a description such as `table auth.users` or `schema auth`. */
+function schemaIn(description: string): string | undefined {
+  return /^schema (\w+)$|\b(\w+)\./.exec(description)?.slice(1).find(Boolean);
 }
 
 /** A name that matches nothing is most likely a slip, and so is an error. */

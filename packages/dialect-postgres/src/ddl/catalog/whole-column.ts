@@ -37,11 +37,15 @@ export function wholeColumn(
   const { default: nearest, autoIncrement, sqlType, collation, ...rest } = plain;
   const identity = identityOf(table, row, isKey);
   const isEnum = row.enum !== null && row.members !== null;
-  const value = row.counter || row.generated ? undefined : asWritten ? writtenDefault(row, plain, writer) : nearest;
+  const written = row.counter || row.generated ? undefined : asWritten ? writtenDefault(row, plain, writer) : nearest;
+  // Other engines get their own words for the present moment.
+  const ownNow = written && 'sql' in written && nearest && 'now' in nearest && written.sql.join('');
+  const value = ownNow ? nearest : written;
   const clauses = words(
     compressionOf(row),
     collation !== undefined && !row.collationIsVisible && `COLLATE ${row.collationSql}`,
     notNullOf(table, row, writer),
+    ownNow && `DEFAULT ${ownNow}`,
   );
   return {
     ...rest,
