@@ -1,5 +1,6 @@
 import { addRows, carryRows, isPossible, reusesName } from './design.js';
 import { Editor } from './edits.js';
+import { NO_EXTRAS, nextExtras } from './extras.js';
 import { Random } from './random.js';
 import { MISFIT } from './values.js';
 
@@ -7,7 +8,7 @@ const ATTEMPTS = 60;
 
 /**
  * The versions of one random application. Each has its `design` with the rows that the migration should leave, the
- * `edits` that led there, and the rows to insert next (`added`, giving `filled`). A `failing` one may follow.
+ * `edits` that led there, its `extras`, and the rows to insert next (`added`, giving `filled`). A `failing` one may follow.
  */
 export function generateHistory(seed, engine) {
   const random = new Random(seed);
@@ -45,5 +46,14 @@ export function generateHistory(seed, engine) {
   before = versions.at(-1).design;
   versions.at(-1).added = [];
   const misfit = random.chance(0.5) && tryEdit(before, MISFIT);
-  return { versions, failing: misfit && { before, design: misfit.design, edits: [misfit.edit] } };
+  const failing = misfit && { before, design: misfit.design, edits: [misfit.edit] };
+
+  // One history in four has plain tables only.
+  let extras = NO_EXTRAS;
+  for (const version of [...versions, ...(failing ? [failing] : [])]) {
+    const edits = seed % 4 === 0 || version === failing ? 0 : random.between(3, 7);
+    extras = nextExtras(extras, version.design, random, engine, edits);
+    Object.assign(version, { extras, engine });
+  }
+  return { versions, failing };
 }

@@ -1,6 +1,7 @@
 import { field, Model, sql } from '@rerio/core';
 import { snakeCase } from '@rerio/core/tooling';
 import { byUid } from './design.js';
+import { defineExtras } from './objects.js';
 import { isText, modelValue } from './values.js';
 
 const COLLATION = { sqlite: 'NOCASE', postgres: 'C', mysql: 'utf8mb4_bin', mssql: 'Latin1_General_BIN2' };
@@ -9,10 +10,11 @@ const COLLATION = { sqlite: 'NOCASE', postgres: 'C', mysql: 'utf8mb4_bin', mssql
 export const storedName = ({ name, target }) => (target ? `${name}Id` : name);
 
 /**
- * A design's model classes by their uids, and the `--rename` flags that lead there from `before`. A rename is stated
+ * A version's model classes by their uids, its schema objects, and the `--rename` flags that lead there from `before`. A rename is stated
  * with `renamedFrom`, unless its new name was in use.
  */
-export function defineModels(design, before) {
+export function defineModels({ design, before, extras, engine }) {
+  const objects = [];
   const classes = new Map();
   const renames = [];
   const formerName = (member, olds, flag) => {
@@ -34,10 +36,12 @@ export function defineModels(design, before) {
       ]),
     ];
     const tableFlag = ({ schema, name }) => `${schema ? `${schema}.` : ''}${snakeCase(name)}=${model.name}`;
-    const options = { ...optionsOf(model), renamedFrom: formerName(model, before.models, tableFlag) };
-    classes.set(model.uid, Model.define(model.name, Object.fromEntries(fields), options));
+    const extra = defineExtras(extras, model, () => classes.get(model.uid), engine);
+    objects.push(...extra.objects);
+    const options = { ...optionsOf(model, extra), renamedFrom: formerName(model, before.models, tableFlag) };
+    classes.set(model.uid, Model.define(model.name, { ...Object.fromEntries(fields), ...extra.fields }, options));
   }
-  return { classes, renames };
+  return { classes, objects, renames };
 }
 
 function defineField(design, classes, model, own, renamedFrom) {
@@ -66,7 +70,7 @@ function defineField(design, classes, model, own, renamedFrom) {
   return of ? field.array(field[of.kind](), options) : field[kind](options);
 }
 
-function optionsOf({ fields, key, indexes, checks, comment, schema, primaryKeyName }) {
+function optionsOf({ fields, key, indexes, checks, comment, schema, primaryKeyName }, extra) {
   const nameOf = (uid) => storedName(byUid(fields, uid));
   const entries = (unique) => (_, refs) =>
     indexes
@@ -83,9 +87,13 @@ function optionsOf({ fields, key, indexes, checks, comment, schema, primaryKeyNa
     schema,
     primaryKey: key.map(nameOf),
     primaryKeyName,
-    indexes: entries(false),
+    ...extra.options,
+    indexes: (_, refs) => [...entries(false)(_, refs), ...extra.indexes.map((index) => index(refs))],
     unique: entries(true),
     checks: (_, refs) =>
-      Object.fromEntries(checks.map(({ name, field }) => [name, refs[nameOf(field)].ne(never(field))])),
+      Object.fromEntries([
+        ...checks.map(({ name, field }) => [name, refs[nameOf(field)].ne(never(field))]),
+        ...extra.checks.map((check) => check(refs)),
+      ]),
   };
 }

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { check, make, migrate, rollback } from '@rerio/cli';
 import { Database } from '@rerio/core';
+import { describeDatabase } from '@rerio/core/tooling';
 import { expect, onTestFinished } from 'vitest';
 import { rolledBack } from './design.js';
 import { dumpOf } from './dump.js';
@@ -22,9 +23,9 @@ export class HistoryReplay {
     onTestFinished(() => rmSync(this.#folder, { recursive: true, force: true }));
   }
 
-  #open({ design, before }) {
-    const { classes, renames } = defineModels(design, before);
-    const database = new Database({ dialect: this.evolving.dialect, models: [...classes.values()] });
+  #open(version) {
+    const { classes, objects, renames } = defineModels(version);
+    const database = new Database({ dialect: this.evolving.dialect, models: [...classes.values(), ...objects] });
     onTestFinished(() => database.close());
     // Migrations are written in the config's language.
     const project = { database, migrations: this.#migrations, config: 'rerio.config.cjs' };
@@ -41,13 +42,14 @@ export class HistoryReplay {
     return true;
   }
 
-  async #dumpAfresh({ rows }, withTool) {
+  async #dumpAfresh({ rows, project }, withTool) {
     const { dialect, session } = this.afresh;
     const tables = rows.described.map(({ table }) => table);
-    await session.transaction([], () => dialect.schema.createTables(session.query, tables));
+    const objects = [...describeDatabase(project.database.models).schema.objects.values()];
+    await session.transaction([], () => dialect.schema.createTables(session.query, tables, objects));
     if (withTool) expect(await dumpOf(this.evolving, true), 'the last dump').toEqual(await dumpOf(this.afresh, true));
     const dump = await dumpOf(this.afresh);
-    await session.transaction([], () => dialect.schema.dropTables(session.query, tables));
+    await session.transaction([], () => dialect.schema.dropTables(session.query, tables, objects));
     return dump;
   }
 
@@ -69,9 +71,18 @@ export class HistoryReplay {
       stage.dump = await this.#dumpAfresh(stage, version === versions.at(-1));
       await this.#expectDump(stage.dump, 'after the migration');
       await this.#expectRows(stage, version.design, 'after the migration');
-      expect(await check(stage.project)).toEqual({ ok: true, models: [], ledger: [], schema: [] });
+      await stage.rows.expectMembers(version, stages.at(-1)?.version);
+      const strict = version === versions.at(-1);
+      expect(await check({ ...stage.project, strict })).toEqual({
+        ok: true,
+        models: [],
+        ledger: [],
+        schema: [],
+        ...(strict && { unknown: [] }),
+      });
       stages.push(stage);
       await stage.rows.insert(version.filled, version.added);
+      await stage.rows.setMembers(version);
     }
     if (failing) await this.#fail(failing, stages.at(-1));
     await this.#rollBack(stages);
@@ -106,6 +117,7 @@ export class HistoryReplay {
       if (stage.migrated) await rollback({ ...stage.project, allowDataLoss: true });
       await this.#expectDump(stages[at - 1]?.dump ?? [], `after undoing migration ${at + 1}`);
       if (rows) await this.#expectRows(stages[at - 1], rows, 'after the rollback');
+      if (rows) await stages[at - 1].rows.expectMembers(stages[at - 1].version, stage.version);
       rows = undefined;
     }
   }

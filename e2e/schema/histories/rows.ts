@@ -1,5 +1,6 @@
 import { describeModels } from '@rerio/core/tooling';
-import { cellOf, typeOf } from './design.js';
+import { expect } from 'vitest';
+import { byUid, cellOf, typeOf } from './design.js';
 import { storedName } from './models.js';
 import { modelValue } from './values.js';
 
@@ -91,6 +92,27 @@ export class Rows {
       }
     }
     return { found, expected };
+  }
+
+  /** Gives every row the enum's first member, which later versions may rename and never remove. */
+  async setMembers({ extras }) {
+    const member = this.writer.text(byUid(extras.members, 0).name);
+    for (const { model } of extras.items.filter(({ kind }) => kind === 'enum')) {
+      await this.runner.session.query(
+        `UPDATE ${this.writer.table(this.#describe({ uid: model }).table)} SET mood = ${member}`,
+      );
+    }
+  }
+
+  /** Rows that had the enum in the `other` version too hold its first member, under its present name. */
+  async expectMembers({ extras }, other) {
+    const owners = (each) => (each?.items ?? []).filter(({ kind }) => kind === 'enum').map(({ model }) => model);
+    for (const uid of owners(extras).filter((each) => owners(other?.extras).includes(each))) {
+      const rows = await this.runner.session.query(
+        `SELECT mood FROM ${this.writer.table(this.#describe({ uid }).table)}`,
+      );
+      expect(rows, 'the members').toEqual(rows.map(() => [byUid(extras.members, 0).name]));
+    }
   }
 
   async deleteAll() {

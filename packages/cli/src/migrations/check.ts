@@ -4,6 +4,7 @@ import {
   type DatabaseSchema,
   describeChange,
   describeModels,
+  forDialect,
   objectLabel,
   tableKey,
   tableLabel,
@@ -103,7 +104,9 @@ export async function compareLive(
     [...schema.tables.values()].filter((table) => !leftAlone.has(tableKey(table))),
   );
 
-  const objects = [...schema.objects.values()].filter((object) => !engine.planner.skips?.(object));
+  const objects = [...schema.objects.values()].filter(
+    (object) => !engine.planner.skips?.(object) && forDialect(object.create, engine.dialect)?.trim() !== '',
+  );
   if (!session.compareObjects && objects.some(({ members }) => !members)) {
     throw new UnsupportedError(
       `The ${engine.dialect} dialect cannot compare schema objects. Upgrade it, or use \`rerio check --offline\`.`,

@@ -66,7 +66,8 @@ export function refuseStaleObjects(
           )[0];
           const mayUse = !listed || need.columns?.includes(change.name) || (to !== undefined && listed.includes(to));
           const label = `the column ${tableLabel(table)}.${change.name}`;
-          if (mayUse && unchangedNames(object).some(({ name }) => name === column)) refuse(object, label, to);
+          if (mayUse && unchangedNames(object).some(({ name, role }) => name === column && role !== 'relation'))
+            refuse(object, label, to);
           // A trigger's function has the row, and need not name the table.
           const isOwner = object.on !== undefined && tableKey(object.on) === tableKey(need.table);
           for (const called of isOwner ? [...needs.objects.keys()].map((each) => start.objects.get(each)!) : []) {

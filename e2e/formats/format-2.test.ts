@@ -1,0 +1,23 @@
+// Users keep files of format 2 and their checksums for good. Add samples; never change or regenerate one.
+import { fileURLToPath } from 'node:url';
+import { check, migrate, rollback } from '@rerio/cli';
+import { expect, test } from 'vitest';
+import { workspace } from '../migrations/workspace.js';
+import { knownEngines } from '../schema/support/schema-runner.js';
+
+const CHECKSUMS = {
+  sqlite: [],
+  postgres: [],
+  mysql: [],
+};
+
+test.for(knownEngines)('on $name, the samples run with their checksums, and roll back', async (engine) => {
+  const { config, store } = await workspace(engine);
+  const project = { ...config(), migrations: fileURLToPath(new URL('format-2', import.meta.url)) };
+  await migrate(project);
+  expect(await store.sql('SELECT login, mood FROM moods')).toEqual([['ada', 'quiet']]);
+  expect(await check(project)).toMatchObject({ ledger: [], schema: [] });
+  expect((await store.sql('SELECT checksum FROM rerio_migrations ORDER BY id')).flat()).toEqual(CHECKSUMS[engine.kind]);
+  await rollback({ ...project, all: true, allowDataLoss: true });
+  expect(await store.dump()).not.toMatch(/person|mood|shout/);
+});
