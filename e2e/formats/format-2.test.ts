@@ -6,7 +6,10 @@ import { workspace } from '../migrations/workspace.js';
 import { knownEngines } from '../schema/support/schema-runner.js';
 
 const CHECKSUMS = {
-  sqlite: [],
+  sqlite: [
+    '185376f3cf8e7eacafb54508b3a9a6bf6a3ea9211d5306671c588ac8815dcf4b',
+    '186fe68eeff7d187889cd3c9b92eac526c064cfdb50e388649669ca8a6692b73',
+  ],
   postgres: [],
   mysql: [],
 };

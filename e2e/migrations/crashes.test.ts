@@ -121,3 +121,48 @@ describe.each(enginesOf('mysql'))('$name', (engine) => {
     await expect(migrate(project)).rejects.toThrow('the steps that have run are no longer its first steps');
   });
 });
+
+const object = (op, kind, name, create, rest = {}) => ({ op, object: { kind, name, create, ...rest } });
+const titles = (op, column) => object(op, 'view', 'titles', `CREATE VIEW titles AS SELECT ${column} AS title FROM book`);
+const counter = (op, column) => {
+  const start = 'CREATE TRIGGER counter BEFORE UPDATE ON book FOR EACH ROW';
+  const create = { mysql: `${start} SET @seen = NEW.${column}`, sqlite: `${start} BEGIN SELECT NEW.${column}; END` };
+  return object(op, 'trigger', 'counter', create, { on: 'book' });
+};
+
+// It takes a process for each moment, so it runs with the large samples.
+describe.each(process.env.RERIO_HISTORIES ? engineKinds : [])('$name', (engine) => {
+  test('a migration of schema objects and its rollback are killed at each step', { timeout: 900_000 }, async () => {
+    const members = ['calm', 'cross', 'numb'];
+    const operations = [
+      { op: 'createObject', object: { kind: 'enum', name: 'mood', members } },
+      addColumn('book', 'mood', { enum: { name: 'mood', members }, default: { value: 'calm' } }),
+      titles('createObject', 'title'),
+      counter('createObject', 'title'),
+      object('createObject', 'function', 'one', { mysql: 'CREATE FUNCTION one() RETURNS int DETERMINISTIC RETURN 1' }),
+      { op: 'sql', up: '', down: '' },
+      { op: 'renameColumn', table: 'book', name: 'title', to: 'name' },
+      { op: 'alterEnum', name: 'mood', members: ['quiet', 'calm'], renamed: { calm: 'quiet', cross: 'calm' } },
+      { op: 'setTableOptions', table: 'book', collation: { mysql: 'utf8mb4_bin' } },
+      titles('replaceObject', 'name'),
+      counter('replaceObject', 'name'),
+      { op: 'dropObject', object: { kind: 'function', name: 'one' } },
+    ];
+    const { project, store, killedAt } = await setUp(engine, migration(['1_book'], operations, { format: 2 }));
+    const moments = project.database.dialect.schema.transactional ? ['stepEnd'] : ['stepStart', 'stepEnd'];
+    const killAtEachStep = async (command) => {
+      for (let step = 1; ; step++) {
+        for (const moment of moments) if (!(await killedAt(`${moment} ${step}`, command))) return step;
+      }
+    };
+    expect(await killAtEachStep('migrate')).toBeGreaterThan(6);
+    expect(await check({ ...project, strict: true })).toMatchObject({ ledger: [], schema: [], unknown: [] });
+    expect(await store.sql('SELECT title, mood FROM titles JOIN book ON name = title ORDER BY id')).toEqual([
+      ['Dune', 'quiet'],
+      ['Emma', 'quiet'],
+    ]);
+    expect(await killAtEachStep('rollback')).toBeGreaterThan(6);
+    expect(await check({ ...project, strict: true })).toMatchObject({ schema: [], unknown: [] });
+    expect(await store.value('SELECT COUNT(title) FROM book')).toBe('2');
+  });
+});

@@ -79,7 +79,7 @@ describe.each(knownEngines)('$name', (engine) => {
 
   test('a data step reads and writes a native enum, beside an index on an expression', async () => {
     const { evolve, store, config, folder } = await workspace(engine);
-    const unique = (_, f) => [{ name: 'title_ci', fields: [f.title.lower()], only: ['sqlite', 'postgres'] }];
+    const unique = (_, f) => [{ name: 'title_ci', fields: [sql`lower(${f.title})`], only: ['sqlite', 'postgres'] }];
     const models = [book(mood(['calm', 'cross']), { unique })];
     const { migration: first } = await evolve(models);
     const up = async ({ table }) => {
@@ -269,7 +269,7 @@ describe('branches', () => {
   };
 
   test.each([
-    ['view titles', replace, replace],
+    ['view titles', replace, { ...createView('titles', 'SELECT id FROM book'), op: 'replaceObject' }],
     ['enum mood', enumChange(['calm', 'cross']), enumChange(['calm', 'glad'])],
     [
       'enum mood',

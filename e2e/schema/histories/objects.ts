@@ -105,7 +105,11 @@ const DEFINERS = {
   },
   'expression index'({ parts, name, fieldName, version, engine }) {
     const only = ['sqlite', 'postgres', ...(engine.oracle && !engine.old ? ['mysql'] : [])];
-    parts.indexes.push((refs) => ({ name, fields: [refs[fieldName][version % 2 ? 'upper' : 'lower']()], only }));
+    parts.indexes.push((refs) => ({
+      name,
+      fields: [sql`${sql.raw(version % 2 ? 'upper' : 'lower')}(${refs[fieldName]})`],
+      only,
+    }));
   },
   'function check'({ add, parts, name, fieldName, version }) {
     // Another return type cannot replace the function in place.

@@ -8,6 +8,7 @@ import {
   objectKey,
   objectLabel,
   type SchemaObject,
+  type SchemaPlanner,
   type SchemaSession,
   splitTableName,
   type Table,
@@ -62,7 +63,7 @@ export async function findUnknownParts(
     const label = tableLabel(live);
     if (!table) add(label, `the ${live.kind} ${label}`);
     const isUnknown = (subject: string, name: string) => unknownMembers.has([key, subject, name].join('\0'));
-    for (const what of table ? unknownInTable(live, table, isUnknown) : []) add(label, what);
+    for (const what of table ? unknownInTable(withoutOwnWords(live, table, session.planner), table, isUnknown) : []) add(label, what);
   }
 
   const implied = new Set([
@@ -93,16 +94,18 @@ function unknownInTable(
   isUnknown: (subject: string, name: string) => boolean,
 ): string[] {
   const label = tableLabel(live);
-  const unstated = (options: readonly string[], own: object, owner: string) =>
-    options.filter((option) => !(option in own)).map((option) => `the option "${option}" of ${owner}`);
-  const found = unstated(extendedOptions('table', live), table, `the table ${label}`);
+  const unstated = (noun: Parameters<typeof extendedOptions>[0], member: object, own: object, owner: string) =>
+    Object.entries(member)
+      .filter(([option]) => !(option in own) && extendedOptions(noun, member).includes(option))
+      .map(([option, value]) => `\`${option}: ${JSON.stringify(value)}\` of ${owner}`);
+  const found = unstated('table', live, table, `the table ${label}`);
   for (const [list, noun] of Object.entries(LISTS) as [keyof typeof LISTS, (typeof LISTS)[keyof typeof LISTS]][]) {
     const own = new Map<string, object>(table[list].map((member) => [member.name.toLowerCase(), member]));
     for (const member of live[list]) {
       const owner = `the ${noun} ${member.name} of ${label}`;
       const options = extendedOptions(noun, member);
       const counterpart = own.get(member.name.toLowerCase());
-      if (counterpart) found.push(...unstated(options, counterpart, owner));
+      if (counterpart) found.push(...unstated(noun, member, counterpart, owner));
       // A table that states nothing of format 2 is compared without its special indexes.
       else if (
         isUnknown(noun, member.name) ||
@@ -112,4 +115,18 @@ function unknownInTable(
     }
   }
   return [...found, ...live.inexpressible.map(({ kind, name }) => `the ${kind} ${name} of ${label}`)];
+}
+
+/** A column's `clauses` may only repeat what the dialect writes for it anyway. */
+function withoutOwnWords(live: LiveTable, table: Table, planner: SchemaPlanner): LiveTable {
+  const columns = live.columns.map((column) => {
+    const { clauses, ...rest } = column;
+    const known = clauses && table.columns.find(({ name }) => name === column.name);
+    if (!known) return column;
+    const key = table.primaryKey.includes(column.name) ? ' PRIMARY KEY' : '';
+    const written = new Set((planner.columnDefinition(table, known) + key).toUpperCase().split(/\s+/));
+    const words = Object.values(clauses).flatMap((text) => text.toUpperCase().split(/\s+/));
+    return words.every((word) => written.has(word)) ? rest : column;
+  });
+  return { ...live, columns };
 }
