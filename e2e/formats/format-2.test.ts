@@ -11,7 +11,7 @@ const CHECKSUMS = {
     '186fe68eeff7d187889cd3c9b92eac526c064cfdb50e388649669ca8a6692b73',
   ],
   postgres: [],
-  mysql: [],
+  mysql: ['4deb6e5a70a7fb05aab5b1c8e8112817ecc302d6a7df72ebbb022884944cab09', 'e1609c034c39e4b0544d919265998a3c7a7868776d07fc332f42f406358c50cc'],
 };
 
 test.for(knownEngines)('on $name, the samples run with their checksums, and roll back', async (engine) => {

@@ -10,6 +10,7 @@ import {
   type SchemaObject,
   type SchemaPlanner,
   type SchemaSession,
+  sameData,
   splitTableName,
   type Table,
   type TableName,
@@ -41,6 +42,7 @@ export async function findUnknownParts(
   };
   const known = new Map([...schema.tables.values()].map((table) => [place(table), table]));
   const ignored = new Set([...leftAlone, LEDGER_TABLE].map(place));
+  const ledger = tables.find((table) => place(table) === place(LEDGER_TABLE));
   const liveObjects = new Set(objects.map(place));
   const knownObjects = new Map<string, SchemaObject[]>();
   for (const object of schema.objects.values()) {
@@ -63,7 +65,7 @@ export async function findUnknownParts(
     const label = tableLabel(live);
     if (!table) add(label, `the ${live.kind} ${label}`);
     const isUnknown = (subject: string, name: string) => unknownMembers.has([key, subject, name].join('\0'));
-    for (const what of table ? unknownInTable(withoutOwnWords(live, table, session.planner), table, isUnknown) : []) add(label, what);
+    for (const what of table ? unknownInTable(withoutImplied(live, table, session.planner, ledger), table, isUnknown) : []) add(label, what);
   }
 
   const implied = new Set([
@@ -117,8 +119,11 @@ function unknownInTable(
   return [...found, ...live.inexpressible.map(({ kind, name }) => `the ${kind} ${name} of ${label}`)];
 }
 
-/** A column's `clauses` may only repeat what the dialect writes for it anyway. */
-function withoutOwnWords(live: LiveTable, table: Table, planner: SchemaPlanner): LiveTable {
+/**
+ * Takes out what the engine or the dialect gives any table: the database's own options, which the ledger shows, the
+ * index of a foreign key, and `clauses` that only repeat a column's definition.
+ */
+function withoutImplied(live: LiveTable, table: Table, planner: SchemaPlanner, ledger: Table | undefined): LiveTable {
   const columns = live.columns.map((column) => {
     const { clauses, ...rest } = column;
     const known = clauses && table.columns.find(({ name }) => name === column.name);
@@ -128,5 +133,9 @@ function withoutOwnWords(live: LiveTable, table: Table, planner: SchemaPlanner):
     const words = Object.values(clauses).flatMap((text) => text.toUpperCase().split(/\s+/));
     return words.every((word) => written.has(word)) ? rest : column;
   });
-  return { ...live, columns };
+  const indexes = live.indexes.filter(
+    (index) => !live.foreignKeys.some(({ name, columns }) => name === index.name && sameData(columns, index.columns)),
+  );
+  const usual = (['charset', 'collation'] as const).filter((option) => sameData(live[option], ledger?.[option]));
+  return { ...live, ...Object.fromEntries(usual.map((option) => [option, undefined])), columns, indexes };
 }
