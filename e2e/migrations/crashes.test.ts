@@ -123,7 +123,8 @@ describe.each(enginesOf('mysql'))('$name', (engine) => {
 });
 
 const object = (op, kind, name, create, rest = {}) => ({ op, object: { kind, name, create, ...rest } });
-const titles = (op, column) => object(op, 'view', 'titles', `CREATE VIEW titles AS SELECT ${column} AS title FROM book`);
+const titles = (op, column) =>
+  object(op, 'view', 'titles', `CREATE VIEW titles AS SELECT ${column} AS title FROM book`);
 const counter = (op, column) => {
   const start = 'CREATE TRIGGER counter BEFORE UPDATE ON book FOR EACH ROW';
   const create = { mysql: `${start} SET @seen = NEW.${column}`, sqlite: `${start} BEGIN SELECT NEW.${column}; END` };

@@ -64,8 +64,12 @@ export async function findUnknownParts(
     if (ignored.has(key) || (live.kind === 'view' && liveObjects.has(key)) || knownObjects.has(key)) continue;
     const label = tableLabel(live);
     if (!table) add(label, `the ${live.kind} ${label}`);
+    const isKnown = (name: string) => knownObjects.has(place({ ...live, name }));
     const isUnknown = (subject: string, name: string) => unknownMembers.has([key, subject, name].join('\0'));
-    for (const what of table ? unknownInTable(withoutImplied(live, table, session.planner, ledger), table, isUnknown) : []) add(label, what);
+    for (const what of table
+      ? unknownInTable(withoutImplied(live, table, { planner: session.planner, ledger, isKnown }), table, isUnknown)
+      : [])
+      add(label, what);
   }
 
   const implied = new Set([
@@ -77,6 +81,8 @@ export async function findUnknownParts(
   const overloads = new Map<string, number>();
   for (const object of objects) overloads.set(place(object), (overloads.get(place(object)) ?? 0) + 1);
   for (const object of objects) {
+    // An empty schema is what a table leaves behind when it moves.
+    if (object.kind === 'schema' && !otherSchemas.has(object.name)) continue;
     if (implied.has(objectKey(object)) || ignored.has(place(object.on ?? object))) continue;
     const namesakes = knownObjects.get(object.kind === 'extension' ? object.name : place(object)) ?? [];
     // A signature can be spelled in many ways, so it counts only where the database has more overloads.
@@ -119,12 +125,21 @@ function unknownInTable(
   return [...found, ...live.inexpressible.map(({ kind, name }) => `the ${kind} ${name} of ${label}`)];
 }
 
+interface Surroundings {
+  readonly planner: SchemaPlanner;
+  readonly ledger: Table | undefined;
+  /** Whether the history has an object of that name beside the table. */
+  isKnown(name: string): boolean;
+}
+
 /**
  * Takes out what the engine or the dialect gives any table: the database's own options, which the ledger shows, the
- * index of a foreign key, and `clauses` that only repeat a column's definition.
+ * index of a foreign key, the counting that comes of a known sequence, and `clauses` that only repeat a column's definition.
  */
-function withoutImplied(live: LiveTable, table: Table, planner: SchemaPlanner, ledger: Table | undefined): LiveTable {
-  const columns = live.columns.map((column) => {
+function withoutImplied(live: LiveTable, table: Table, { planner, ledger, isKnown }: Surroundings): LiveTable {
+  const columns = live.columns.map((found) => {
+    const { identity, ...plain } = found;
+    const column = identity?.sequence !== undefined && isKnown(identity.sequence) ? plain : found;
     const { clauses, ...rest } = column;
     const known = clauses && table.columns.find(({ name }) => name === column.name);
     if (!known) return column;
