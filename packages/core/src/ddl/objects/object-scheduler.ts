@@ -230,7 +230,9 @@ export class ObjectScheduler {
     const object = this.tables.intended.objects.get(key) ?? this.#coming.objects.get(key)!;
     if (!isFoundation(object)) this.#layFoundations();
     const needs = this.#coming.needsOf(key);
-    const lacking = user && needs.tables.find((need) => need.isDeclared && !this.#isThere(need));
+    // A sequence is given to its owner at the end of the run.
+    const lacking =
+      user && object.kind !== 'sequence' && needs.tables.find((need) => need.isDeclared && !this.#isThere(need));
     if (lacking) {
       throw new MigrationError(
         `Cannot ${describeChange(user)}: it needs the ${objectLabel(object)}, which uses what ${tableLabel(lacking.table)} ` +

@@ -3,7 +3,7 @@ import { UnsupportedError } from '../../errors.js';
 import type { DatabaseChange, SchemaChange, TableOptionsChange } from '../../schema/change.js';
 import { forDialect } from '../../schema/column-type.js';
 import { applyDatabaseChanges } from '../../schema/database-draft.js';
-import { type DatabaseSchema, nameOfObject, objectLabel, type SchemaObject } from '../../schema/object.js';
+import { type DatabaseSchema, nameOfObject, objectKey, objectLabel, type SchemaObject } from '../../schema/object.js';
 import { sameData } from '../../schema/same-data.js';
 import { findColumn, type Schema, tableLabel } from '../../schema/schema.js';
 import { nameOfTable, type Table } from '../../schema/table.js';
@@ -96,7 +96,17 @@ export abstract class DatabasePlanner<Writer extends DdlWriter = DdlWriter> exte
     const steps = new StepList(options);
     const replace = (before: SchemaObject, after: SchemaObject) =>
       explained({ op: 'replaceObject', object: after }, () => this.replaceObject(before, after));
-    return this.schedule(schema, changes, steps, {
+    // A sequence may have to exist before the column that owns it, so it gets its owner last.
+    const ownings = new Map<string, [SchemaObject, number, string[]]>();
+    const create = (object: SchemaObject, origin: number) => {
+      const drafts = this.createObject(object);
+      const owning =
+        object.kind === 'sequence' ? drafts.flatMap(({ statements }) => statements.filter(givesOwner)) : [];
+      if (owning.length === 0) return drafts;
+      ownings.set(objectKey(object), [object, origin, owning]);
+      return drafts.map((draft) => ({ ...draft, statements: draft.statements.filter((each) => !givesOwner(each)) }));
+    };
+    this.schedule(schema, changes, steps, {
       uses: this.#uses,
       mentionsOf: (object) => this.#mentionsOf(object),
       isSame: (a, b) => a === b || sameData(this.#essenceOf(a), this.#essenceOf(b)),
@@ -109,12 +119,16 @@ export abstract class DatabasePlanner<Writer extends DdlWriter = DdlWriter> exte
         steps.addForTable(change, origin, (online) => this.setTableOptions(change, { ...context, online })),
       alterEnum: (change, origin, context) => steps.add(change, origin, () => this.alterEnum(change, context)),
       move: (before, after, origin) => {
+        if (before) ownings.delete(objectKey(before));
         if (!after)
           steps.add({ op: 'dropObject', object: nameOfObject(before!) }, origin, () => this.dropObject(before!));
-        else if (!before) steps.add({ op: 'createObject', object: after }, origin, () => this.createObject(after));
+        else if (!before) steps.add({ op: 'createObject', object: after }, origin, () => create(after, origin));
         else steps.add({ op: 'replaceObject', object: after }, origin, () => replace(before, after)!);
       },
     });
+    for (const [object, origin, statements] of ownings.values())
+      steps.add({ op: 'createObject', object }, origin, () => [{ statements }]);
+    return steps.steps;
   }
 
   /** Whether the object exists on this engine. */
@@ -251,4 +265,8 @@ export abstract class DatabasePlanner<Writer extends DdlWriter = DdlWriter> exte
     this.#mentions.set(object, found);
     return found;
   }
+}
+
+function givesOwner(statement: string): boolean {
+  return /^\s*ALTER\s+SEQUENCE\s.*\sOWNED\s+BY\s/is.test(statement);
 }
