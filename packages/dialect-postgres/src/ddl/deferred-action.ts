@@ -3,7 +3,7 @@ import type { Index, SchemaObject, Table } from '@rerio/core/dialect';
 /** What a step leaves for the session to fit to the database. The step's own statements assume a table of Rerio's. */
 export type DeferredAction =
   /** Skipped where the schema is there. */
-  | { readonly kind: 'createSchema'; readonly forObject?: string }
+  | { readonly kind: 'createSchema'; readonly name: string; readonly isForObject: boolean }
   /** The names that the server derived from the old names follow the new ones. */
   | { readonly kind: 'followRename'; readonly before: Table; readonly after: Table }
   /** Views and triggers on the column have to make way. */

@@ -106,6 +106,8 @@ export async function setAside(
     ...(says(/^COMMENT\b/i) ? [] : (await of(COMMENTS)).map(ifPossible)),
     ...(statements.slice(1).some((each) => /^(CREATE|ALTER)\b/i.test(each)) ? [] : await of(ATTACHMENTS)),
   ];
+  if (says(/\bWITH\s+NO\s+DATA$/i))
+    own.push(...(await of(`ARRAY[CASE WHEN v.relispopulated THEN 'REFRESH MATERIALIZED VIEW ' || v.oid::regclass END]`)));
   // Across a commit, a crash would lose them. So there they stay, and the drop fails.
   const users = isAtomic
     ? await detourFor(query, `d.refclassid = 'pg_class'::regclass AND d.refobjid = ${id}`, id)

@@ -209,11 +209,17 @@ const SETTING_NAMES =
 function compareComments(statements: readonly string[], live: LiveObject): Verdict {
   const found = [...live.comments, ...live.statements].map((statement) => commentOf(statement)?.text);
   // Those of an enum and of an extension are listed apart, and a text may comment on other things too.
-  const own = statements.map(commentOf).filter((comment) => comment?.subject.includes(live.name.name));
+  const own = statements.map(commentOf).filter((comment) => comment && isAbout(comment.subject, live.name));
   const lost = own.find((comment) => comment!.text !== undefined && !found.includes(comment!.text));
   return lost && live.name.kind !== 'enum' && live.name.kind !== 'extension'
     ? `lacks the comment ${JSON.stringify(lost.text)}`
     : undefined;
+}
+
+function isAbout(subject: string, { kind, name }: ObjectName): boolean {
+  const [word = '', ...rest] = normalForm(subject, []);
+  const isOfKind = word === 'column' || word === 'constraint' || kind.startsWith(word) || catalogOf(word) === catalogOf(kind);
+  return isOfKind && rest.includes(name);
 }
 
 /** With no copy to print: as on a replica, or for a kind that has no temporary form. */

@@ -47,7 +47,7 @@ export abstract class ObjectPlanner extends DatabasePlanner<PostgresWriter> {
     const { writer } = this;
     const { kind, name, schema, version } = object;
     if (object.members) return [createEnum(writer, object)];
-    if (object.create !== undefined) return super.statementsOf(object);
+    if (object.create !== undefined || (kind !== 'schema' && kind !== 'extension')) return super.statementsOf(object);
     if (kind === 'schema') return [`CREATE SCHEMA IF NOT EXISTS ${writer.name(name)}`];
     // An administrator may have had to create it.
     return [
@@ -165,7 +165,7 @@ export abstract class ObjectPlanner extends DatabasePlanner<PostgresWriter> {
       description: `create schema ${name}`,
       statements: [`CREATE SCHEMA IF NOT EXISTS ${this.writer.name(name)}`],
       doneIf: { query: `SELECT 1 FROM pg_namespace WHERE nspname = ${this.writer.text(name)}` },
-      live: { kind: 'createSchema', ...(isForObject && { forObject: name }) } satisfies DeferredAction,
+      live: { kind: 'createSchema', name, isForObject } satisfies DeferredAction,
     };
   }
 

@@ -36,6 +36,8 @@ export function replaceInPlace(
     case 'function':
     case 'procedure':
       return having(replaceRoutine(from, to), rest);
+    case 'view':
+      return gone.every(Boolean) ? having(replaceView(from, to), added) : undefined;
     case 'sequence':
       return having(alterSequence(from, to), added);
     case 'domain':
@@ -62,6 +64,14 @@ function replaceRoutine(from: Head, to: Head): string[] | undefined {
   };
   if (!same(`x ${shape(from)}`, `x ${shape(to)}`)) return undefined;
   return [`CREATE OR REPLACE ${to.kind.toUpperCase()} ${to.parts[1]}${to.parts[2]}`];
+}
+
+/** Only where it is sure to keep its columns: all is the same up to the clauses that choose and order its rows. */
+function replaceView(from: Head, to: Head): string[] | undefined {
+  const [old, next] = [from, to].map(({ rest }) => spaced(until(rest, 0, ['WHERE', 'GROUP', 'HAVING', 'ORDER', 'LIMIT'])));
+  const isUnion = [...from.rest, ...to.rest].some((token) => isWord(token, 'UNION', 'INTERSECT', 'EXCEPT'));
+  const isPlain = !isUnion && !/\bRECURSIVE\b/i.test(to.parts[0]) && !/(?<!\(\s*)\*/.test(next!);
+  return isPlain && same(old!, next!) ? [`CREATE OR REPLACE VIEW ${to.parts[1]}${to.parts[2]}`] : undefined;
 }
 
 /** The tokens before the first of `keywords` from `start` on. */

@@ -18,19 +18,18 @@ export function settleSteps(
   schema: DatabaseSchema,
   changes: readonly DatabaseChange[],
 ): Step[] {
-  const schemas = new Set([...schema.tables.values(), ...schema.objects.values()].map((each) => each.schema));
-  for (const change of changes)
-    if (change.op === 'createObject' && change.object.kind === 'schema') schemas.add(change.object.name);
-  for (const { kind, name } of schema.objects.values()) if (kind === 'schema') schemas.add(name);
+  const objects = [...schema.objects.values(), ...changes.flatMap((each) => (each.op === 'createObject' ? [each.object] : []))];
+  const declared = new Set(objects.filter(({ kind }) => kind === 'schema').map(({ name }) => name));
+  const present = new Set([...schema.tables.values(), ...schema.objects.values()].map((each) => each.schema));
   const comebacks = findComebacks(steps);
   const last = Math.max(...comebacks.values());
 
   return steps.flatMap((step, at): Step[] => {
     const action = actionOf(step);
     const { live: _, ...plain } = step;
-    if (action?.kind === 'createSchema' && action.forObject !== undefined) {
-      if (schemas.has(action.forObject)) return [];
-      schemas.add(action.forObject);
+    if (action?.kind === 'createSchema') {
+      if (declared.has(action.name) || (action.isForObject && present.has(action.name))) return [];
+      present.add(action.name);
     }
     if (action?.kind === 'addMembers') {
       const isUsed = steps
