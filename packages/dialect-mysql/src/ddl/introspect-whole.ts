@@ -2,6 +2,7 @@ import {
   type Clause,
   type ColumnDefinition,
   constraintName,
+  type ForeignKeyConstraint,
   findClause,
   type Inexpressible,
   isWord,
@@ -9,7 +10,10 @@ import {
   type LiveTable,
   type ObjectName,
   readAction,
+  sameData,
+  schemaOf,
   type TableDefinition,
+  tableKey,
   words,
 } from '@rerio/core/dialect';
 import type { MysqlTable } from './introspect.js';
@@ -149,8 +153,18 @@ export function asOneSchema(tables: readonly MysqlTable[]): MysqlTable[] {
   // Elsewhere, an enum's name is that of a type, and so is a table's.
   const taken = new Set(tables.map(({ name }) => name));
   const named = <T extends { readonly unnamed?: boolean }>({ unnamed: _, ...member }: T) => member;
+  const byKey = schemaOf(tables);
+  const isLoose = ({ references }: ForeignKeyConstraint) => {
+    const target = byKey.get(tableKey(references.table));
+    const keys = target && [
+      target.primaryKey,
+      ...target.indexes.filter(({ unique }) => unique).map(({ columns }) => columns),
+    ];
+    return keys?.some((key) => sameData(key.toSorted(), references.columns.toSorted())) === false;
+  };
   return tables.map((table) => ({
     ...table,
+    ...(table.foreignKeys.some(isLoose) && { looseKeys: table.foreignKeys.filter(isLoose) }),
     columns: table.columns.map((column) => {
       if (!column.enum) return column;
       const isFree = !taken.has(column.enum.name) && Buffer.byteLength(column.enum.name) <= 63;
@@ -158,7 +172,7 @@ export function asOneSchema(tables: readonly MysqlTable[]): MysqlTable[] {
       taken.add(name);
       return { ...column, enum: { ...column.enum, name } };
     }),
-    foreignKeys: table.foreignKeys.map(named),
+    foreignKeys: table.foreignKeys.filter((each) => !isLoose(each)).map(named),
     checks: table.checks.map(named),
   }));
 }

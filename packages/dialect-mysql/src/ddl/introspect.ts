@@ -28,6 +28,8 @@ export interface MysqlTable extends LiveTable {
   readonly defaultCollation?: string;
   /** With `whole`, its checks that are NOT ENFORCED. They become schema objects, since a model's check is enforced. */
   readonly unenforced?: LiveTable['checks'];
+  /** Likewise, its foreign keys to columns that are no unique key, which a model cannot refer to. */
+  readonly looseKeys?: LiveTable['foreignKeys'];
 }
 
 /** The catalog's views differ much between MySQL 5.7, MySQL 8 and MariaDB. This text hardly does. */

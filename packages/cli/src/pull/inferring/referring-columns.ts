@@ -18,5 +18,23 @@ export function withKindsOfTargets(tables: readonly FittedTable[], { types, name
     if (column.liveType.kind !== 'custom') return isIntegerType(type) ? { ...column, type } : column;
     return fit({ ...column, type: column.liveType }, { type }, types, dialect);
   };
-  return tables.map((table) => ({ ...table, columns: table.columns.map((column) => settle(table, column, [])) }));
+  // A `tinyint(1)` is no flag where a foreign key ties it to a number.
+  const numbers = new Set<FittedColumn | undefined>();
+  for (const table of tables) {
+    for (const { columns, references } of table.foreignKeys) {
+      for (const [at, name] of columns.entries()) {
+        const ends = [columnOf(table, name), columnOf(byKey.get(tableKey(references.table)), references.columns[at])];
+        if (ends.some((end) => isIntegerType(end?.type))) numbers.add(ends.find((end) => end?.type.kind === 'boolean'));
+      }
+    }
+  }
+  const fitted = (table: FittedTable, column: FittedColumn) =>
+    numbers.has(column) && /int/i.test(column.declaredType)
+      ? fit({ ...column, type: column.liveType }, { type: { kind: 'tinyInt' } }, types, dialect)
+      : settle(table, column, []);
+  return tables.map((table) => ({ ...table, columns: table.columns.map((column) => fitted(table, column)) }));
+}
+
+function columnOf(table: FittedTable | undefined, name: string | undefined): FittedColumn | undefined {
+  return table?.columns.find((column) => column.name === name);
 }

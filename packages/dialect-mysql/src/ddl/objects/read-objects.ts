@@ -40,16 +40,28 @@ export async function readObjects(
     const create = textFor(writer, each, stored, current);
     objects.push({ ...name, ...(uses.length > 0 && { uses }), create: { [writer.dialect]: create } });
   }
-  return [...objects, ...tables.flatMap((table) => unenforcedChecks(writer, table))];
+  return [...objects, ...tables.flatMap((table) => constraintsOf(writer, table))];
 }
 
-function unenforcedChecks(writer: MysqlWriter, table: MysqlTable): SchemaObject[] {
-  return (table.unenforced ?? []).map((check) => ({
-    kind: 'constraint',
-    name: check.name,
-    on: nameOfTable(table),
-    create: { [writer.dialect]: writer.alter(table, `ADD ${writer.check(check)} NOT ENFORCED`) },
-  }));
+function constraintsOf(writer: MysqlWriter, table: MysqlTable): SchemaObject[] {
+  const on = nameOfTable(table);
+  const text = (action: string) => ({ [writer.dialect]: writer.alter(table, action) });
+  return [
+    ...(table.unenforced ?? []).map((check) => ({
+      kind: 'constraint',
+      name: check.name,
+      on,
+      create: text(`ADD ${writer.check(check)} NOT ENFORCED`),
+    })),
+    ...(table.looseKeys ?? []).map((foreignKey) => ({
+      kind: 'constraint',
+      name: foreignKey.name,
+      on,
+      uses: [{ table: on, columns: foreignKey.columns }, foreignKey.references],
+      create: text(`ADD ${writer.foreignKey(foreignKey)}`),
+      drop: text(`DROP FOREIGN KEY ${writer.name(foreignKey.name)}`),
+    })),
+  ];
 }
 
 function textFor(writer: MysqlWriter, listed: Listed, { definition, settings }: Stored, current: string): string {
