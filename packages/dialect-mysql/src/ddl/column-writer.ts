@@ -121,7 +121,7 @@ export abstract class ColumnWriter extends DdlWriter {
   clauses(table: Table, column: Column): ColumnClauses {
     const type = this.sqlType(column);
     const own = this.ownColumnClauses(column);
-    const value = this.#writtenDefault(column, own.now);
+    const value = this.#writtenDefault(column, own.spelling);
     // Older servers make a timestamp NOT NULL unless told otherwise.
     const nullable = /^timestamp/i.test(type) ? 'NULL' : undefined;
     // MariaDB has no NOT NULL for a generated column.
@@ -134,42 +134,46 @@ export abstract class ColumnWriter extends DdlWriter {
         `GENERATED ALWAYS AS (${this.expression(column.generated)}) ${column.virtual ? 'VIRTUAL' : 'STORED'}`,
       NULL: required ? 'NOT NULL' : column.generated ? undefined : nullable,
       DEFAULT: value && `DEFAULT ${this.#supportedDefault(column, value)}`,
-      ON: column.onUpdate && `ON UPDATE ${this.#currentTimestamp(column)}`,
+      ON: column.onUpdate || own.onUpdate ? `ON UPDATE ${this.#currentTimestamp(column)}` : undefined,
       AUTO_INCREMENT: counts(table, column) ? 'AUTO_INCREMENT' : undefined,
       COMMENT: column.comment && `COMMENT ${this.quoted(column.comment)}`,
       OTHER: own.others || undefined,
     };
   }
 
-  /** Two of a column's own clauses spell what it says anyway: a default of the current time, and NOT NULL. */
-  ownColumnClauses(column: Column): { now?: string; required?: boolean; others?: string } {
+  /** Among a column's own clauses, DEFAULT only chooses a spelling, and NOT NULL is for a generated column. */
+  ownColumnClauses(column: Column): { spelling?: string; required?: boolean; onUpdate?: boolean; others?: string } {
     const given = this.ownClauses(column);
     if (!given) return {};
     const { clauses } = parseTableDefinition(`(c int ${given})`, this.syntax).columns[0]!;
-    const now = clauses.find(({ kind, text }) => kind === 'DEFAULT' && isNow(text.slice('DEFAULT'.length).trim()));
-    const required = clauses.find(({ kind, text }) => kind === 'NULL' && /^not/i.test(text));
-    const others = clauses.filter((clause) => clause !== now && clause !== required).map(({ text }) => text);
+    const textOf = (wanted: string) => clauses.find(({ kind }) => kind === wanted)?.text;
+    const others = clauses.filter(({ kind }) => !['DEFAULT', 'NULL', 'ON'].includes(kind)).map(({ text }) => text);
     return {
-      now: now?.text.slice('DEFAULT'.length).trim(),
-      required: required !== undefined,
+      spelling: textOf('DEFAULT')?.slice('DEFAULT'.length).trim(),
+      required: /^not/i.test(textOf('NULL') ?? ''),
+      onUpdate: textOf('ON') !== undefined,
       others: others.join(' ').slice('int'.length).trim(),
     };
   }
 
-  #writtenDefault(column: Column, now: string | undefined): string | undefined {
+  #writtenDefault(column: Column, spelling = ''): string | undefined {
     const value = this.defaultOf(column);
     if (value === undefined) return undefined;
     const type = this.sqlType(column);
-    const isInstant = /^(datetime|timestamp)/i.test(type);
-    if ('now' in column.default! && now !== undefined) {
-      if (now.startsWith('(')) return now;
-      return isInstant && /^(current_timestamp|now)/i.test(now) ? this.#currentTimestamp(column) : `(${now})`;
+    const isStamp = (sql: string) => /^(datetime|timestamp)/i.test(type) && /^(current_timestamp|now)/i.test(sql);
+    if ('now' in column.default! && isNow(spelling)) {
+      if (spelling.startsWith('(')) return spelling;
+      return isStamp(spelling) ? this.#currentTimestamp(column) : `(${spelling})`;
     }
-    // In brackets, such a constant would be an expression, as a zero date's or a bit field's is not.
+    if (!value.startsWith('(')) return 'value' in column.default! && spelling.startsWith('(') ? `(${value})` : value;
+    const bare = value.slice(1, -1);
+    // A field of another kind, as for a column with zero dates, has no now().
+    if (column.type.kind !== 'dateTime' && isNow(bare) && isStamp(bare)) return this.#currentTimestamp(column);
+    // In brackets, such a constant would be an expression.
     const isConstant =
-      /^\((b'[01]*'|x'[\da-f]*'|0x[\da-f]+)\)$/i.test(value) ||
-      (/^(date|time|year)/i.test(type) && /^\('[-\d:. ]*'\)$/.test(value));
-    return isConstant && !this.isLarge(column) ? value.slice(1, -1) : value;
+      /^(b'[01]*'|x'[\da-f]*'|0x[\da-f]+)$/i.test(bare) ||
+      (/^(date|time|year|\w*int|decimal)/i.test(type) && /^('[-\d:. ]*'|-?\d+)$/.test(bare));
+    return isConstant && !this.isLarge(column) ? bare : value;
   }
 
   #supportedDefault(column: Column, value: string): string {

@@ -43,7 +43,7 @@ function stored(comment: string | undefined): string | undefined {
 function comparableColumn(writer: MysqlWriter, table: Table, column: Column): Column {
   const type = writer.sqlType(column);
   const charset = isEncoded(type) && !writer.collation(column) ? forDialect(column.charset, writer.dialect) : undefined;
-  const { others = '' } = writer.ownColumnClauses(column);
+  const { others = '', onUpdate } = writer.ownColumnClauses(column);
   // MariaDB skips what is marked for MySQL 8.
   const clauses = uncommented(writer.features.mariadb ? others.replace(/\/\*!8\d{4}.*?\*\//gs, '') : others);
   return {
@@ -52,6 +52,7 @@ function comparableColumn(writer: MysqlWriter, table: Table, column: Column): Co
     nullable: column.nullable || column.generated !== undefined,
     autoIncrement: counts(table, column),
     identity: undefined,
+    ...(onUpdate && { onUpdate: { now: true } }),
     // A character set is compared as a part of the type.
     charset: undefined,
     enum: charset === undefined && writer.membersOf(column) ? column.enum : undefined,

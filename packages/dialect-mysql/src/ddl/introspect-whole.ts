@@ -130,7 +130,7 @@ function wholeColumn(
   };
   const clauses = words(
     column.generated && !column.nullable && 'NOT NULL',
-    spelledNow(writer, column, printed),
+    spelledDefault(writer, column, printed),
     // MariaDB knows no SRID, and skips the comment that holds it.
     ...printed.clauses
       .filter(({ kind }) => OTHER_CLAUSES.includes(kind))
@@ -139,10 +139,11 @@ function wholeColumn(
   return { ...column, ...(clauses !== '' && { clauses: { [writer.dialect]: clauses } }) };
 }
 
-/** The default of the current time, where Rerio would write another. */
-function spelledNow(writer: MysqlWriter, column: LiveColumn, printed: ColumnDefinition): string | undefined {
-  if (!column.default || !('now' in column.default)) return undefined;
+/** The current time or a constant, where Rerio would write that otherwise. */
+function spelledDefault(writer: MysqlWriter, column: LiveColumn, printed: ColumnDefinition): string | undefined {
+  if (!column.default || 'sql' in column.default) return undefined;
   const { text } = findClause(printed, 'DEFAULT')!;
+  if ('value' in column.default) return text.startsWith('DEFAULT (') && !writer.isLarge(column) ? text : undefined;
   const letters = (sql: string) => sql.replace(/[()]/g, '').toLowerCase();
   if (letters(text) === letters(`DEFAULT ${writer.defaultOf(column)}`)) return undefined;
   return /^DEFAULT current_timestamp/i.test(text) ? 'DEFAULT CURRENT_TIMESTAMP' : text;

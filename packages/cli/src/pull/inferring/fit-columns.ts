@@ -113,7 +113,13 @@ export function fit(
   const { type, otherSpelling, nullItems } = candidate;
   const sqlType = forDialect(column.sqlType, dialect) ?? types.sqlType(column.type);
   const isImplied = type.kind !== 'custom' && !otherSpelling && types.sqlType(type) === sqlType;
-  return { ...column, type, liveType: column.type, sqlType: isImplied ? undefined : sqlType, nullItems };
+  // Only a field of instants has `serverOnUpdate`, and a column with zero dates is read as text.
+  const stamp = column.onUpdate &&
+    type.kind !== 'dateTime' && {
+      onUpdate: undefined,
+      clauses: { [dialect]: `${column.clauses?.[dialect] ?? ''} ON UPDATE CURRENT_TIMESTAMP`.trim() },
+    };
+  return { ...column, ...stamp, type, liveType: column.type, sqlType: isImplied ? undefined : sqlType, nullItems };
 }
 
 /** A key that increments is declared `integer` whatever its kind, so its field need not say so. */

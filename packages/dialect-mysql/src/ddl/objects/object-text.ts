@@ -62,7 +62,8 @@ export interface Definition {
   readonly name: string;
   /** What stands between CREATE and the kind, but for OR REPLACE and the DEFINER, such as `SQL SECURITY INVOKER `. */
   readonly modifiers: string;
-  readonly definer: string;
+  /** The kind as it was written. */
+  readonly noun: string;
   /** The name as it was written. */
   readonly label: string;
   readonly rest: string;
@@ -87,7 +88,7 @@ export function readDefinition(statement: string, syntax: Syntax): Definition | 
     kind: code[noun]!.value.toLowerCase() + (isBody ? ' body' : ''),
     name: code[end]!.value,
     modifiers: head.replace(definer, ''),
-    definer,
+    noun: code[noun]!.text + (isBody ? ' BODY' : ''),
     label: textOf(code.slice(start, end + 1)),
     rest: textOf(tokens.slice(tokens.indexOf(code[end]!) + 1)),
   };
@@ -100,8 +101,8 @@ export function definitionIn({ statements, syntax }: ObjectText, name: string): 
     .find((each) => each?.name.toLowerCase() === name.toLowerCase());
 }
 
-export function printDefinition({ kind, modifiers, label, rest }: Definition): string {
-  return `CREATE ${modifiers}${kind.toUpperCase()} ${label}${rest}`;
+export function printDefinition({ modifiers, noun, label, rest }: Definition): string {
+  return `CREATE ${modifiers}${noun} ${label}${rest}`;
 }
 
 /** Whether a query takes all the columns of some table. */
