@@ -119,6 +119,19 @@ describe.each(engines)('$name', (engine) => {
     expect(await Numbers.query().pluck('n')).toEqual([null, 1, 2, 3, 3.5, 4, 4.5, 5, 6]);
   });
 
+  test('a long constant is not cut short', async () => {
+    for (const length of [1, 70_000]) {
+      const given = { text: 'é'.repeat(length), bytes: new Uint8Array(length), json: { text: 'é'.repeat(length) } };
+      const Long = Tag.where({ id: 1 }).derive({
+        text: constant(given.text),
+        bytes: constant(given.bytes),
+        json: constant(given.json),
+      });
+      const [row] = await unionAll(Long, Long).query().unordered().values();
+      expect([row.text.length, row.bytes.length, row.json]).toEqual([length, length, given.json]);
+    }
+  });
+
   test('a union that is built in a loop does not nest', async () => {
     const sides = range(100).map((n) => Tag.where({ id: 1 }).derive({ n: constant(n % 50) }));
     expect(

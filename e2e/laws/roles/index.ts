@@ -1,4 +1,4 @@
-import { aggregate, caseBranch, filter, groupKey, sortKey } from './reading.js';
+import { aggregate, caseBranch, derivedColumn, filter, groupKey, sortKey } from './reading.js';
 import { foreignKey, key, returnedColumn, unique, version } from './writing.js';
 
 /** Each role, with the models that it needs and the laws that hold for it. */
@@ -8,6 +8,7 @@ export const ROLES = {
   'group key': { models: 'plain', check: groupKey },
   'CASE branch': { models: 'plain', check: caseBranch },
   aggregate: { models: 'plain', check: aggregate },
+  'derived column': { models: 'plain', check: derivedColumn },
   'returned column': { models: 'plain', check: returnedColumn },
   key: { models: 'keyed', check: key },
   'foreign key': { models: 'related', check: foreignKey },

@@ -1,5 +1,5 @@
 // The roles that a column has in queries.
-import { asc, coalesce, count, desc, when } from '@rerio/core';
+import { asc, coalesce, count, desc, except, union, unionAll, when } from '@rerio/core';
 import { natural, scaled } from '../columns/values.js';
 import { show, type Trial } from '../support/trial.js';
 
@@ -127,4 +127,33 @@ export async function aggregate(trial: Trial, { Row }) {
   trial.same(`the average ${average} of ${show(small)}`, isNear(average, total / small.length), true);
   const exact = small.reduce((all, { v }) => all + scaled(v), 0n);
   trial.same(`the sum ${sum} of ${show(small)}`, kind === 'float' ? isNear(sum, total) : scaled(sum) === exact, true);
+}
+
+export async function derivedColumn(trial: Trial, { Row }) {
+  const rows = await trial.fill(Row);
+  const { id, v } = trial.random.pick(filled(rows));
+  const [All, One] = [Row.query().derive({ id: 'id', v: 'v' }), Row.where({ id }).derive({ v: 'v' })];
+  const Values = Row.query().derive({ v: 'v' });
+  const others = valuesOf(without(rows, holding(rows, v)));
+  trial.sameItems('a union gives each value once', await union(Values, One).query().pluck('v'), valuesOf(rows));
+  trial.sameItems(`all but ${show(v)}`, await except(Values, One).query().pluck('v'), others);
+  await trial.finds(
+    `${show(v)} finds its own rows in a union`,
+    unionAll(All, All).where({ v }).distinct(),
+    holding(rows, v),
+  );
+  const joined = Row.query().innerJoin('one', One, (one) => one.V.eq(Row.V));
+  trial.same(
+    `${show(v)} joins its own rows`,
+    await joined.pluck('id'),
+    holding(rows, v).map((row) => row.id),
+  );
+  if (!isDocument(trial.column)) {
+    const paged = await trial.pagesJoin(union(All, All).query().orderBy('v'));
+    if (!trial.column.comparesAsText)
+      trial.same('a union keeps the order', paged, await Row.query().orderBy('v').pluck('id'));
+    await trial.pagesJoin(All.query().orderBy('-v'));
+  }
+  await Row.query().insertFrom(Row.where({ id }).derive({ id: Row.ID.plus(1000), v: 'v', n: 'n' }));
+  trial.same('a copy has the value', await Row.where({ id: id + 1000 }).pluck('v'), [v]);
 }

@@ -6,8 +6,11 @@ import {
   type DeleteNode,
   type IndexHint,
   type InsertNode,
+  isStoredAsJson,
+  isTextType,
   type KeySelection,
   type OrderNode,
+  type ParameterNode,
   type RowLock,
   type RowsNode,
   readsOutside,
@@ -24,7 +27,7 @@ import { readersFirst } from './assignment-order.js';
 import { MysqlExpressionCompiler } from './expression-compiler.js';
 import { mysqlFunctions } from './functions/index.js';
 import type { MysqlServer } from './server.js';
-import { memberText, SORT_LENGTH } from './sort-order.js';
+import { memberText, SORT_LENGTH, sortsAsText } from './sort-order.js';
 import { mysqlTypes } from './types.js';
 import { isCollated } from './wide-characters.js';
 
@@ -35,6 +38,9 @@ const CHOSEN = 'chosen rows';
 const DELETED = 'deleted row';
 /** Nodes that are, or may hide, what GROUP BY does not take. */
 const UNGROUPABLE = new Set(['aggregate', 'rowNumber', 'window', 'template', 'perDialect']);
+
+/** A list is not measured, since its JSON is written later. */
+const isLong = (value: unknown) => Array.isArray(value) || ((value as { length?: number } | null)?.length ?? 0) > 500;
 
 export class MysqlCompiler extends MysqlExpressionCompiler {
   readonly name = 'mysql';
@@ -49,6 +55,7 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   /** A subquery may compare text from the row outside it. */
   #correlatesText = false;
   #recurses = false;
+  #derivedDepth = 0;
 
   /** Until a server has answered, it writes for MySQL 8. */
   constructor(types: TypeMapping, server: MysqlServer = { mariadb: false, version: 80036 }) {
@@ -97,7 +104,21 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
 
   protected override derivedRows(rows: RowsNode): string {
     if (rows.kind === 'recursive') this.#recurses = true;
-    return super.derivedRows(rows);
+    this.#derivedDepth++;
+    try {
+      return super.derivedRows(rows);
+    } finally {
+      this.#derivedDepth--;
+    }
+  }
+
+  /** A derived table's column is only as wide as its expression seems, and a longer bound value would be cut to fit. */
+  protected override typedParameter(node: ParameterNode): string {
+    const { slot, type } = node;
+    const value = super.typedParameter(node);
+    const mayBeLong = isTextType(type) || isStoredAsJson(type) || type?.kind === 'binary';
+    if (this.#derivedDepth === 0 || !mayBeLong || !this.isRare(slot, isLong)) return value;
+    return `IF(TRUE, ${value}, REPEAT(' ', ${2 ** 24}))`;
   }
 
   protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {
@@ -159,7 +180,7 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
 
   protected override sortKey(item: SqlNode): string {
     const key = this.#groupKeys.includes(item) ? this.value(item) : super.sortKey(item);
-    if (item.type?.enumerated) return `CONCAT(${key})`;
+    if (sortsAsText(item)) return `CONCAT(${key})`;
     const long = this.longSort(item.type);
     if (long) this.#sortsLongValues = true;
     return long?.prefix ? `LEFT(${key}, ${long.prefix})` : key;

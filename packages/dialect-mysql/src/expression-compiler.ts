@@ -19,7 +19,7 @@ import {
   type ValueType,
 } from '@rerio/core/dialect';
 import { MysqlParameterCompiler } from './parameter-compiler.js';
-import { longSort, memberText, placeOf } from './sort-order.js';
+import { longSort, memberText, placeOf, sortsAsText } from './sort-order.js';
 import { ValueList } from './value-list.js';
 import {
   boundAfter,
@@ -44,7 +44,7 @@ export abstract class MysqlExpressionCompiler extends MysqlParameterCompiler {
   }
 
   protected override compare(node: CompareNode): string {
-    if (node.left.type?.enumerated && node.operator !== '=' && node.operator !== '<>')
+    if (sortsAsText(node.left) && node.operator !== '=' && node.operator !== '<>')
       return super.compare({ ...node, left: memberText(node.left) });
     if (node.sorted) return this.#compareAsSorted(node);
     if (isStoredAsJson(node.left.type)) return this.#compareJson(node);

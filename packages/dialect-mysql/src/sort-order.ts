@@ -45,6 +45,13 @@ export function placeOf({ kind, type }: SqlNode): ((value: unknown) => bigint) |
   return placeIn(kind === 'column' && type ? forDialect(type.sqlType, 'mysql') : undefined);
 }
 
+/** A native enum's value; or any enum's in a derived table, where a union makes text of it. */
+export function sortsAsText(node: SqlNode): boolean {
+  return (
+    node.type?.enumerated === true || (node.kind === 'column' && node.computed === true && placeOf(node) !== undefined)
+  );
+}
+
 export function placeIn(declared: string | undefined): ((value: unknown) => bigint) | undefined {
   const [, name, list] = /^\s*(enum|set)\s*\((.*)\)/is.exec(declared ?? '') ?? [];
   if (!name || !list) return undefined;

@@ -169,7 +169,7 @@ export class AdoptedCompiler extends EnumCompiler {
   /** A boolean or a whole number in its column's own form. A row that keeps its value keeps its spelling. */
   #recoded(node: SqlNode, type: ValueType): string {
     if (node.kind === 'case') return this.caseOf(node, (value) => this.#recoded(value, type));
-    if (node.kind === 'column' && declared(node.type) === declared(type)) return super.column(node);
+    if (node.kind === 'column' && !node.computed && declared(node.type) === declared(type)) return super.column(node);
     const bits = bitWidth(type);
     const number = `(${this.value(node)})::${type.kind === 'boolean' ? 'integer' : 'bigint'}`;
     if (bits === 0) return number;

@@ -1,3 +1,4 @@
+import { shareInstants } from '../field/exact-instant.js';
 import { FieldSpec } from '../field/field-spec.js';
 import type { Kind } from '../field/kinds/kind.js';
 import type { Derivation } from './definition/derivation.js';
@@ -10,19 +11,24 @@ export interface DerivedColumn {
   readonly kind: Kind;
   readonly nullable: boolean;
   readonly collation: unknown;
+  /** The field that its values come from, if one does. */
+  readonly source?: object;
 }
 
 const OPTIONS = ['column', 'nullable', 'collation'];
 
 /** A read-only model with no key. The names of its fields never reach SQL, whose columns are numbered. */
 export function derivedModel(columns: readonly DerivedColumn[], derivation: Derivation): ModelMeta {
-  const fields = columns.map(({ name, kind, ...options }, index) => [
+  const fields = columns.map(({ name, kind, nullable, collation }, index) => [
     name,
-    new FieldSpec('stored', { ...options, column: `c${index}` }, OPTIONS, () => kind),
+    new FieldSpec('stored', { nullable, collation, column: `c${index}` }, OPTIONS, () => kind),
   ]);
   const { rootClass, name } = derivation.home;
   const options = { readOnly: true, managed: false, table: 'derived' };
   const modelClass = deriveClass(rootClass, `Derived${name}`, Object.fromEntries(fields), options);
   layoutOf(modelClass).definition.derivation = derivation;
-  return metaOf(modelClass);
+  const meta = metaOf(modelClass);
+  for (const column of columns)
+    if (column.source && column.kind.name === 'dateTime') shareInstants(meta.field(column.name), column.source);
+  return meta;
 }

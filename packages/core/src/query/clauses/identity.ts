@@ -8,8 +8,9 @@ import { fieldFrom } from './paths.js';
 
 // What tells a query's rows apart, and so breaks ties in its order.
 
-export function hasOrder(type: ValueType | undefined): boolean {
-  return type !== undefined && type.kind !== 'custom' && !isStoredAsJson(type);
+/** Of a custom type, nothing says that the engine can sort it. */
+function hasOrder(type: ValueType): boolean {
+  return type.kind !== 'custom' && !isStoredAsJson(type);
 }
 
 /** The key, or what stands for one in a derived model. Empty where there is neither. */

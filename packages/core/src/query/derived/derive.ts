@@ -5,10 +5,11 @@ import { ValueField } from '../../model/definition/value-field.js';
 import { type DerivedColumn, derivedModel } from '../../model/derived-model.js';
 import { isModelClass, metaOf } from '../../model/meta-of.js';
 import type { ModelMeta } from '../../model/model-meta.js';
+import { isStoredAsJson } from '../../sql/compiler/helpers.js';
 import { checkSize, type Term } from '../../sql/terms/term.js';
 import { describeValue } from '../../util/describe-value.js';
 import { namedSources } from '../clauses/annotations.js';
-import { hasOrder, uniqueTerms } from '../clauses/identity.js';
+import { uniqueTerms } from '../clauses/identity.js';
 import { withAliasesInOrder } from '../clauses/order.js';
 import { sameTerm } from '../clauses/terms.js';
 import type { SelectSpec } from '../plan/select-spec.js';
@@ -80,6 +81,7 @@ function columnOf({ meta }: QueryData, name: string, term: Term): DerivedColumn 
     kind: domain && type ? { ...domain.kind, type } : kindOfType(type),
     nullable: isOwn ? field.rules.nullable : !(term.op === 'aggregate' && term.detail.name === 'count'),
     collation: field?.options.collation ?? field?.node.tableCollation,
+    source: domain,
   };
 }
 
@@ -88,7 +90,7 @@ function uniqueNames({ data, distinct, groupBy }: SelectSpec, named: readonly An
   const rows = groupBy ? data.groupBy : uniqueTerms(data);
   for (const terms of [rows, distinct ? all : undefined]) {
     const found = terms?.map((term) => named.find((column) => sameTerm(column.term, term)));
-    if (found?.length && found.every((column) => hasOrder(column?.term.type)))
+    if (found?.length && found.every((column) => column?.term.type && !isStoredAsJson(column.term.type)))
       return [...new Set(found.map((column) => column!.name))];
   }
   return undefined;

@@ -57,6 +57,7 @@ function commonColumn(fields: readonly ValueField[], user: string): DerivedColum
     kind: first.kind.name === 'custom' || (isOneKind && typed.length === fields.length) ? first.kind : kindOfType(type),
     nullable: fields.some(({ rules }) => rules.nullable),
     collation: fields.find(({ options }) => options.collation)?.options.collation,
+    source: first,
   };
 }
 
