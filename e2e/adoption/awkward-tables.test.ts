@@ -66,12 +66,14 @@ describe.each(only('postgres'))('$name', (engine) => {
     const adoption = await adopted(
       engine,
       `CREATE EXTENSION citext;
+      CREATE EXTENSION earthdistance CASCADE;
       CREATE TYPE tide AS ENUM ('low', 'high');
       CREATE FUNCTION short(text) RETURNS boolean LANGUAGE sql IMMUTABLE RETURN length($1) < 9;
       CREATE TABLE quay (id serial PRIMARY KEY, tide tide NOT NULL, mail citext, sign text CHECK (short(sign)),
         built timestamp DEFAULT now(), seen timestamptz DEFAULT timezone('utc', now()));
       CREATE UNIQUE INDEX quay_sign ON quay (upper(sign));
-      CREATE TABLE buoy (tides tide[], id bigserial PRIMARY KEY, keeper varchar(9) DEFAULT NULL);
+      CREATE TABLE buoy (tides tide[], id bigserial PRIMARY KEY, keeper varchar(9) DEFAULT NULL,
+        quay_id int NOT NULL REFERENCES quay ON DELETE SET NULL REFERENCES quay);
       ALTER TABLE quay ENABLE ROW LEVEL SECURITY;
       ALTER TABLE buoy ENABLE ROW LEVEL SECURITY;
       CREATE POLICY kept ON buoy USING (keeper = current_user);`,

@@ -15,8 +15,8 @@ const UNMANAGED = {
   mysql: ['PlantsByFamily'],
 };
 
-// Foreign keys to a missing table, and to columns that are no key.
-const OMITTED = { sqlite: [expect.stringMatching(/^delivery_ghost_id/)], postgres: [], mysql: ['not_to_a_key'] };
+// A foreign key to a missing table.
+const OMITTED = { sqlite: [expect.stringMatching(/^delivery_ghost_id/)], postgres: [], mysql: [] };
 
 const READINGS = {
   sqlite: {

@@ -20,6 +20,10 @@ const USAGE = {
     import { Maker } from './index.js';
     const maker = await Maker.query().include('originalMakerBikes').get(1);
     export const title: string = maker.originalMakerBikes[0].title;`,
+  'every-kind': `
+    import { Database } from '@rerio/core';
+    import * as models from './index.js';
+    export const listed: ConstructorParameters<typeof Database>[0]['models'] = models;`,
   ...(hasChinook && {
     chinook: `
       import { Artist, Track } from './index.js';

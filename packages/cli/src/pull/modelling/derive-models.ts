@@ -14,6 +14,7 @@ import { type Prerequisite, prerequisitesOf } from '../selecting/prerequisites.j
 import { buildModels } from './build-models.js';
 import { deriveObjects } from './derive-objects.js';
 import { ModelDraft } from './draft.js';
+import { foreignKeyObjects } from './foreign-key-objects.js';
 import { modelNames } from './model-names.js';
 import type { Omission } from './omissions.js';
 import { addRelations } from './relations.js';
@@ -57,7 +58,10 @@ export async function deriveModels(
     const inexpressible = tables.flatMap((table) =>
       table.inexpressible.map((thing) => ({ table: tableLabel(table), ...thing })),
     );
-    const { objects, omissions } = await deriveObjects(found, described.schema, session);
+    const inSql = foreignKeyObjects(tables, described.schema.tables, session.planner, dialect.name);
+    const { objects, omissions } = await deriveObjects([...found, ...inSql], described.schema, session);
+    const isLost = ({ table, kind, name }: Omission) =>
+      kind !== 'foreign key' || !inSql.some((object) => object.name === name && tableLabel(object.on!) === table);
     const managed = drafts
       .filter(({ table }) => unsupported.isManaged(table))
       .map(({ table, relations }) => ({ ...table, foreignKeys: relations.map(({ constraint }) => constraint) }));
@@ -65,7 +69,7 @@ export async function deriveModels(
       models,
       objects,
       prerequisites: prerequisitesOf(managed, objects),
-      omissions: [...inexpressible, ...unrelated, ...unsupported.omissions, ...omissions],
+      omissions: [...inexpressible, ...[...unrelated, ...unsupported.omissions].filter(isLost), ...omissions],
       warnings: unsupported.warnings,
     };
   }

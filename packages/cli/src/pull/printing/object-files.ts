@@ -67,7 +67,12 @@ export class ObjectFiles {
 
   #declaration(object: SchemaObject, imports: Imports): Call {
     const { kind, name, schema, signature, on, uses = [], members, version } = object;
-    if (kind === 'extension' && object.create === undefined) {
+    // Only `schemaObject` can say that one extension needs another.
+    if (
+      kind === 'extension' &&
+      object.create === undefined &&
+      uses.every((used) => 'kind' in used && used.kind === 'schema')
+    ) {
       return new Call(imports.fromCore('extension'), name, { schema, version });
     }
     const owner = on === undefined ? undefined : this.#table(on, imports);

@@ -182,6 +182,8 @@ export class ObjectScheduler {
       for (const live of dropped) if (counts(live.object)) this.#drop(live, live.droppedBy!);
     };
     drop((object) => !isFoundation(object));
+    // One extension may need another without saying so, and then it came later.
+    dropped.reverse();
     drop(({ kind }) => kind === 'extension');
     drop(({ kind }) => kind === 'schema');
     for (const key of this.tables.intended.objects.keys()) this.#provide(key, last);
