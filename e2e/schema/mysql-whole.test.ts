@@ -1,7 +1,7 @@
-import { MigrationError, UnsupportedError } from '@rerio/core';
+import { MigrationError, schemaObject, sql, UnsupportedError } from '@rerio/core';
 import { applyDatabaseChanges, EMPTY_DATABASE, enumObject } from '@rerio/core/dialect';
 import { describe, expect, test } from 'vitest';
-import { enginesOf } from '../harness/index.js';
+import { enginesOf, openDatabase } from '../harness/index.js';
 import { isOldMysql, schemaRunner } from './support/schema-runner.js';
 
 const int = (name, more = {}) => ({ name, type: { kind: 'int' }, ...more });
@@ -342,6 +342,25 @@ describe.each(enginesOf('mysql'))('$name', (engine) => {
       { kind: 'function', name: 'twice' },
       { kind: 'procedure', name: 'note' },
     ]);
+  });
+
+  test('a view on what is missing is named, since no history could make it', async () => {
+    const db = await open(engine);
+    await db.run('CREATE TABLE gone (n int)', 'CREATE VIEW broken AS SELECT n FROM gone', 'DROP TABLE gone');
+    const inexpressible = [{ kind: 'view', name: 'broken', reason: 'it uses something that is missing' }];
+    expect(await db.session.introspect({ whole: true })).toEqual({ tables: [], objects: [], inexpressible });
+  });
+
+  test('createTables() makes an object under its own settings, and leaves those of the pool', async () => {
+    const greet = schemaObject({
+      kind: 'function',
+      name: 'greet',
+      create:
+        "SET NAMES utf8, sql_mode = 'PIPES_AS_CONCAT'; CREATE FUNCTION greet() RETURNS text NO SQL RETURN 'a' || 'b'",
+    });
+    const { db } = await openDatabase(engine, [greet]);
+    const rows = await db.query(sql`SELECT greet() AS inside, ${'👍'} AS outside, @@sql_mode LIKE '%PIPES%' AS mode`);
+    expect(rows).toEqual([{ inside: 'ab', outside: '👍', mode: 0 }]);
   });
 
   test('a sequence keeps its place when it changes, and only MariaDB has one', async () => {

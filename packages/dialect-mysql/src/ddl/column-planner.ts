@@ -213,7 +213,10 @@ export abstract class ColumnPlanner extends ObjectPlanner {
   }
 
   protected update(table: Table, set: string, where: string): StepDraft {
-    const statements = [`UPDATE ${this.writer.table(table)} SET ${set} WHERE ${where}`];
+    const { writer } = this;
+    const stamped = table.columns.filter((column) => column.onUpdate || writer.ownColumnClauses(column).onUpdate);
+    const kept = stamped.map(({ name }) => `${writer.name(name)} = ${writer.name(name)}`);
+    const statements = [`UPDATE ${writer.table(table)} SET ${[...kept, set].join(', ')} WHERE ${where}`];
     return { statements, doneIf: 'repeatable', live: { kind: 'update', table, set, where } satisfies DeferredAction };
   }
 }

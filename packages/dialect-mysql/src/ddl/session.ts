@@ -80,7 +80,7 @@ export class MysqlSession extends DdlSession<MysqlPlanner> {
     const { query, planner } = this;
     const tables = await readTables(query, planner.writer, options);
     const current = (await this.currentSchema()) ?? '';
-    return { tables, objects: await readObjects(query, planner.writer, { ...options, current, tables }) };
+    return { tables, ...(await readObjects(query, planner.writer, { ...options, current, tables })) };
   }
 
   async compareObjects(objects: readonly SchemaObject[]): Promise<ObjectDifference[]> {

@@ -49,18 +49,13 @@ export function withoutDatabase(sql: string, database: string, syntax = SYNTAX):
   const qualifiers = [...tokens.keys()].filter(
     (at) => isName(tokens[at]) && tokens[at].value === database && isDot(at + 1) && !isDot(at - 1),
   );
-  // A table or an alias may have the database's name. Then it stands alone somewhere, or after a dot.
-  const isShared = tokens.some(
-    (token, at) =>
-      isName(token) &&
-      token.value === database &&
-      !qualifiers.includes(at) &&
-      !/^as$/i.test(tokens[at - 2]?.text ?? '') &&
-      /^(\.|from|join|into|update|on)$/i.test(tokens[at - (isDot(at - 1) ? 1 : 2)]?.text ?? ''),
-  );
+  // A table or an alias may have the database's name. Then only the places that take no column are sure.
+  const isShared = tokens.some((token, at) => isName(token) && token.value === database && !qualifiers.includes(at));
   for (const at of qualifiers) {
-    const namesTable = isDot(at + 3) || /^(from|join|into|update|call|trigger)$/i.test(tokens[at - 2]?.text ?? '');
-    if (!isShared || namesTable) kept[at] = kept[at + 1] = '';
+    const isSure =
+      /^[.(]$/.test(tokens[at + 3]?.text ?? '') ||
+      /^(from|join|into|update|call|trigger|view|function|procedure|event)$/i.test(tokens[at - 2]?.text ?? '');
+    if (!isShared || isSure) kept.fill('', at, at + 2);
   }
   return kept.join('');
 }

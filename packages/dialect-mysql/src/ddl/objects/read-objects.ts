@@ -1,4 +1,6 @@
 import {
+  type Catalog,
+  type Inexpressible,
   isSymbol,
   isWord,
   nameOfTable,
@@ -22,10 +24,11 @@ export async function readObjects(
   query: Query,
   writer: MysqlWriter,
   { current, schemas, tables }: { current: string; schemas?: readonly string[]; tables: readonly MysqlTable[] },
-): Promise<SchemaObject[]> {
+): Promise<Pick<Catalog, 'objects' | 'inexpressible'>> {
   const listed = await listObjects(query, writer, schemas ?? [current]);
   const finder = new UseFinder(tables, listed, current);
   const objects: SchemaObject[] = [];
+  const inexpressible: Inexpressible[] = [];
   for (const each of listed) {
     const name = nameOfListed(each, current);
     // A view on what is missing has no columns, and could not be created.
@@ -33,14 +36,16 @@ export async function readObjects(
       each.kind === 'view' && !tables.some((table) => table.name === name.name && table.schema === name.schema);
     const stored = isBroken ? undefined : await showObject(query, writer, each, current);
     if (!stored) {
-      objects.push(name);
+      const reason = isBroken ? 'it uses something that is missing' : 'this user may not read its definition';
+      inexpressible.push({ kind: each.kind, name: each.name, reason });
       continue;
     }
     const uses = finder.usesOf(each, codeOf(stored.definition.rest, syntaxOf(stored.settings.sql_mode)));
     const create = textFor(writer, each, stored, current);
     objects.push({ ...name, ...(uses.length > 0 && { uses }), create: { [writer.dialect]: create } });
   }
-  return [...objects, ...tables.flatMap((table) => constraintsOf(writer, table))];
+  objects.push(...tables.flatMap((table) => constraintsOf(writer, table)));
+  return { objects, ...(inexpressible.length > 0 && { inexpressible }) };
 }
 
 function constraintsOf(writer: MysqlWriter, table: MysqlTable): SchemaObject[] {
