@@ -9,6 +9,7 @@ import {
   field,
   intersect,
   Model,
+  rank,
   scalar,
   sql,
   sum,
@@ -17,7 +18,7 @@ import {
   when,
 } from '@rerio/core';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { engines, enginesOf, openDatabase, useDatabase } from '../harness/index.js';
+import { engines, enginesOf, isMysql57, openDatabase, useDatabase } from '../harness/index.js';
 import { collect, range, statementsOf, walkPages } from './support/checks.js';
 import { Author, Book, Publisher, Tag, useLibrary } from './support/library.js';
 
@@ -181,6 +182,7 @@ class Kinds extends Model.define('Kinds', {
   bytes: field.binary(),
   size: field.enum(['small', 'large']),
   shout: upper(),
+  time: field.time({ nullable: true, index: true }),
   mood: field.enum(['calm', 'cross'], { native: 'mood' }),
   code: field.string({ collation: { mysql: 'utf8mb4_general_ci' } }),
 }) {}
@@ -205,6 +207,7 @@ const ROW = {
   size: 'small',
   shout: 'HEY',
   mood: 'cross',
+  time: null,
   code: 'c',
 };
 const SOURCES = Object.fromEntries(['text', ...Object.keys(ROW)].map((name) => [name, name]));
@@ -218,6 +221,14 @@ describe.each(engines)('$name', (engine) => {
     expect(await union(All, Up).query().count()).toBe(2);
     expect(await intersect(All, Up).query().values()).toEqual([{ text: '👍', ...ROW }]);
     expect(await except(All, Up).where({ shout: 'HEY', size: 'small' }).values()).toEqual([{ text: '👎', ...ROW }]);
+  });
+
+  test('times that are NULL are one value', async () => {
+    expect(await Kinds.query().distinct().pluck('time')).toEqual([null]);
+    expect(await Kinds.query().groupBy('time').having(Kinds.TIME.isNull()).pluck(count())).toEqual([3]);
+    if (isMysql57(engine)) return;
+    const windows = { place: rank().over({ orderBy: 'time' }), peers: count().over({ partitionBy: 'time' }) };
+    expect(await Kinds.query().values(windows)).toEqual(Array(3).fill({ place: 1, peers: 3 }));
   });
 
   test('a constant meets a native enum, and a column with a collation of its own', async () => {

@@ -15,6 +15,7 @@ import {
   type StatementNode,
   someNode,
   type ValueType,
+  type WindowNode,
 } from '@rerio/core/dialect';
 import { adjustment, declaredScale, stepMs } from './adjustments.js';
 import { ReferenceCompiler } from './reference-compiler.js';
@@ -90,7 +91,9 @@ export class AdoptedCompiler extends ReferenceCompiler {
     const isKey = this.#grouped.some(
       (key) => key.kind === 'column' && key.table === node.table && key.name === node.name,
     );
-    return isKey && (isFlag(node.type) || isStoredAsJson(node.type)) ? `min(${value})` : value;
+    return isKey && (isFlag(node.type) || isStoredAsJson(node.type) || this.#splitsNulls(node))
+      ? `min(${value})`
+      : value;
   }
 
   protected override clause(node: SqlNode): string {
@@ -179,7 +182,20 @@ export class AdoptedCompiler extends ReferenceCompiler {
     return `BINARY ${this.server.version >= 100700 ? 'JSON_NORMALIZE' : 'JSON_COMPACT'}(${json})`;
   }
 
+  /** Among sorted rows, MySQL 9.6 takes each NULL of a time for a new value. As numbers, they are equal. */
+  #splitsNulls(node: SqlNode): boolean {
+    const isNullable = node.kind !== 'column' || node.nullable !== false;
+    return node.type?.kind === 'time' && isNullable && this.since(90000, Number.POSITIVE_INFINITY);
+  }
+
+  protected override callOverWindow(node: WindowNode): AggregateNode | CallNode {
+    const safe = (item: SqlNode) => (this.#splitsNulls(item) ? asNode(`${this.value(item)} + 0`) : item);
+    const orderBy = node.orderBy.map((order) => ({ ...order, item: safe(order.item) }));
+    return super.callOverWindow({ ...node, partitionBy: node.partitionBy.map(safe), orderBy });
+  }
+
   protected override groupKey(item: SqlNode): string {
+    if (this.#splitsNulls(item)) return `(${super.groupKey(item)} + 0)`;
     return isStoredAsJson(item.type) ? this.#identity(super.groupKey(item)) : super.groupKey(item);
   }
 
@@ -214,7 +230,8 @@ export class AdoptedCompiler extends ReferenceCompiler {
 
   protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {
     const { distinct, groupBy, columns } = node;
-    const merges = distinct && !groupBy && columns.some(({ type }) => isStoredAsJson(type));
+    const merges =
+      distinct && !groupBy && columns.some((column) => isStoredAsJson(column.type) || this.#splitsNulls(column));
     const groups =
       merges && !someNode(columns, ({ kind }) => kind === 'template' || kind === 'perDialect' || kind === 'window');
     const outside = this.#query;
