@@ -13,6 +13,8 @@ import { allOf } from '../plan/table-scope.js';
 import { type Include, isSliced, NONE, narrowed, offsetOf, type QueryData } from '../query-data.js';
 import { fetchRows, needsPrimary, runtimeToRead } from './fetch.js';
 import { matchOf } from './include-match.js';
+import { hasWindow } from '../../sql/terms/aggregation.js';
+import { withWindowsPerOwner } from './include-windows.js';
 import { InstanceRead } from './instance-read.js';
 
 const AFTER_LOAD = ['afterLoad'] as const;
@@ -56,12 +58,13 @@ export async function loadIncludes(
 
 async function loadInclude(
   relation: Relation,
-  read: InstanceRead,
+  whole: InstanceRead,
   owners: readonly InstanceState[],
   byValue?: boolean,
 ): Promise<void> {
-  const runtime = runtimeToRead(read.data);
-  const match = matchOf(relation, owners, read.data, runtime, byValue);
+  const runtime = runtimeToRead(whole.data);
+  const match = matchOf(relation, owners, whole.data, runtime, byValue);
+  const read = withWindowsPerOwner(whole, relation, match);
   const wanted = new Map<unknown, { key: Key; related: InstanceState[] }>();
   const groups = owners.map((owner) => {
     const key = match.keyOf(owner);
@@ -148,7 +151,8 @@ async function fetchForMany(
     !repeats &&
     !data.lock &&
     !selection.distinct &&
-    selection.order.length > 0
+    selection.order.length > 0 &&
+    !selection.order.some(({ term }) => hasWindow(term))
   ) {
     return { rows: (await fetchRows(runtime, selection, numbered({ places, after, last }))).rows };
   }

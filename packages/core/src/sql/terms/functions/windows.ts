@@ -102,3 +102,12 @@ export function neighbour(name: 'lag' | 'lead', of: unknown, distance: unknown =
   const exists = valueAt(name, inlined(1), settings);
   return (options) => choice([condition('isNull', [exists(options)])], [fallback, found(options)]);
 }
+
+/** A term whose windows do not reach across rows that differ in these keys. */
+export function partitionedBy(term: Term, keys: readonly Term[]): Term {
+  if (!hasWindow(term)) return term;
+  const { op, detail, args, type, domain } = term;
+  if (op !== 'window') return makeTerm(op, detail, args.map((arg) => partitionedBy(arg, keys)), type, domain) as Term;
+  const all = args.toSpliced(args.length - detail.order.length, 0, ...keys);
+  return makeTerm(op, { ...detail, partitions: detail.partitions + keys.length }, all, type, domain);
+}
