@@ -1,4 +1,25 @@
-import { avg, concat, count, denseRank, field, greatest, lag, least, max, now, QueryDefinitionError, random, rank, rowNumber, scalar, sql, stringAgg, sum, UnsupportedError, when } from '@rerio/core';
+import {
+  avg,
+  concat,
+  count,
+  denseRank,
+  field,
+  greatest,
+  lag,
+  least,
+  max,
+  now,
+  QueryDefinitionError,
+  random,
+  rank,
+  rowNumber,
+  scalar,
+  sql,
+  stringAgg,
+  sum,
+  UnsupportedError,
+  when,
+} from '@rerio/core';
 import { describe, expect, test } from 'vitest';
 import { engines, isMysql57, sqliteEngine } from '../../harness/index.js';
 import { ids } from '../support/checks.js';
@@ -10,7 +31,10 @@ describe.each(engines)('$name', (engine) => {
   const windowed = test.skipIf(isMysql57(engine));
 
   test('queries that differ only in an argument do not share a plan', async () => {
-    const first = (expression) => Book.where({ id: 1 }).pluck(expression).then(([value]) => value);
+    const first = (expression) =>
+      Book.where({ id: 1 })
+        .pluck(expression)
+        .then(([value]) => value);
     const variants = [
       ...[1, 2].map((end) => Book.TITLE.slice(0, end)),
       ...['a', 'e', '-', ''].map((from) => concat(Book.TITLE, '-').replace(from, 'x')),
@@ -20,13 +44,28 @@ describe.each(engines)('$name', (engine) => {
     ];
     const values = [];
     for (const variant of variants) values.push(await first(variant));
-    expect(values).toEqual(['E', 'Ea', 'Exrthsex-', 'Earthsxa-', 'Earthseax', 'Earthsea-', '10', '10.0', 2, 4, '1968-11-02', '1968-11-03']);
+    expect(values).toEqual([
+      'E',
+      'Ea',
+      'Exrthsex-',
+      'Earthsxa-',
+      'Earthseax',
+      'Earthsea-',
+      '10',
+      '10.0',
+      2,
+      4,
+      '1968-11-02',
+      '1968-11-03',
+    ]);
   });
 
   test('a key with bound values is one expression in the results, the groups and the order', async () => {
     const key = () => concat('by ', Author.NAME.replace('Le Guin', 'Ursula').lower());
     const groups = Book.query().groupBy(key()).having(key().ne('by jemisin')).orderBy(key().desc());
-    expect(await groups.values({ key: key(), size: key().length(), long: count({ where: Book.PAGES.gt(190) }) })).toEqual([
+    expect(
+      await groups.values({ key: key(), size: key().length(), long: count({ where: Book.PAGES.gt(190) }) }),
+    ).toEqual([
       { key: 'by ursula', size: 9, long: 2 },
       { key: 'by butler', size: 9, long: 2 },
     ]);
@@ -34,13 +73,15 @@ describe.each(engines)('$name', (engine) => {
   });
 
   test('functions take aggregates, subqueries, names and the time', async () => {
-    const totals = await Book.query().groupBy('authorId').values({
-      price: sum('price').round(),
-      mean: avg('pages').round(1),
-      year: max('published').part('year'),
-      top: greatest(max('pages'), 300),
-      titles: stringAgg('title', '|', { orderBy: '-pages' }).upper(),
-    });
+    const totals = await Book.query()
+      .groupBy('authorId')
+      .values({
+        price: sum('price').round(),
+        mean: avg('pages').round(1),
+        year: max('published').part('year'),
+        top: greatest(max('pages'), 300),
+        titles: stringAgg('title', '|', { orderBy: '-pages' }).upper(),
+      });
     expect(totals).toEqual([
       { price: '30', mean: 260, year: 1974, top: 400, titles: 'DISPOSSESSED|EARTHSEA|LATHE' },
       { price: '18', mean: 260, year: 1979, top: 300, titles: 'DAWN|KINDRED' },
@@ -50,9 +91,13 @@ describe.each(engines)('$name', (engine) => {
     expect(await Book.query().limit(3).pluck(tags.length())).toEqual([3, 1, null]);
     const latest = max(Book.PUBLISHED.cast(field.dateTime())).truncate('day', { zone: 'America/New_York' });
     expect(await Book.query().pluck(latest)).toEqual(['2015-08-03']);
-    expect(await ids(Book.where(Book.PUBLISHED.lt(now().shift({ years: -20 }).truncate('year', { zone: 'Asia/Tokyo' }))))).toEqual([1, 2, 3, 4]);
+    expect(
+      await ids(Book.where(Book.PUBLISHED.lt(now().shift({ years: -20 }).truncate('year', { zone: 'Asia/Tokyo' })))),
+    ).toEqual([1, 2, 3, 4]);
     expect(await ids(Book.where(Book.PUBLISHED.truncate('year').in(['1968-01-01', '2015-01-01'])))).toEqual([1, 6]);
-    expect(await Book.where({ id: 1 }).values({ text: sql`${Book.TITLE}`.upper(), whole: sql`${Book.RATING}`.round() })).toEqual([{ text: 'EARTHSEA', whole: 5 }]);
+    expect(
+      await Book.where({ id: 1 }).values({ text: sql`${Book.TITLE}`.upper(), whole: sql`${Book.RATING}`.round() }),
+    ).toEqual([{ text: 'EARTHSEA', whole: 5 }]);
   });
 
   test('stringAgg is never cut short, and keeps empty texts', async () => {
@@ -64,7 +109,9 @@ describe.each(engines)('$name', (engine) => {
   test('lower and upper change letters beyond ASCII, except on SQLite', async () => {
     const text = concat(Tag.NAME, 'éÖ');
     const changed = await Tag.where({ id: 1 }).values({ lower: text.lower(), upper: text.upper() });
-    expect(changed).toEqual([engine.kind === 'sqlite' ? { lower: 'sféÖ', upper: 'SFéÖ' } : { lower: 'sféö', upper: 'SFÉÖ' }]);
+    expect(changed).toEqual([
+      engine.kind === 'sqlite' ? { lower: 'sféÖ', upper: 'SFéÖ' } : { lower: 'sféö', upper: 'SFÉÖ' },
+    ]);
   });
 
   test('text that is no number fails a cast, unless the field is nullable', async () => {
@@ -74,22 +121,32 @@ describe.each(engines)('$name', (engine) => {
   });
 
   test('random() is drawn for each row', async () => {
-    const drawn = await Review.query().values({ share: random(), die: random().times(6).floor().plus(1), near: random().minus(0.5).round(1) });
+    const drawn = await Review.query().values({
+      share: random(),
+      die: random().times(6).floor().plus(1),
+      near: random().minus(0.5).round(1),
+    });
     expect(new Set(drawn.map(({ share }) => share)).size).toBe(6);
-    expect(drawn.filter(({ share, die, near }) => share >= 0 && share < 1 && [1, 2, 3, 4, 5, 6].includes(die) && Math.abs(near) <= 0.5)).toEqual(drawn);
+    expect(
+      drawn.filter(
+        ({ share, die, near }) => share >= 0 && share < 1 && [1, 2, 3, 4, 5, 6].includes(die) && Math.abs(near) <= 0.5,
+      ),
+    ).toEqual(drawn);
     expect((await ids(Book.query().orderBy(random()))).toSorted()).toEqual([1, 2, 3, 4, 5, 6]);
   });
 
   windowed('a window reads groups, also those of a computed key', async () => {
     const decade = () => Book.PUBLISHED.part('year').minus(Book.PUBLISHED.part('year').mod(10));
-    const report = await Book.where(Book.PUBLISHED.isNotNull()).groupBy(decade()).values({
-      decade: decade(),
-      soFar: sum(sum('price')).over({ orderBy: decade() }),
-      growth: sum('price').minus(lag(sum('price'), 1, 0).over({ orderBy: decade() })),
-      place: rank().over({ orderBy: count().desc() }),
-      row: rowNumber().over(),
-      groups: count().over(),
-    });
+    const report = await Book.where(Book.PUBLISHED.isNotNull())
+      .groupBy(decade())
+      .values({
+        decade: decade(),
+        soFar: sum(sum('price')).over({ orderBy: decade() }),
+        growth: sum('price').minus(lag(sum('price'), 1, 0).over({ orderBy: decade() })),
+        place: rank().over({ orderBy: count().desc() }),
+        row: rowNumber().over(),
+        groups: count().over(),
+      });
     expect(report).toEqual([
       { decade: 1960, soFar: '9.99', growth: '9.99', place: 2, row: 1, groups: 3 },
       { decade: 1970, soFar: '39.74', growth: '19.76', place: 1, row: 2, groups: 3 },
@@ -100,8 +157,16 @@ describe.each(engines)('$name', (engine) => {
   windowed('a window stands in an order, a CASE, distinct values and a derived table', async () => {
     const place = denseRank().over({ partitionBy: 'author.name', orderBy: '-pages' });
     expect(await ids(Book.query().orderBy(place, '-id').limit(4))).toEqual([6, 5, 4, 2]);
-    expect(await Book.query().limit(2).pluck(when(place.eq(1), 'top').otherwise('rest'))).toEqual(['rest', 'top']);
-    expect(await Book.query().distinct().values('author.name', { books: count().over({ partitionBy: 'authorId' }) })).toEqual([
+    expect(
+      await Book.query()
+        .limit(2)
+        .pluck(when(place.eq(1), 'top').otherwise('rest')),
+    ).toEqual(['rest', 'top']);
+    expect(
+      await Book.query()
+        .distinct()
+        .values('author.name', { books: count().over({ partitionBy: 'authorId' }) }),
+    ).toEqual([
       { 'author.name': 'Butler', books: 2 },
       { 'author.name': 'Jemisin', books: 1 },
       { 'author.name': 'Le Guin', books: 3 },
@@ -112,10 +177,28 @@ describe.each(engines)('$name', (engine) => {
 
   windowed("a window in an include sees one owner's rows", async () => {
     const place = rowNumber().over({ orderBy: '-pages' });
-    const authors = await Author.query().limit(2).include('books', (books) => books.annotate({ place, of: count().over() }).orderBy(place).limit(2)).all();
-    expect(authors.map(({ books }) => books.map(({ id, place, of }) => [id, place, of]))).toEqual([[[2, 1, 3], [1, 2, 3]], [[4, 1, 2], [5, 2, 2]]]);
-    const books = await Book.query().limit(2).include('tags', (tags) => tags.annotate({ place: rowNumber().over({ orderBy: 'name' }) }).limit(1)).all();
-    expect(books.map(({ tags }) => tags.map(({ name, place }) => [name, place]))).toEqual([[['fantasy', 2]], [['sf', 2]]]);
+    const authors = await Author.query()
+      .limit(2)
+      .include('books', (books) => books.annotate({ place, of: count().over() }).orderBy(place).limit(2))
+      .all();
+    expect(authors.map(({ books }) => books.map(({ id, place, of }) => [id, place, of]))).toEqual([
+      [
+        [2, 1, 3],
+        [1, 2, 3],
+      ],
+      [
+        [4, 1, 2],
+        [5, 2, 2],
+      ],
+    ]);
+    const books = await Book.query()
+      .limit(2)
+      .include('tags', (tags) => tags.annotate({ place: rowNumber().over({ orderBy: 'name' }) }).limit(1))
+      .all();
+    expect(books.map(({ tags }) => tags.map(({ name, place }) => [name, place]))).toEqual([
+      [['fantasy', 2]],
+      [['sf', 2]],
+    ]);
   });
 
   windowed('stringAgg over a window works where the engine has it', async () => {
@@ -149,7 +232,9 @@ describe.each(engines)('$name', (engine) => {
 
   test('a cursor belongs to the function that it was ordered by', async () => {
     const { next } = await Book.query().orderBy(Book.PAGES.mod(7)).cursorPage({ size: 2 });
-    await expect(Book.query().orderBy(least(Book.PAGES, 7)).cursorPage({ size: 2, after: next })).rejects.toThrow(/another model or order/);
+    await expect(Book.query().orderBy(least(Book.PAGES, 7)).cursorPage({ size: 2, after: next })).rejects.toThrow(
+      /another model or order/,
+    );
   });
 });
 

@@ -99,7 +99,7 @@ export {
   type Spelling,
 } from './sql/compiler/functions/spelling.js';
 export { STANDARD_FUNCTIONS, sliceWith } from './sql/compiler/functions/standard.js';
-export { zoneOffset } from './sql/compiler/functions/zone-offset.js';
+export { type OffsetLookup, zoneOffset } from './sql/compiler/functions/zone-offset.js';
 export { hasOwnCollation, isStoredAsJson, jsonPathText, paddedCapacity } from './sql/compiler/helpers.js';
 export { ignoringCase, likeSyntax, type PatternSyntax, toPattern } from './sql/compiler/patterns.js';
 export { Plan } from './sql/compiler/plan.js';

@@ -4,6 +4,7 @@ import {
   type FitNode,
   type InKeysNode,
   type InListNode,
+  isCondition,
   isStoredAsJson,
   isTextType,
   type JsonPathNode,
@@ -58,6 +59,12 @@ export abstract class MysqlExpressionCompiler extends MysqlParameterCompiler {
     const wanted =
       right.kind === 'parameter' ? this.bindDerived(right.slot, 'mark', TEXT, markOf) : mark(this.value(right));
     return `(${plain} ${operator === '=' ? 'AND' : 'OR'} ${mark(this.value(left))} ${operator} ${wanted})`;
+  }
+
+  /** A check takes no CASE and no function as its condition. */
+  override storedExpression(node: SqlNode, values: readonly unknown[]): string | undefined {
+    const text = super.storedExpression(node, values);
+    return text && node.type?.kind === 'boolean' && !isCondition(node) ? `${text} <> 0` : text;
   }
 
   /** Beside a YEAR column, the server takes 24 for 2024. As a plain number, the column has no such rule. */

@@ -80,6 +80,12 @@ export class SqliteCompiler extends DecimalCompiler {
     return this.typedParameter(node);
   }
 
+  /** A cast has an affinity, which keeps an index on an expression from being used. A plus sign takes it off. */
+  protected override comparand(node: SqlNode, left: SqlNode): string {
+    const text = super.comparand(node, left);
+    return left.kind === 'call' && node.kind === 'parameter' && isIntegerType(node.type) ? `+${text}` : text;
+  }
+
   /** The sqlite3 driver reads every integer as a double. */
   protected override resultColumn(node: SqlNode): string {
     const wide = node.type?.kind === 'bigInt' && node.type.as !== 'number';

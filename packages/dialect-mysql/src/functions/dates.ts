@@ -1,18 +1,24 @@
-import { type CallNode, type DatePart, type FunctionSpellings, fromArguments, zoneOffset } from '@rerio/core/dialect';
+import {
+  type CallNode,
+  type DatePart,
+  type FunctionSpellings,
+  fromArguments,
+  type OffsetLookup,
+  zoneOffset,
+} from '@rerio/core/dialect';
 
 const SECONDS_BEFORE_1970 = 62_167_219_200;
 const PARTS: Readonly<Partial<Record<DatePart, string>>> = { week: 'WEEKOFYEAR', day: 'DAYOFMONTH' };
 
+/** It names the time once, but the server never matches it with an index on an expression. */
+const binarySearch: OffsetLookup = (time, { changes, offsets }) =>
+  `CAST(ELT(INTERVAL(${time}, ${changes.join(', ')}) + 1, ${offsets.join(', ')}) AS SIGNED)`;
+
 /** CONVERT_TZ needs tables that most servers lack, and converts nothing before 1970. */
-function localClock({ options: { zone } }: CallNode, instant: string): string {
+function localClock({ args, options: { zone } }: CallNode, instant: string): string {
   if (zone === undefined) return instant;
-  const offset = zoneOffset(
-    zone,
-    `(TO_SECONDS(${instant}) - ${SECONDS_BEFORE_1970})`,
-    (time, { changes, offsets }) =>
-      `CAST(ELT(INTERVAL(${time}, ${changes.join(', ')}) + 1, ${offsets.join(', ')}) AS SIGNED)`,
-  );
-  return `(${instant} + INTERVAL ${offset} SECOND)`;
+  const time = `(TO_SECONDS(${instant}) - ${SECONDS_BEFORE_1970})`;
+  return `(${instant} + INTERVAL ${zoneOffset(zone, time, args[0]!.kind === 'column' ? undefined : binarySearch)} SECOND)`;
 }
 
 function startOf(unit: DatePart, clock: string): string {

@@ -1,7 +1,9 @@
 import {
   type FunctionSpellings,
-  fromArguments,
+  type FunctionWriter,
+  isTextType,
   named,
+  type SqlNode,
   STANDARD_FUNCTIONS,
   UnsupportedError,
 } from '@rerio/core/dialect';
@@ -10,13 +12,31 @@ import { CASTS } from './casts.js';
 import { DATES } from './dates.js';
 import { jsonFunctions } from './json.js';
 
+const NO_TEXT: SqlNode = { kind: 'call', name: 'literal', args: [], options: { value: '' } };
+
+function hasColumnsCollation(node: SqlNode): boolean {
+  return (
+    isTextType(node.type) && (node.kind === 'column' || (node.kind === 'call' && node.args.some(hasColumnsCollation)))
+  );
+}
+
+/**
+ * An index keeps its constants with a character set, and serves only those that are written so. Their collation would
+ * clash with a bound value's, unless a column's overrules both.
+ */
+function textArguments(args: readonly SqlNode[], sql: FunctionWriter): string {
+  const texts = args.map(sql.value);
+  return (args.some(hasColumnsCollation) ? texts.map((text) => text.replace(/^'/, "_utf8mb4'")) : texts).join(', ');
+}
+
 export function mysqlFunctions(server: MysqlServer): Required<FunctionSpellings> {
   return {
     ...STANDARD_FUNCTIONS,
     ...CASTS,
     ...DATES,
     ...jsonFunctions(server),
-    concat: fromArguments((...parts) => `CONCAT_WS('', ${parts.join(', ')})`),
+    concat: (call, sql) => `CONCAT_WS(${textArguments([NO_TEXT, ...call.args], sql)})`,
+    replace: ({ args }, sql) => `REPLACE(${textArguments(args, sql)})`,
     // MariaDB's decimal remainder may be a negative zero, which is not equal to zero.
     mod: (call, sql) => `(${STANDARD_FUNCTIONS.mod(call, sql)} + 0)`,
     random: named('RAND'),

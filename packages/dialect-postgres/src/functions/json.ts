@@ -2,6 +2,7 @@ import {
   type FunctionSpellings,
   type FunctionWriter,
   fromArguments,
+  isTextType,
   type JsonStep,
   type JsonSyntax,
   jsonEdits,
@@ -29,5 +30,10 @@ export const JSON_FUNCTIONS = {
     return `(${json} ? ${sql.text(String(call.options.path![0]))} AND jsonb_typeof(${json}) = 'object')`;
   },
   containsJson: fromArguments((json, sought) => `((${json})::jsonb @> ${sought})`),
-  toJson: fromArguments((value) => `coalesce(to_jsonb(${value}), 'null')`),
+  /** `to_jsonb` is not immutable. */
+  toJson({ args: [item] }, sql) {
+    const value = sql.value(item!);
+    if (isTextType(item!.type)) return `(jsonb_object(ARRAY['v', ${value}]) -> 'v')`;
+    return `coalesce(${item!.type ? `(${value})::text::jsonb` : `to_jsonb(${value})`}, 'null')`;
+  },
 } satisfies FunctionSpellings;

@@ -20,6 +20,8 @@ export function withWindowsPerOwner(read: InstanceRead, relation: Relation, { it
     );
   }
   const annotations = data.annotations.map((each) => ({ ...each, term: partitionedBy(each.term, items) }));
-  const order = data.order?.map(({ term, descending, nulls }) => new SortKey(partitionedBy(term, items), descending, nulls));
+  const order = data.order?.map(
+    ({ term, descending, nulls }) => new SortKey(partitionedBy(term, items), descending, nulls),
+  );
   return new InstanceRead({ ...data, annotations, order }, followed);
 }

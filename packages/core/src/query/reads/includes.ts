@@ -6,6 +6,7 @@ import { hasHooks, runHooks } from '../../model/instance/hooks.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
 import type { SqlNode } from '../../sql/nodes.js';
+import { hasWindow } from '../../sql/terms/aggregation.js';
 import { aroundKeys, type Key, keyIdentity } from '../clauses/key-conditions.js';
 import { linksMayRepeat } from '../clauses/uniqueness.js';
 import { selectFrom, wrapperKind } from '../plan/select-spec.js';
@@ -13,7 +14,6 @@ import { allOf } from '../plan/table-scope.js';
 import { type Include, isSliced, NONE, narrowed, offsetOf, type QueryData } from '../query-data.js';
 import { fetchRows, needsPrimary, runtimeToRead } from './fetch.js';
 import { matchOf } from './include-match.js';
-import { hasWindow } from '../../sql/terms/aggregation.js';
 import { withWindowsPerOwner } from './include-windows.js';
 import { InstanceRead } from './instance-read.js';
 

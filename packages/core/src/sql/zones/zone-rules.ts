@@ -10,6 +10,8 @@ export const FIRST_CYCLE = march(1600);
 const STEP = 6 * DAY;
 /** Until then, zones left their local mean time and did little else. */
 const BUSY_FROM = march(1900);
+/** A list is quicker to search than a rule is to apply, so it covers the years that most rows are in. */
+const LISTED_UNTIL = march(2040);
 /** No zone lists a change after it that its yearly rule does not give. */
 const HORIZON = march(2100);
 
@@ -70,7 +72,7 @@ function readRules(zone: string): ZoneRules {
     .filter(([time]) => time! <= HORIZON);
   let kept = history.changes.length;
   for (const [time, offset] of ruled.reverse()) {
-    if (history.changes[kept - 1] !== time || history.offsets[kept] !== offset) break;
+    if (time! < LISTED_UNTIL || history.changes[kept - 1] !== time || history.offsets[kept] !== offset) break;
     kept--;
   }
   return {

@@ -8,17 +8,17 @@ const LEAP_CYCLE_DAYS = 1461;
 /** SQL for the offset that a table gives for a time. */
 export type OffsetLookup = (time: string, table: OffsetTable) => string;
 
-/** Two levels of CASE: SQL Server nests no more than ten. */
+/** The latest come first. It has two levels, since SQL Server nests no more than ten. */
 const caseLookup: OffsetLookup = (time, { changes, offsets }) => {
-  const choose = (values: readonly (string | number)[], endOf: (index: number) => number) => {
-    const branches = values.slice(0, -1).map((value, index) => `WHEN ${time} < ${endOf(index)} THEN ${value}`);
-    return branches.length === 0 ? String(values[0]) : `CASE ${branches.join(' ')} ELSE ${values.at(-1)} END`;
+  const choose = (values: readonly (string | number)[], startOf: (index: number) => number) => {
+    const branches = values.map((value, index) => `WHEN ${time} >= ${startOf(index)} THEN ${value}`).slice(1);
+    return branches.length === 0 ? String(values[0]) : `CASE ${branches.reverse().join(' ')} ELSE ${values[0]} END`;
   };
   const width = Math.ceil(Math.sqrt(offsets.length));
   const groups = Array.from({ length: Math.ceil(offsets.length / width) }, (_, group) =>
-    choose(offsets.slice(group * width, (group + 1) * width), (index) => changes[group * width + index]!),
+    choose(offsets.slice(group * width, (group + 1) * width), (index) => changes[group * width + index - 1]!),
   );
-  return choose(groups, (group) => changes[(group + 1) * width - 1]!);
+  return choose(groups, (group) => changes[group * width - 1]!);
 };
 
 /**

@@ -107,7 +107,14 @@ export function neighbour(name: 'lag' | 'lead', of: unknown, distance: unknown =
 export function partitionedBy(term: Term, keys: readonly Term[]): Term {
   if (!hasWindow(term)) return term;
   const { op, detail, args, type, domain } = term;
-  if (op !== 'window') return makeTerm(op, detail, args.map((arg) => partitionedBy(arg, keys)), type, domain) as Term;
+  if (op !== 'window')
+    return makeTerm(
+      op,
+      detail,
+      args.map((arg) => partitionedBy(arg, keys)),
+      type,
+      domain,
+    ) as Term;
   const all = args.toSpliced(args.length - detail.order.length, 0, ...keys);
   return makeTerm(op, { ...detail, partitions: detail.partitions + keys.length }, all, type, domain);
 }
