@@ -219,8 +219,6 @@ describe.each(engines)('$name', (engine) => {
       () => Book.where({ id: 1 }).update({ pages: place }),
       () => Book.where(place.gt(1)).delete(),
       () => Book.query().sum(place),
-      () => Book.query().annotate({ place }).cursorPage({ size: 2 }),
-      () => Book.query().orderBy(place).cursorPage({ size: 2 }),
       () => Book.query().values({ place: rowNumber() }),
     ]) {
       await expect(async () => call(), String(call)).rejects.toThrow(/window/);

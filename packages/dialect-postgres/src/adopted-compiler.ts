@@ -147,7 +147,9 @@ export class AdoptedCompiler extends EnumCompiler {
       item.type?.kind === 'uuid' ? own !== '' && own !== 'uuid' : isTextType(item.type) && WITHOUT_EXTREMES.test(own);
     if (!lacks) return super.aggregate(node);
     const value = this.value(item);
-    return `(array_agg(${value} ORDER BY ${value}${name === 'max' ? ' DESC' : ''} NULLS LAST)${node.over ?? ''})[1]`;
+    // An aggregate over a window takes no order, but a UUID sorts as its text does.
+    if (node.over && item.type?.kind === 'uuid') return `(${name}(${value}::text COLLATE "C")${node.over})::${own}`;
+    return `(array_agg(${value} ORDER BY ${value}${name === 'max' ? ' DESC' : ''} NULLS LAST))[1]`;
   }
 
   protected override assignments(set: readonly Assignment[]): string {

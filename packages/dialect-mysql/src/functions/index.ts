@@ -14,19 +14,19 @@ import { jsonFunctions } from './json.js';
 
 const NO_TEXT: SqlNode = { kind: 'call', name: 'literal', args: [], options: { value: '' } };
 
-function hasColumnsCollation(node: SqlNode): boolean {
-  return (
-    isTextType(node.type) && (node.kind === 'column' || (node.kind === 'call' && node.args.some(hasColumnsCollation)))
-  );
+/** Collations are weighed from the left, and after a column's no constant or bound value counts. */
+function startsWithColumn(args: readonly SqlNode[]): boolean {
+  const first = args.find((arg) => arg.kind !== 'call' || arg.name !== 'literal');
+  return isTextType(first?.type) && (first!.kind === 'column' || (first!.kind === 'call' && startsWithColumn(first!.args)));
 }
 
 /**
  * An index keeps its constants with a character set, and serves only those that are written so. Their collation would
- * clash with a bound value's, unless a column's overrules both.
+ * clash with a bound value's, unless a column's comes first.
  */
 function textArguments(args: readonly SqlNode[], sql: FunctionWriter): string {
   const texts = args.map(sql.value);
-  return (args.some(hasColumnsCollation) ? texts.map((text) => text.replace(/^'/, "_utf8mb4'")) : texts).join(', ');
+  return (startsWithColumn(args) ? texts.map((text) => text.replace(/^'/, "_utf8mb4'")) : texts).join(', ');
 }
 
 export function mysqlFunctions(server: MysqlServer): Required<FunctionSpellings> {
