@@ -1,5 +1,6 @@
 // A table's definition keeps the SQL that a call had when it was migrated. Another spelling in a later release would
 // make `check` find a difference, and queries miss the index. So a line of these files may be added, and never changed.
+import { createHash } from 'node:crypto';
 import { field, Model, UnsupportedError } from '@rerio/core';
 import { describeModels, EMPTY_DATABASE } from '@rerio/core/tooling';
 import { mssql } from '@rerio/dialect-mssql';
@@ -22,6 +23,9 @@ const tables = chosen.map(({ build }, index) => {
   return describeModels([model])[0].table;
 });
 
+const shortened = (text) =>
+  text.length <= 200 ? text : `${text.slice(0, 160)}… ${createHash('sha256').update(text).digest('hex').slice(0, 16)}`;
+
 async function statementsOf(dialect) {
   const planner = await dialect.schema.planner();
   return tables.map((table) => {
@@ -34,13 +38,16 @@ async function statementsOf(dialect) {
   });
 }
 
-test.each([sqlite(':memory:'), postgres(undefined), mysql(undefined), mssql(undefined)])('$name spells each stored call as it always has', async (dialect) => {
-  const lines = (await statementsOf(dialect)).map((text, index) => {
-    const made = text?.split('\n').find((line) => /^ *.made. /.test(line));
-    return `${chosen[index].text}: ${text ? made.replace(/^.*?AS \(/, '(') : 'refused'}\n`;
-  });
-  await expect(lines.join('')).toMatchFileSnapshot(`spellings/${dialect.name}.txt`);
-});
+test.each([sqlite(':memory:'), postgres(undefined), mysql(undefined), mssql(undefined)])(
+  '$name spells each stored call as it always has',
+  async (dialect) => {
+    const lines = (await statementsOf(dialect)).map((text, index) => {
+      const made = text?.split('\n').find((line) => /^ *.made. /.test(line));
+      return `${chosen[index].text}: ${text ? shortened(made.replace(/^.*?AS \(/, '(')) : 'refused'}\n`;
+    });
+    await expect(lines.join('')).toMatchFileSnapshot(`spellings/${dialect.name}.txt`);
+  },
+);
 
 test.skipIf(!hasChecker)("SQL Server's are well formed", async () => {
   expect(await syntaxErrors((await statementsOf(mssql(undefined))).filter(Boolean))).toEqual([]);

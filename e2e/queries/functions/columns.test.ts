@@ -40,23 +40,36 @@ class Old extends Model.define('Old', {
 describe.each(engines)('$name', (engine) => {
   const store = useDatabase(engine, [Bag, Old], { sqlServer: false });
   const modern = test.skipIf(isMysql57(engine));
-  const newBag = () => Bag.create(Object.fromEntries(Object.entries(ITEMS).map(([name, [, [first]]]) => [name, [first]])));
+  const newBag = () =>
+    Bag.create(Object.fromEntries(Object.entries(ITEMS).map(([name, [, [first]]]) => [name, [first]])));
 
   beforeAll(async () => {
     const row = { at: '2026-03-29T01:00:00Z', uid: uuid('a'), data: { a: [1] } };
-    await Old.bulkCreate([{ ...row, code: 'Ab👍', mood: 'glad', fee: '-2.50', share: 0.1 }, { ...row, code: 'c', mood: 'calm', fee: '1.25', share: 2.5 }]);
+    await Old.bulkCreate([
+      { ...row, code: 'Ab👍', mood: 'glad', fee: '-2.50', share: 0.1 },
+      { ...row, code: 'c', mood: 'calm', fee: '1.25', share: 2.5 },
+    ]);
     if (engine.kind === 'sqlite') await store.script("UPDATE old SET at = '2026-03-29T03:00:00+0200' WHERE id = 2");
   });
 
-  modern.each(Object.entries(ITEMS))('finds, adds and removes the items of %s', async (name, [, [first, second, third]]) => {
-    const [bag, list] = [Bag.where({ id: (await newBag()).id }), Bag.fields[name]];
-    const asked = { all: list.containsAll([first, second]), any: list.containsAny([second, first]), other: list.containsAny([second]) };
-    expect(await bag.values(asked)).toEqual([{ all: false, any: true, other: false }]);
-    await bag.update({ [name]: list.append(second, first, third) });
-    expect(await bag.values(name, asked)).toEqual([{ [name]: [first, second, first, third], all: true, any: true, other: true }]);
-    await bag.update({ [name]: list.without(first) });
-    expect(await bag.pluck(name)).toEqual([[second, third]]);
-  });
+  modern.each(Object.entries(ITEMS))(
+    'finds, adds and removes the items of %s',
+    async (name, [, [first, second, third]]) => {
+      const [bag, list] = [Bag.where({ id: (await newBag()).id }), Bag.fields[name]];
+      const asked = {
+        all: list.containsAll([first, second]),
+        any: list.containsAny([second, first]),
+        other: list.containsAny([second]),
+      };
+      expect(await bag.values(asked)).toEqual([{ all: false, any: true, other: false }]);
+      await bag.update({ [name]: list.append(second, first, third) });
+      expect(await bag.values(name, asked)).toEqual([
+        { [name]: [first, second, first, third], all: true, any: true, other: true },
+      ]);
+      await bag.update({ [name]: list.without(first) });
+      expect(await bag.pluck(name)).toEqual([[second, third]]);
+    },
+  );
 
   modern('null items, numbers out of range, and a list in a JSON column', async () => {
     const bag = await newBag();
@@ -70,7 +83,9 @@ describe.each(engines)('$name', (engine) => {
       packed: PACKED.without(1).append(3),
       found: PACKED.containsAll([2]).and(PACKED.containsAny([5, 1]), PACKED.length().eq(3)),
     });
-    expect(values).toEqual([{ kept: ['a', null, null], dropped: ['a', 'null'], size: 3, all: false, any: true, packed: [2, 3], found: true }]);
+    expect(values).toEqual([
+      { kept: ['a', null, null], dropped: ['a', 'null'], size: 3, all: false, any: true, packed: [2, 3], found: true },
+    ]);
   });
 
   modern('keys from a request stay text, and a long chain of edits stays short', async () => {
@@ -83,7 +98,9 @@ describe.each(engines)('$name', (engine) => {
       const gone = Bag.DATA.removeAt(['in', key]).path('in').hasKey(key);
       expect(await bag.values({ has, holds, gone }), key).toEqual([{ has: true, holds: true, gone: false }]);
     }
-    await bag.update({ data: keys.reduce((data, _, index) => data.setAt(['list', index], index), Bag.DATA.removeAt('in')) });
+    await bag.update({
+      data: keys.reduce((data, _, index) => data.setAt(['list', index], index), Bag.DATA.removeAt('in')),
+    });
     expect(await bag.pluck('data')).toEqual([{ list: keys.map((_, index) => index) }]);
   });
 
@@ -91,8 +108,13 @@ describe.each(engines)('$name', (engine) => {
     const bag = await newBag();
     await bag.update({ data: { name: ' Ada ', visits: 2.5, born: '1815-12-10' } });
     const [row, { DATA }] = [Bag.where({ id: bag.id }), Bag];
-    await row.update({ data: DATA.setAt('visits', DATA.path('visits').round().plus(1)).setAt('name', DATA.path('name').trim().upper()) });
-    const values = await row.values('data', { year: DATA.path('born').cast(field.date()).part('year'), most: greatest(DATA.path('visits'), 3) });
+    await row.update({
+      data: DATA.setAt('visits', DATA.path('visits').round().plus(1)).setAt('name', DATA.path('name').trim().upper()),
+    });
+    const values = await row.values('data', {
+      year: DATA.path('born').cast(field.date()).part('year'),
+      most: greatest(DATA.path('visits'), 3),
+    });
     expect(values).toEqual([{ data: { name: 'ADA', visits: 4, born: '1815-12-10' }, year: 1815, most: 4 }]);
   });
 
@@ -113,7 +135,9 @@ describe.each(engines)('$name', (engine) => {
       { text: `b👍3GLAD-2.50 0.1 ${uuid('a')}`, mood: 'glad', fee: '3', most: '0.00', ...same },
       { text: `c1CALM1.25 2.5 ${uuid('a')}`, mood: 'calm', fee: '1', most: '1.25', ...same },
     ]);
-    expect(await Old.query().values({ moods: stringAgg('mood', ' '), fees: sum('fee', { where: MOOD.eq('glad') }) })).toEqual([{ moods: 'calm glad', fees: '-2.50' }]);
+    expect(
+      await Old.query().values({ moods: stringAgg('mood', ' '), fees: sum('fee', { where: MOOD.eq('glad') }) }),
+    ).toEqual([{ moods: 'calm glad', fees: '-2.50' }]);
   });
 
   modern('and so do windows over them', async () => {

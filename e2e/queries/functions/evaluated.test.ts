@@ -62,7 +62,7 @@ describe.each(engines)('$name', (engine) => {
   test.runIf(process.env.RERIO_RUNS)(
     'agrees on every function in each of those places',
     async () => {
-      for (const call of calls) await expect.soft(checkRoles(call), call.text).resolves.toBeUndefined();
+      for (const call of calls) expect.soft(await checkRoles(call).catch(String), call.text).toBeUndefined();
     },
     300_000,
   );

@@ -19,13 +19,15 @@ test.skipIf(!hasChecker)('every function, aggregate and window is well formed', 
   const texts = recording();
   for (const [index, { build, kind }] of calls.entries()) {
     const made = build(Sample.fields);
-    if (kind === 'json' || kind === 'array') await Sample.where({ id: 1 }).update({ [kind === 'json' ? 'data' : 'tags']: made });
+    if (kind === 'json' || kind === 'array')
+      await Sample.where({ id: 1 }).update({ [kind === 'json' ? 'data' : 'tags']: made });
     else if (kind === 'boolean') await Sample.where(made).pluck(made);
     else if (index % 5 === 0) await Sample.query().groupBy(made).having(made.isNotNull()).values({ made, n: count() });
     else await Sample.query().pluck(made);
   }
   for (const { build } of aggregates) await Sample.query().groupBy('team').pluck(build());
-  for (const [index, { build, ranks }] of windowFunctions.entries()) await Sample.query().pluck(build().over(WINDOWS[ranks ? 1 : index % 3]));
+  for (const [index, { build, ranks }] of windowFunctions.entries())
+    await Sample.query().pluck(build().over(WINDOWS[ranks ? 1 : index % 3]));
   await Sample.where({ id: 1 }).update({ data: Sample.DATA.setAt('a', 1).removeAt('b').setAt(['c', 0], 2) });
   await Sample.query().orderBy(random()).pluck('id');
 

@@ -41,6 +41,7 @@ export abstract class MysqlParameterCompiler extends SqlCompiler {
   /** Numbers arrive as text or doubles, and would be compared as doubles. A time might be compared as text. */
   protected override besideColumn(binding: string, type: ValueType | undefined): string {
     if (type?.kind === 'decimal') return `CAST(${binding} AS DECIMAL(65, ${Math.min(type.scale, 30)}))`;
+    if (type?.kind === 'time' && this.writesLiterals) return `TIME ${binding}`;
     if (type?.kind === 'time') return `CAST(${this.#asText(binding)} AS TIME(6))`;
     return isWide(type) ? `CAST(${binding} AS DECIMAL(20, 0))` : binding;
   }
@@ -54,6 +55,9 @@ export abstract class MysqlParameterCompiler extends SqlCompiler {
     if (type.kind === 'float') return `(${binding} + 0e0)`;
     if (type.kind === 'binary' || (type.kind === 'uuid' && this.#isPacked(type))) return `CAST(${binding} AS BINARY)`;
     const cast = TEMPORAL_CASTS[type.kind];
+    // MariaDB stores no cast that might round a fraction of a second.
+    if (cast && this.writesLiterals)
+      return `${type.kind === 'dateTime' ? 'TIMESTAMP' : type.kind.toUpperCase()} ${binding}`;
     return cast ? `CAST(${this.#asText(binding)} AS ${cast})` : this.#asText(binding);
   }
 

@@ -66,6 +66,11 @@ export abstract class DecimalCompiler extends SqlCompiler {
       return `${node.name}(${node.distinct ? 'DISTINCT ' : ''}${this.#scaled(node.item!)})${node.over ?? ''}`;
     if (node.kind === 'window' && this.#isComputed(node)) return this.#scaled(this.callOverWindow(node));
     if (node.kind === 'call' && this.#isComputed(node)) return this.#scaledCall(node, scale);
+    if (node.kind === 'call' && (node.name === 'greatest' || node.name === 'least')) {
+      const all = node.args.map((arg) => this.#scaled(arg, scale));
+      const present = all.map((own, index) => `coalesce(${own}, ${all.toSpliced(index, 1).join(', ')})`);
+      return `${node.name === 'least' ? 'min' : 'max'}(${present.join(', ')})`;
+    }
     if (node.kind === 'case') return this.caseOf(node, (value) => this.#scaled(value, scale));
     if (node.kind === 'coalesce') return `coalesce(${node.items.map((item) => this.#scaled(item, scale)).join(', ')})`;
     if (isAdopted(node)) {

@@ -15,8 +15,7 @@ import {
   UnsupportedError,
   words,
 } from '@rerio/core/dialect';
-import { AdoptedCompiler } from '../adopted-compiler.js';
-import { mysqlTypes } from '../types.js';
+import type { AdoptedCompiler } from '../adopted-compiler.js';
 import { ColumnWriter } from './column-writer.js';
 import { indexOptions, isOrdered, kindOfIndex } from './index-options.js';
 import { parseTableClauses, printOptions, type TableClauses } from './table-clauses.js';
@@ -33,7 +32,7 @@ const MAX_ROW_BYTES = 65_535;
 const PREFIX_LENGTH = 191;
 
 export class MysqlWriter extends ColumnWriter {
-  #mariadb: AdoptedCompiler | undefined;
+  #callCompiler: AdoptedCompiler | undefined;
   override readonly tableFeatures: TableFeatures = {
     enum: 'written',
     charset: 'written',
@@ -65,11 +64,10 @@ export class MysqlWriter extends ColumnWriter {
     return parseTableClauses(this.ownClauses(table));
   }
 
-  /** The dialect's own compiler writes for MySQL 8. */
+  /** The dialect's own compiler writes for MySQL 8, and in a form of text that MariaDB misreads in a definition. */
   override get callCompiler() {
-    if (!this.features.mariadb) return super.callCompiler;
-    this.#mariadb ??= new AdoptedCompiler(mysqlTypes, { mariadb: true, version: 101100 });
-    return this.#mariadb;
+    this.#callCompiler ??= this.viewCompiler();
+    return this.#callCompiler;
   }
 
   alter(table: TableName | Table, ...actions: string[]): string {

@@ -31,7 +31,9 @@ export const CASTS = {
     if (type?.kind === 'time') return `TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM CAST(${value} AS TIME(6))))`;
     if (type?.kind === 'float') return `CONCAT(${sql.float(item!)})`;
     if (type?.kind === 'decimal' || isIntegerType(type)) return `CONCAT(${exact(value, type)})`;
-    if (type?.kind !== 'uuid' || !type.sqlType) return `CONCAT(${value})`;
+    if (type?.kind !== 'uuid') return `CONCAT(${value})`;
+    // MariaDB stores nothing that depends on whether a `char` column is padded.
+    if (!type.sqlType) return `RTRIM(${value})`;
     const digits = `LOWER(IF(LENGTH(${value}) = 16, HEX(${value}), REPLACE(CONVERT(${value} USING utf8mb4), '-', '')))`;
     return `CONCAT(${uuidGroups(digits).join(", '-', ")})`;
   },

@@ -6,19 +6,20 @@ import {
   type OffsetLookup,
   zoneOffset,
 } from '@rerio/core/dialect';
+import type { MysqlServer } from '../server.js';
 
 const SECONDS_BEFORE_1970 = 62_167_219_200;
 const PARTS: Readonly<Partial<Record<DatePart, string>>> = { week: 'WEEKOFYEAR', day: 'DAYOFMONTH' };
 
-/** It names the time once, but the server never matches it with an index on an expression. */
+/** It names the time once, but MySQL never matches it with an index on an expression. MariaDB has none. */
 const binarySearch: OffsetLookup = (time, { changes, offsets }) =>
   `CAST(ELT(INTERVAL(${time}, ${changes.join(', ')}) + 1, ${offsets.join(', ')}) AS SIGNED)`;
 
 /** CONVERT_TZ needs tables that most servers lack, and converts nothing before 1970. */
-function localClock({ args, options: { zone } }: CallNode, instant: string): string {
+function localClock({ args, options: { zone } }: CallNode, instant: string, { mariadb }: MysqlServer): string {
   if (zone === undefined) return instant;
   const time = `(TO_SECONDS(${instant}) - ${SECONDS_BEFORE_1970})`;
-  return `(${instant} + INTERVAL ${zoneOffset(zone, time, args[0]!.kind === 'column' ? undefined : binarySearch)} SECOND)`;
+  return `(${instant} + INTERVAL ${zoneOffset(zone, time, args[0]!.kind === 'column' && !mariadb ? undefined : binarySearch)} SECOND)`;
 }
 
 function startOf(unit: DatePart, clock: string): string {
@@ -30,27 +31,29 @@ function startOf(unit: DatePart, clock: string): string {
   return unit === 'week' ? back(day, `WEEKDAY(${clock})`) : day;
 }
 
-export const DATES = {
-  toInstant: fromArguments((day) => `CAST(${day} AS DATETIME(3))`),
-  part(call, sql) {
-    const unit = call.options.unit!;
-    const clock = localClock(call, sql.args(call)[0]!);
-    return unit === 'weekday' ? `(WEEKDAY(${clock}) + 1)` : `${PARTS[unit] ?? unit.toUpperCase()}(${clock})`;
-  },
-  truncate(call, sql) {
-    const unit = call.options.unit!;
-    const [instant = ''] = sql.args(call);
-    const clock = localClock(call, instant);
-    if (call.type?.kind === 'date') return startOf(unit, clock);
-    const past = unit === 'second' ? '' : ` - INTERVAL TO_SECONDS(${clock}) % ${unit === 'hour' ? 3600 : 60} SECOND`;
-    return `CAST(${instant} - INTERVAL MICROSECOND(${instant}) MICROSECOND${past} AS DATETIME(3))`;
-  },
-  shift(call, sql) {
-    const [moment, amount] = sql.args(call);
-    return `(${moment} + INTERVAL ${amount} ${call.options.unit!.toUpperCase()})`;
-  },
-  since(call, sql) {
-    const [end, start] = sql.args(call);
-    return `TIMESTAMPDIFF(${call.options.unit!.toUpperCase()}, ${start}, ${end})`;
-  },
-} satisfies FunctionSpellings;
+export const dateFunctions = (server: MysqlServer) =>
+  ({
+    toInstant: fromArguments((day) => `CAST(${day} AS DATETIME(3))`),
+    part(call, sql) {
+      const unit = call.options.unit!;
+      const clock = localClock(call, sql.args(call)[0]!, server);
+      return unit === 'weekday' ? `(WEEKDAY(${clock}) + 1)` : `${PARTS[unit] ?? unit.toUpperCase()}(${clock})`;
+    },
+    truncate(call, sql) {
+      const unit = call.options.unit!;
+      const [instant = ''] = sql.args(call);
+      const clock = localClock(call, instant, server);
+      if (call.type?.kind === 'date') return startOf(unit, clock);
+      // Counting up from midnight leaves no fraction. MariaDB stores no cast that would round one.
+      const past = unit === 'second' ? '' : ` - TO_SECONDS(${clock}) % ${unit === 'hour' ? 3600 : 60}`;
+      return `(CAST(${instant} AS DATE) + INTERVAL TO_SECONDS(${instant}) % 86400${past} SECOND)`;
+    },
+    shift(call, sql) {
+      const [moment, amount] = sql.args(call);
+      return `(${moment} + INTERVAL ${amount} ${call.options.unit!.toUpperCase()})`;
+    },
+    since(call, sql) {
+      const [end, start] = sql.args(call);
+      return `TIMESTAMPDIFF(${call.options.unit!.toUpperCase()}, ${start}, ${end})`;
+    },
+  }) satisfies FunctionSpellings;

@@ -9,7 +9,7 @@ import {
 } from '@rerio/core/dialect';
 import type { MysqlServer } from '../server.js';
 import { CASTS } from './casts.js';
-import { DATES } from './dates.js';
+import { dateFunctions } from './dates.js';
 import { jsonFunctions } from './json.js';
 
 const NO_TEXT: SqlNode = { kind: 'call', name: 'literal', args: [], options: { value: '' } };
@@ -17,26 +17,28 @@ const NO_TEXT: SqlNode = { kind: 'call', name: 'literal', args: [], options: { v
 /** Collations are weighed from the left, and after a column's no constant or bound value counts. */
 function startsWithColumn(args: readonly SqlNode[]): boolean {
   const first = args.find((arg) => arg.kind !== 'call' || arg.name !== 'literal');
-  return isTextType(first?.type) && (first!.kind === 'column' || (first!.kind === 'call' && startsWithColumn(first!.args)));
+  return (
+    isTextType(first?.type) && (first!.kind === 'column' || (first!.kind === 'call' && startsWithColumn(first!.args)))
+  );
 }
 
 /**
  * An index keeps its constants with a character set, and serves only those that are written so. Their collation would
  * clash with a bound value's, unless a column's comes first.
  */
-function textArguments(args: readonly SqlNode[], sql: FunctionWriter): string {
+function textArguments(args: readonly SqlNode[], sql: FunctionWriter, { mariadb }: MysqlServer): string {
   const texts = args.map(sql.value);
-  return (startsWithColumn(args) ? texts.map((text) => text.replace(/^'/, "_utf8mb4'")) : texts).join(', ');
+  return (!mariadb && startsWithColumn(args) ? texts.map((text) => text.replace(/^'/, "_utf8mb4'")) : texts).join(', ');
 }
 
 export function mysqlFunctions(server: MysqlServer): Required<FunctionSpellings> {
   return {
     ...STANDARD_FUNCTIONS,
     ...CASTS,
-    ...DATES,
+    ...dateFunctions(server),
     ...jsonFunctions(server),
-    concat: (call, sql) => `CONCAT_WS(${textArguments([NO_TEXT, ...call.args], sql)})`,
-    replace: ({ args }, sql) => `REPLACE(${textArguments(args, sql)})`,
+    concat: (call, sql) => `CONCAT_WS(${textArguments([NO_TEXT, ...call.args], sql, server)})`,
+    replace: ({ args }, sql) => `REPLACE(${textArguments(args, sql, server)})`,
     // MariaDB's decimal remainder may be a negative zero, which is not equal to zero.
     mod: (call, sql) => `(${STANDARD_FUNCTIONS.mod(call, sql)} + 0)`,
     random: named('RAND'),

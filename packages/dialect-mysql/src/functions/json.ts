@@ -30,6 +30,14 @@ export function jsonFunctions(server: MysqlServer) {
     return { table, item: `coalesce(${alias}.item, ${asJson("'null'")})` };
   };
 
+  const once = (json: string, use: (name: string) => string) => {
+    // MariaDB lets no derived table see the row outside it. Its join keeps a row for NULL.
+    const source = server.mariadb
+      ? `(SELECT 1) AS \`one row\` LEFT JOIN JSON_TABLE(${json}, '$' COLUMNS (whole JSON PATH '$')) AS \`edited json\` ON TRUE`
+      : `(SELECT ${json} AS whole) AS \`edited json\``;
+    return `(SELECT ${use('`edited json`.whole')} FROM ${source})`;
+  };
+
   const syntax = (sql: FunctionWriter): JsonSyntax & JsonSearch => {
     const pathOf = (path: readonly JsonStep[]) => sql.text(jsonPathText(path));
     return {
@@ -38,11 +46,7 @@ export function jsonFunctions(server: MysqlServer) {
       empty: (container) => `JSON_${container.toUpperCase()}()`,
       put: (container, step, json) => `JSON_SET(${container}, ${pathOf([step])}, ${asJson(json)})`,
       remove: (json, path) => `JSON_REMOVE(${json}, ${pathOf(path)})`,
-      // MariaDB lets no derived table see the row outside it. The join keeps a row for NULL.
-      once: isAtLeast(server, 80004, 100600)
-        ? (json, use) =>
-            `(SELECT ${use('`edited json`.whole')} FROM (SELECT 1) AS \`one row\` LEFT JOIN JSON_TABLE(${json}, '$' COLUMNS (whole JSON PATH '$')) AS \`edited json\` ON TRUE)`
-        : undefined,
+      once: isAtLeast(server, 80014, 100600) ? once : undefined,
       some(list, depth, test) {
         const { table, item } = itemsOf(list, `\`item ${depth}\``, 'containsJson() with a list or a lone value');
         // As EXISTS, it would be joined to the rows outside, which loses their order of evaluation.

@@ -4,7 +4,7 @@ import { rescale, scaleText } from '../decimal-sql.js';
 const UUID = [8, 4, 4, 4, 12].map((digits) => '[0-9a-fA-F]'.repeat(digits)).join('-');
 
 /** The fewest digits that give the same double again. */
-function floatText(number: string): string {
+export function floatText(number: string): string {
   const digits = (count: number) => `printf('%!.${count}g', ${number})`;
   const tries = [15, 16].map((count) => `WHEN CAST(${digits(count)} AS REAL) THEN ${digits(count)}`);
   const whole = `WHEN iif(abs(${number}) < 1e15, round(${number}), NULL) THEN CAST(CAST(${number} AS INTEGER) AS TEXT)`;

@@ -10,6 +10,7 @@ import {
   jsonPathText,
   unlessNull,
 } from '@rerio/core/dialect';
+import { floatText } from './casts.js';
 
 /** See `JsonSyntax.once`. */
 export function once(json: string, use: (name: string) => string): string {
@@ -47,6 +48,8 @@ export const JSON_FUNCTIONS = {
   },
   containsJson: jsonContainment(syntax),
   toJson(call, sql) {
+    // Some versions would write only 15 digits.
+    if (call.args[0]!.type?.kind === 'float') return `coalesce(${floatText(sql.float(call.args[0]!))}, 'null')`;
     // Text that comes from a JSON function would pass for JSON itself.
     const plain = isTextType(call.args[0]!.type) ? " || ''" : '';
     return `json_quote(${sql.args(call)[0]}${plain})`;
