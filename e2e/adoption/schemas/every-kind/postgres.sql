@@ -162,6 +162,8 @@ COMMENT ON VIEW timetable IS 'For the quay';
 COMMENT ON COLUMN timetable.crossings IS 'All of them';
 CREATE VIEW harbour.tugs AS SELECT id, name, class FROM ship WHERE class = 'tug' WITH CASCADED CHECK OPTION;
 ALTER VIEW harbour.tugs ALTER class SET DEFAULT 'tug';
+CREATE VIEW named AS SELECT name, seats FROM ship WHERE name IN (nickname, class) OR (id, seats) = (1, 2) AND fare > 0
+  UNION ALL SELECT 'nobody', NULL;
 CREATE MATERIALIZED VIEW busiest WITH (fillfactor = 90) AS SELECT name, sentence(name <+> 'ahoy'), fare_of(name) FROM timetable GROUP BY name;
 CREATE UNIQUE INDEX busiest_name ON busiest (name);
 CREATE MATERIALIZED VIEW later AS SELECT tally(*) FROM reading_2025 WITH NO DATA;

@@ -49,7 +49,11 @@ export interface TableRow {
   readonly others: { kind: string; name: string; reason: string }[];
 }
 
-/** @param more What else to select of the column `a`, its default `f` and its base type `b`. */
+/**
+ * OFFSET keeps the server from reading all types for each column.
+ *
+ * @param more What else to select of the column `a`, its default `f` and its base type `b`.
+ */
 export const columnsQuery = (
   more?: string,
 ) => `SELECT ${more ? `${more}, ` : ''}a.attname AS name, format_type(a.atttypid, a.atttypmod) AS type,
@@ -67,7 +71,8 @@ export const columnsQuery = (
       SELECT a.atttypid, a.atttypmod, '', 0
       UNION ALL SELECT CASE t.typtype WHEN 'd' THEN t.typbasetype ELSE t.typelem END, greatest(modifier, t.typtypmod),
         CASE t.typtype WHEN 'd' THEN brackets ELSE '[]' END, depth + 1
-      FROM under JOIN pg_type t ON t.oid = under.oid AND (t.typtype = 'd' OR t.typcategory = 'A' AND t.typname ~ '^_'))
+      FROM under, LATERAL (SELECT * FROM pg_type WHERE oid = under.oid OFFSET 0) t
+      WHERE t.typtype = 'd' OR t.typcategory = 'A' AND t.typname ~ '^_')
     SELECT * FROM under ORDER BY depth DESC LIMIT 1) b
   WHERE a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum`;
 

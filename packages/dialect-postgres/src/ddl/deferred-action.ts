@@ -19,8 +19,9 @@ export type DeferredAction =
     }
   /** With this object, all that was set aside is back. */
   | { readonly kind: 'restore'; readonly object: SchemaObject }
-  /** These two only tell `settleSteps` what the step does, and never reach a session. */
+  /** These only tell `settleSteps` what the step does, and never reach a session. */
   | { readonly kind: 'addMembers'; readonly members: readonly string[] }
+  | { readonly kind: 'dropExtension'; readonly name: string }
   | { readonly kind: 'dropPartition'; readonly parent: string }
   /** In an adopted table it may be a `serial`. */
   | { readonly kind: 'dropIdentity'; readonly table: Table; readonly column: string; readonly handsOver?: true }

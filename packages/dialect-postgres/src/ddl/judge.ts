@@ -47,9 +47,9 @@ export function postgresJudge(query: Query, writer: PostgresWriter, usualOps: Re
     async sameDefault(_, expected, found) {
       const cast = (value = 'NULL') => `CAST(${value} AS ${found.declaredType})`;
       if (meansNow(expected) && meansNow(found)) return true;
-      const value = writer.defaultOf(found) ?? found.declaredDefault;
-      if (value !== undefined && sameTokens(writer.defaultOf(expected)!, value, writer.syntax)) return true;
-      return printsAlike(cast(writer.defaultOf(expected)), cast(value));
+      const [value, declared] = [writer.defaultOf(expected)!, found.declaredDefault];
+      if (declared !== undefined && sameTokens(value, declared, writer.syntax)) return true;
+      return printsAlike(cast(value), cast(writer.defaultOf(found) ?? declared));
     },
     // A key that takes its numbers from a sequence of the history states that as its default.
     sameAutoIncrement: (expected, found) =>

@@ -111,6 +111,7 @@ export class PostgresSession extends DdlSession<PostgresPlanner> {
         return instead([...step.statements, ...statements]);
       }
       case 'addMembers':
+      case 'dropExtension':
       case 'dropPartition':
         return step;
       case 'dropIdentity': {

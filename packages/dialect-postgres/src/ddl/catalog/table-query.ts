@@ -143,7 +143,8 @@ export function wholeTableQuery(writer: PostgresWriter, { tables }: Pick<TableFi
     ? `c.oid IN (${tables.map((table) => writer.oid(table)).join(', ')})`
     : `${isUserSchema('s.nspname')} AND NOT EXISTS (SELECT FROM pg_depend
         WHERE classid = 'pg_class'::regclass AND objid = c.oid AND deptype = 'e')`;
-  return `SELECT json_build_object('oid', c.oid::bigint, 'schema', nullif(s.nspname, current_schema()), 'name', c.relname,
+  // The statistics of a new database's catalog would have it read whole catalogs for each table.
+  return `SET LOCAL enable_seqscan = off; SELECT json_build_object('oid', c.oid::bigint, 'schema', nullif(s.nspname, current_schema()), 'name', c.relname,
       'sql', c.oid::regclass, 'relkind', c.relkind, 'comment', obj_description(c.oid, 'pg_class'),
       'isUnlogged', c.relpersistence = 'u', 'partitionKey', pg_get_partkeydef(c.oid), 'bound', pg_get_expr(c.relpartbound, c.oid),
       'parents', ${list('SELECT inhparent::bigint AS oid, inhparent::regclass AS sql FROM pg_inherits WHERE inhrelid = c.oid ORDER BY inhseqno')},

@@ -100,6 +100,8 @@ function comesBack(sql: string, row: WholeColumnRow, column: LiveColumn, writer:
   const written = unwrap(writer.defaultOf(column) ?? '', SYNTAX);
   if (sql === written) return true;
   if ('now' in column.default!) return sql === `${written}::text`;
+  // A field's list holds no NULL.
+  if (column.type.kind === 'array' && /[{,]NULL[,}]/.test(sql)) return false;
   if (isNumber(column.type)) {
     const isSmall = Math.abs(Number(written)) < 2 ** 31;
     return sql === `'${written}'::${written.includes('.') ? 'numeric' : isSmall ? 'integer' : 'bigint'}`;

@@ -107,8 +107,9 @@ function readIndex(table: WholeTableRow, row: WholeIndexRow, constraint?: WholeC
   const keys = row.keys.map((key, at) => readKey(table, key, joinTokens(items[at]!)));
   if (!keys.every((key) => key !== undefined)) return undefined;
   const columns = keys.flatMap((key) => ('column' in key ? [key.column] : []));
-  const isPlain =
-    new Set(columns).size === keys.length && keys.every((key) => !key.ops && !key.nulls && !key.collation);
+  // A model names each of its fields once.
+  if (new Set([...columns, ...row.include]).size < columns.length + row.include.length) return undefined;
+  const isPlain = columns.length === keys.length && keys.every((key) => !key.ops && !key.nulls && !key.collation);
   const descending = isPlain ? columns.filter((_, at) => keys[at]!.descending) : [];
   const comment = (constraint ?? row).comment;
   return {

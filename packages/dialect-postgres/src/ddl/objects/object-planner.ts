@@ -76,6 +76,10 @@ export abstract class ObjectPlanner extends DatabasePlanner<PostgresWriter> {
       ? [this.dropStatement(object)]
       : super.dropObject(object).flatMap((step) => step.statements);
     if (statements.length === 0) return [];
+    if (object.kind === 'extension' && object.drop === undefined)
+      return [
+        { statements, live: { kind: 'dropExtension', name: this.writer.name(object.name) } satisfies DeferredAction },
+      ];
     const text = this.statementsOf(object);
     const place = object.kind === 'partition' && object.drop === undefined ? placeOfPartition(text) : undefined;
     if (place) {

@@ -10,7 +10,7 @@ import type { DeferredAction } from '../deferred-action.js';
 import { SYNTAX } from '../writer.js';
 import { nameAfter } from './statement-head.js';
 
-const actionOf = (step: Step) => step.live as DeferredAction | undefined;
+const actionOf = (step: Step | undefined) => step?.live as DeferredAction | undefined;
 
 /** Decides what depends on the rest of a run: each step was drafted by itself. */
 export function settleSteps(
@@ -18,7 +18,10 @@ export function settleSteps(
   schema: DatabaseSchema,
   changes: readonly DatabaseChange[],
 ): Step[] {
-  const objects = [...schema.objects.values(), ...changes.flatMap((each) => (each.op === 'createObject' ? [each.object] : []))];
+  const objects = [
+    ...schema.objects.values(),
+    ...changes.flatMap((each) => (each.op === 'createObject' ? [each.object] : [])),
+  ];
   const declared = new Set(objects.filter(({ kind }) => kind === 'schema').map(({ name }) => name));
   const present = new Set([...schema.tables.values(), ...schema.objects.values()].map((each) => each.schema));
   const comebacks = findComebacks(steps);
@@ -37,6 +40,15 @@ export function settleSteps(
         .some((later) => actionOf(later)?.kind !== 'addMembers' && holds(later, action.members));
       return [{ ...plain, ...(isUsed && { outsideTransaction: true }) }];
     }
+    if (action?.kind === 'dropExtension') {
+      const names = extensionsFrom(steps, at);
+      if (actionOf(steps[at - 1])?.kind === 'dropExtension') return [];
+      const all = {
+        description: `drop ${names.length} extensions`,
+        statements: [`DROP EXTENSION IF EXISTS ${names.join(', ')}`],
+      };
+      return [{ ...plain, ...(names.length > 1 && all) }];
+    }
     if (action?.kind === 'dropPartition') return goesWithParent(action.parent, schema, changes) ? [] : [plain];
     if (action?.kind === 'restore') return [at === last ? step : plain];
     if (action?.kind !== 'setAside') return [step];
@@ -44,6 +56,12 @@ export function settleSteps(
     const isAtomic = !steps.slice(at, last).some(({ outsideTransaction }) => outsideTransaction);
     return [{ ...step, live: { ...action, isAtomic } satisfies DeferredAction }];
   });
+}
+
+/** Those that neighbouring steps drop. They go in one statement, since only the server knows which needs which. */
+function extensionsFrom(steps: readonly Step[], at: number): string[] {
+  const action = actionOf(steps[at]);
+  return action?.kind === 'dropExtension' ? [action.name, ...extensionsFrom(steps, at + 1)] : [];
 }
 
 /** For each step that drops an object which the run creates again, the position of the step that does so. */
