@@ -37,9 +37,12 @@ function targetsFirst(tables: Iterable<Table>): Table[] {
   const keys = new Map<string, string[]>();
   for (const [key, { name }] of unvisited) keys.set(name.toLowerCase(), [...(keys.get(name.toLowerCase()) ?? []), key]);
   const ordered: Table[] = [];
-  const parentsOf = ({ clauses = {} }: Table) =>
-    Object.values(clauses)
-      .flatMap((sql) => namesInSql(/\bINHERITS\s*\(([^)]*)/i.exec(sql)?.[1] ?? ''))
+  const parentsOf = ({ clauses = {}, columns }: Table) =>
+    [
+      ...Object.values(clauses).map((sql) => /\bINHERITS\s*\(([^)]*)/i.exec(sql)?.[1] ?? ''),
+      ...columns.flatMap(({ sqlType = {} }) => (typeof sqlType === 'string' ? sqlType : Object.values(sqlType))),
+    ]
+      .flatMap((sql) => namesInSql(sql))
       .flatMap(({ name }) => keys.get(name) ?? []);
   const visit = (key: string) => {
     const table = unvisited.get(key);
@@ -49,7 +52,8 @@ function targetsFirst(tables: Iterable<Table>): Table[] {
     ordered.push(table);
   };
   for (const key of unvisited.keys()) visit(key);
-  // A foreign key can wait for its target, but a table cannot wait for one that it inherits from.
+  // A foreign key can wait for its target, but a table cannot wait for one that it inherits from, or
+  // whose rows are a column's type.
   const placed = new Set<Table>();
   const place = (table: Table, below: readonly Table[]) => {
     if (placed.has(table) || below.includes(table)) return;

@@ -96,7 +96,12 @@ export class TableObjects {
 
   #index(index: WholeIndexRow): LiveObject {
     const addresses = [address('pg_class', index.oid)];
-    return this.#object(this.#part('index', index.name), [this.#createIndex(index)], { addresses });
+    // A partition that came after it would get a share that it does not have.
+    const partitions = index.isValid
+      ? []
+      : [...this.all.values()].filter(({ parents }) => parents[0]?.oid === this.row.oid);
+    const uses = partitions.map(nameOfTableObject);
+    return this.#object(this.#part('index', index.name), [this.#createIndex(index)], { addresses, uses });
   }
 
   #constraint(constraint: WholeConstraintRow): LiveObject {
@@ -190,10 +195,8 @@ export class TableObjects {
 
   #table(): LiveObject {
     const { row } = this;
-    const kind = row.relkind === 'f' ? 'foreign table' : row.bound === null ? 'table' : 'partition';
-    const name = { kind, ...(row.schema !== null && { schema: row.schema }), name: row.name };
     const statements = row.bound === null ? this.#heir() : this.#partition();
-    return this.#object(name, statements, { addresses: [address('pg_class', row.oid)] });
+    return this.#object(nameOfTableObject(row), statements, { addresses: [address('pg_class', row.oid)] });
   }
 
   #create(middle: string): string {
@@ -231,10 +234,11 @@ export class TableObjects {
     const origins = this.#parents.flatMap(({ columns }) => columns.filter(({ name }) => name === column.name));
     const inherited = origins.find(({ expression }) => expression !== null)?.expression ?? null;
     const alter = (action: string) => this.#alter(`ALTER COLUMN ${this.writer.name(column.name)} ${action}`);
+    const isOwnRule = this.row.bound === null && column.notNull?.isLocal;
     const value = column.expression === null ? 'DROP DEFAULT' : `SET DEFAULT (${respell(column.expression)})`;
     return [
       ...(column.expression === inherited || column.generated ? [] : [alter(value)]),
-      ...(column.required && !origins.some(({ required }) => required) ? [alter('SET NOT NULL')] : []),
+      ...(column.required && (isOwnRule || !origins.some(({ required }) => required)) ? [alter('SET NOT NULL')] : []),
     ];
   }
 
@@ -284,6 +288,11 @@ export class TableObjects {
     if (type === 'p') return defaultName(this.row.name, undefined, 'pkey');
     return defaultName(this.row.name, index.labels.join('_'), INDEX_LABELS[type] ?? 'idx');
   }
+}
+
+function nameOfTableObject({ relkind, bound, schema, name }: WholeTableRow): ObjectName {
+  const kind = relkind === 'f' ? 'foreign table' : bound === null ? 'table' : 'partition';
+  return { kind, ...(schema !== null && { schema }), name };
 }
 
 function optionNames(options: readonly string[]): string {
