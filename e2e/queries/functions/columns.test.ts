@@ -1,4 +1,4 @@
-import { concat, count, field, greatest, lag, Model, max, stringAgg, sum } from '@rerio/core';
+import { concat, count, field, greatest, incoming, lag, Model, max, stringAgg, sum } from '@rerio/core';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { engines, isMysql57, useDatabase } from '../../harness/index.js';
 
@@ -102,6 +102,18 @@ describe.each(engines)('$name', (engine) => {
       data: keys.reduce((data, _, index) => data.setAt(['list', index], index), Bag.DATA.removeAt('in')),
     });
     expect(await bag.pluck('data')).toEqual([{ list: keys.map((_, index) => index) }]);
+  });
+
+  modern('an upsert edits the stored row with the offered one', async () => {
+    const bag = await newBag();
+    const update = {
+      ints: Bag.INTS.without(1).append(7),
+      data: Bag.DATA.setAt('first', incoming(Bag.INTS).length()).setAt(['list', 0], true),
+    };
+    await Bag.query().upsert({ ...bag.$plain(), ints: [4, 5] }, { update });
+    expect(await Bag.where({ id: bag.id }).values('ints', 'data')).toEqual([
+      { ints: [7], data: { first: 2, list: [true] } },
+    ]);
   });
 
   test('a path takes functions, and an instance takes an edit', async () => {

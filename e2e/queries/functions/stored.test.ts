@@ -9,6 +9,8 @@ import {
   random,
   rowNumber,
   sql,
+  stringAgg,
+  sum,
   UniqueViolationError,
   when,
 } from '@rerio/core';
@@ -171,6 +173,38 @@ describe.each(engineKinds)('$name', (engine) => {
       expect.soft(JSON.stringify(await Post.where(condition).explain())).toContain(`Index Scan on post_${name}`);
       expect(await Post.where(condition).pluck('id')).toEqual([8]);
     }
+  });
+
+  test.skipIf(isMysql57(engine))('a view holds functions, windows and aggregates', async () => {
+    const { evolve, config } = await workspace(engine);
+    const Sale = Model.define('Sale', { code: field.string(), total: field.decimal(), at: field.dateTime() });
+    const month = Sale.AT.truncate('month', { zone: 'Asia/Tokyo' });
+    const Monthly = Model.view('Monthly', () =>
+      Sale.query()
+        .groupBy(month)
+        .derive({
+          month,
+          codes: stringAgg(Sale.CODE.upper(), "'\\"),
+          soFar: sum(sum('total', { where: Sale.TOTAL.gt(1) }))
+            .over({ orderBy: month })
+            .round(),
+        }),
+    );
+    await evolve([Sale, Monthly]);
+    const project = config([Sale, Monthly]);
+    const sales = [
+      ['a', '1.25', '01-31T14:59'],
+      ['b', '0.75', '01-31T15:00'],
+      ['c', '2.25', '02-01T00:00'],
+    ];
+    await Sale.query()
+      .using(project.database)
+      .bulkCreate(sales.map(([code, total, at]) => ({ code, total, at: `2026-${at}:00Z` })));
+    expect(await Monthly.query().using(project.database).orderBy('month').values()).toEqual([
+      { month: '2026-01-01', codes: 'A', soFar: '1' },
+      { month: '2026-02-01', codes: "B'\\C", soFar: '4' },
+    ]);
+    expect(await check(project)).toEqual(CLEAN);
   });
 
   test('what a table cannot compute is refused', async () => {

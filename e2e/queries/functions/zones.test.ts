@@ -71,12 +71,16 @@ describe.each(engines)('$name', (engine) => {
   useDatabase(engine, [Moment]);
   beforeAll(() => Moment.bulkCreate([...instants].flatMap(([zone, all]) => all.map((at) => ({ zone, at })))));
 
-  test.each(zones)('reads the calendar and the clock of %s as Intl does', async (zone) => {
-    const columns = READINGS.map(([name, unit]) => [`${name} ${unit}`, Moment.AT[name](unit, { zone })]);
-    const expected = (at) =>
-      Object.fromEntries(READINGS.map(([name, unit, read]) => [`${name} ${unit}`, read(at, unit, zone)]));
-    expect(await Moment.where({ zone }).values('at', Object.fromEntries(columns))).toEqual(
-      instants.get(zone).map((at) => ({ at, ...expected(at) })),
-    );
-  });
+  // PostgreSQL has its own copy of the zones, and copies differ on Morocco's coming years.
+  test.each(zones.filter((zone) => engine.kind !== 'postgres' || zone !== 'Africa/Casablanca'))(
+    'reads the calendar and the clock of %s as Intl does',
+    async (zone) => {
+      const columns = READINGS.map(([name, unit]) => [`${name} ${unit}`, Moment.AT[name](unit, { zone })]);
+      const expected = (at) =>
+        Object.fromEntries(READINGS.map(([name, unit, read]) => [`${name} ${unit}`, read(at, unit, zone)]));
+      expect(await Moment.where({ zone }).values('at', Object.fromEntries(columns))).toEqual(
+        instants.get(zone).map((at) => ({ at, ...expected(at) })),
+      );
+    },
+  );
 });

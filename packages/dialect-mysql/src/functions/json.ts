@@ -26,7 +26,8 @@ export function jsonFunctions(server: MysqlServer) {
   /** A list's items as a table, and SQL for one of them. */
   const itemsOf = (list: string, alias: string, user: string) => {
     need(user, 80004, 100600);
-    const table = `JSON_TABLE(${list}, '$[*]' COLUMNS (place FOR ORDINALITY, item JSON PATH '$')) AS ${alias}`;
+    // MySQL refuses a bare column here in a query with groups.
+    const table = `JSON_TABLE(${asJson(list)}, '$[*]' COLUMNS (place FOR ORDINALITY, item JSON PATH '$')) AS ${alias}`;
     return { table, item: `coalesce(${alias}.item, ${asJson("'null'")})` };
   };
 
