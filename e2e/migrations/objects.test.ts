@@ -77,6 +77,44 @@ describe.each(knownEngines)('$name', (engine) => {
     expect(await moods()).toEqual(['quiet', 'cross', 'glad']);
   });
 
+  test('a column becomes a native enum, moves to another, and a list of it follows a rename', async () => {
+    const { evolve, config } = await workspace(engine);
+    const version = (members, options) =>
+      book({ mood: field.enum(members, options), past: field.array(field.enum(members, options)) });
+    const First = version(['calm', 'cross'], {});
+    await evolve([First]);
+    await First.query()
+      .using(config([First]).database)
+      .create({ title: 'Dune', mood: 'calm', past: ['cross', 'calm'] });
+    await evolve([version(['calm', 'cross'], { native: 'mood' })]);
+    await evolve([version(['calm', 'cross'], { native: 'temper' })]);
+    const Last = version(['quiet', 'angry'], { native: 'temper', renamedMembers: { calm: 'quiet', cross: 'angry' } });
+    await evolve([Last]);
+    const project = config([Last]);
+    expect(await Last.query().using(project.database).values('mood', 'past')).toEqual([
+      { mood: 'quiet', past: ['angry', 'quiet'] },
+    ]);
+    expect(await check(project)).toEqual(CLEAN);
+  });
+
+  test("a table and a view take each other's name, also in a script", async () => {
+    const { evolve, config } = await workspace(engine);
+    const Report = Model.define('Report', {});
+    const start = 'CREATE TRIGGER noted AFTER INSERT ON book FOR EACH ROW';
+    const create = {
+      sqlite: `${start} BEGIN SELECT 1; SELECT 2; END`,
+      mysql: `${start} BEGIN SET @a = 1; SET @b = 2; END`,
+    };
+    const rest = [book(), schemaObject({ kind: 'trigger', name: 'noted', on: 'book', create })];
+    await evolve([...rest, Report]);
+    await evolve([...rest, view('report', 'SELECT id FROM book')], { allowDataLoss: true });
+    await evolve([...rest, Report]);
+    const other = await freshDatabase(engine);
+    await other.script((await script(config())).sql);
+    expect(await check(config([...rest, Report], other))).toEqual(CLEAN);
+    await rollback({ ...config(), all: true, allowDataLoss: true });
+  });
+
   test('a data step reads and writes a native enum, beside an index on an expression', async () => {
     const { evolve, store, config, folder } = await workspace(engine);
     const unique = (_, f) => [{ name: 'title_ci', fields: [sql`lower(${f.title})`], only: ['sqlite', 'postgres'] }];

@@ -23,7 +23,10 @@ export function postgresJudge(query: Query, writer: PostgresWriter, usualOps: Re
     try {
       const rows = await query(`EXPLAIN (VERBOSE, COSTS OFF, FORMAT JSON) SELECT (${a}), (${b}), 0 ${from}`);
       const [first, second] = (rows[0]![0] as { Plan: { Output: string[] } }[])[0]!.Plan.Output;
-      return first === second;
+      if (first === second || from === '') return first === second;
+      // Once a function is inlined, only a cast that was written out is printed. This parses only for equal expressions.
+      await query(`EXPLAIN SELECT DISTINCT (${a}) IS NULL ${from} ORDER BY (${b}) IS NULL`);
+      return true;
     } catch (error) {
       // What the server does not take is not what it has.
       if (error instanceof DatabaseError) return false;

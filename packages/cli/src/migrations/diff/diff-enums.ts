@@ -36,27 +36,15 @@ export function diffEnums(objects: ReadonlyMap<string, SchemaObject>, { schema, 
 
 /** A rename that the history has made already may stay in the models. */
 function effectiveRenames(wanted: SchemaObject, before: readonly string[], stated: Readonly<Record<string, string>>) {
-  const possible = new Map(
-    Object.entries(stated).filter(([from, to]) => from !== to && before.includes(from) && wanted.members!.includes(to)),
-  );
-  const takesEffect = (first: string): boolean => {
-    for (let from = first, steps = 0; steps <= possible.size; steps++) {
-      const to = possible.get(from)!;
-      if (!before.includes(to)) return true;
-      if (!possible.has(to) && wanted.members!.includes(first)) return false;
-      if (!possible.has(to)) {
-        throw new MigrationError(
-          `The ${objectLabel(wanted)} has both ${from} and ${to}, so one cannot be renamed to the other. ` +
-            `Take that out of \`renamedMembers\`, and change the rows that hold ${from} in a data step.`,
-        );
-      }
-      from = to;
-    }
+  const renames = new Map(Object.entries(stated).filter(([from]) => before.includes(from)));
+  for (const [from, to] of renames) {
+    if (!before.includes(to)) continue;
     throw new MigrationError(
-      `The renamedMembers of the ${objectLabel(wanted)} go round in a circle. Rename ${first} to a spare name in a migration of its own.`,
+      `The ${objectLabel(wanted)} has both ${from} and ${to}, so one cannot be renamed to the other. ` +
+        `Take that out of \`renamedMembers\`, and change the rows that hold ${from} in a data step.`,
     );
-  };
-  return new Map([...possible].filter(([from]) => takesEffect(from)));
+  }
+  return renames;
 }
 
 /** Each new member goes after the one that it follows in the end. */

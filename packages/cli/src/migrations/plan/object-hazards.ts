@@ -23,8 +23,8 @@ export function objectCauses(change: ObjectChange, { objects }: DatabaseSchema):
     case 'dropObject':
       return holdsData(before) ? [['DROP_OBJECT', `Dropping the ${label} destroys what it holds.`]] : [];
     case 'replaceObject': {
-      // A materialised view is filled again, and an extension is updated.
-      const isLost = holdsData(before) && !['materialized view', 'extension'].includes(before.kind);
+      // A materialised view is filled again. Another version of an extension has the same text.
+      const isLost = holdsData(before) && before.kind !== 'materialized view';
       return isLost && rewrites(before, change.object)
         ? [['DROP_OBJECT', `Replacing the ${label} can destroy what it holds.`]]
         : [];
