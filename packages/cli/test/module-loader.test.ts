@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createModuleLoader } from '../src/config/module-loader.js';
+import { findExportedData } from '../src/config/transform/exported-data.js';
 import { createQuickTransform } from '../src/config/transform/quick-transform.js';
 
 async function load(files) {
@@ -104,5 +105,25 @@ describe("loading a project's modules", () => {
     ['\nconst a = ;', /Unexpected token\nSee .*main\.ts:2:10$/],
   ])('a failure names its line', async (source, message) => {
     await expect(load({ 'main.ts': source, 'a.ts': "export const a = 'broken'" })).rejects.toThrow(message);
+  });
+});
+
+describe('a large default export', () => {
+  const rows = "{ n: -1.5, 'a }': \"$& ' }\", on: true, sql: `$$ {\n\\` \\${x}` }, // }\n".repeat(2000);
+  const module = (last) => `import type { T } from 'none';\nexport default {\nrows: [${rows}${last}] } satisfies T;`;
+
+  test.each([
+    ['null', true, null],
+    ["'a' as const", false, 'a'],
+    ['Array<number>(0)', false, []],
+    // biome-ignore lint/suspicious/noTemplateCurlyInString: it is source
+    ['`${1 as number}`', false, '1'],
+  ])('that ends in %s is plain data: %s', async (last, isData, value) => {
+    expect(findExportedData(module(last)) !== undefined).toBe(isData);
+    const loaded = (await load({ 'main.ts': module(last) })).default.rows;
+    expect([loaded[0], loaded.at(-1)]).toEqual([
+      { n: -1.5, 'a }': "$& ' }", on: true, sql: '$$ {\n` $' + '{x}' },
+      value,
+    ]);
   });
 });

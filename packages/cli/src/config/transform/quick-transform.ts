@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { importUnbundled } from '../import-unbundled.js';
+import { findExportedData } from './exported-data.js';
 import { type Edit, type ModuleStatements, readModuleStatements } from './module-statements.js';
 import { withTrueEnding } from './source-path.js';
 
@@ -25,6 +26,7 @@ interface Token {
 const NAMESPACE = /(?<!\bdeclare\s+)\b(?:namespace|module)\s+[\p{ID_Continue}$.]+\s*\{/u;
 const IMPORT_EXPRESSION = /\bimport\s*[.(/]/;
 const META = '__rerio_meta';
+const DATA = '__rerio_data';
 
 /**
  * Turns a module into the body of a CommonJS function for jiti, line for line, in time that grows with its length.
@@ -45,13 +47,20 @@ export async function createQuickTransform(): Promise<(file: SourceFile) => stri
       return undefined;
     }
   };
-  return (file) => {
+  const transformAll = (file: SourceFile) => {
     const parsed = file.ts && NAMESPACE.test(file.source) ? undefined : read(file);
     const statements = parsed && readModuleStatements(parsed.program.body);
     const metaEdits = parsed && editsOfMeta((parsed.tokens ?? []) as Token[]);
     if (!parsed || !statements || !metaEdits) return undefined;
     const body = edited(parsed.code, [...statements.edits, ...metaEdits]).replace(/^#!/, '//');
     return wrap(body, statements, file);
+  };
+  return (file) => {
+    const { source } = file;
+    const data = source.includes(DATA) ? undefined : findExportedData(source);
+    if (!data) return transformAll(file);
+    const rest = transformAll({ ...file, source: source.slice(0, data.start) + DATA + source.slice(data.end) });
+    return rest?.replace(DATA, () => source.slice(data.start, data.end));
   };
 }
 
