@@ -19,7 +19,7 @@ CREATE TABLE harbour (
   rating tinyint(2) DEFAULT NULL,
   serial_no int(6) unsigned zerofill DEFAULT NULL,
   flags bit(3) NOT NULL DEFAULT b'101',
-  remark int DEFAULT NULL INVISIBLE,
+  remark int DEFAULT NULL /*!80023 INVISIBLE */ /*M!100303 INVISIBLE */,
   facts json,
   UNIQUE KEY harbour_code (code) USING BTREE,
   UNIQUE KEY harbour_name (name(40)),
