@@ -93,8 +93,13 @@ export class Ledger {
     return planner.plan(new Map(), [{ op: 'createTable', table: TABLE }]);
   }
 
+  /** Where DDL is not transactional, a migration's row is written again for each of its steps. */
+  readonly #checksums = new WeakMap<LoadedMigration['operations'], string>();
+
   checksumOf({ operations }: Pick<LoadedMigration, 'operations'>): string {
-    return checksumOf(operations, this.dialect.name);
+    const checksum = this.#checksums.get(operations) ?? checksumOf(operations, this.dialect.name);
+    this.#checksums.set(operations, checksum);
+    return checksum;
   }
 
   insert(migration: LoadedMigration, progress?: Progress): string {
