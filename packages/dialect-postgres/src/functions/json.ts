@@ -33,7 +33,7 @@ export const JSON_FUNCTIONS = {
   /** `to_jsonb` is not immutable. */
   toJson({ args: [item] }, sql) {
     const value = sql.value(item!);
-    if (isTextType(item!.type)) return `(jsonb_object(ARRAY['v', ${value}]) -> 'v')`;
+    if (isTextType(item!.type)) return `(jsonb_object(ARRAY['v', (${value})::text]) -> 'v')`;
     return `coalesce(${item!.type ? `(${value})::text::jsonb` : `to_jsonb(${value})`}, 'null')`;
   },
 } satisfies FunctionSpellings;
