@@ -127,6 +127,13 @@ describe.each(enginesOf('postgres'))('$name', (engine) => {
     });
   });
 
+  test('an extension goes together with one that needs it', async () => {
+    const extensions = ['earthdistance', 'cube'].map((name) => ({ kind: 'extension', name }));
+    await change(extensions.map(create));
+    await change(extensions.toReversed().map((object) => ({ op: 'dropObject', object })));
+    expect(await values('SELECT extname FROM pg_extension')).toEqual(['plpgsql']);
+  });
+
   test.each([false, true])('special indexes and constraints are built (online: %s)', async (online) => {
     await change([
       cats([
@@ -347,6 +354,26 @@ describe.each(enginesOf('postgres'))('$name', (engine) => {
       expect(await sql(rights)).toEqual([[false, true]]);
       expect(await values('SELECT n::int FROM ages')).toEqual([4]);
       expect(await drift()).toEqual([]);
+    });
+
+    test('let a column change under a view of a partition', async () => {
+      await change([{ op: 'addColumn', table: 'visit', column: { name: 'fee', type: INT, nullable: true } }]);
+      await sql(`CREATE VIEW fees AS SELECT fee FROM young;
+        CREATE TRIGGER paid AFTER UPDATE OF fee ON visit FOR EACH ROW EXECUTE FUNCTION noop()`);
+      await change([{ op: 'alterColumn', table: 'visit', column: { name: 'fee', type: TEXT, nullable: true } }]);
+      expect(await values('SELECT pg_typeof(fee)::text FROM fees')).toEqual(['text']);
+      expect(await values("SELECT count(*)::int FROM pg_trigger WHERE tgname = 'paid'")).toEqual([2]);
+    });
+
+    test('replace a view in place only where it keeps its columns', async () => {
+      const view = (select) => object('view', 'names', `create view names as ${select}`);
+      const id = async () => (await values("SELECT 'names'::regclass::oid::text"))[0];
+      await change([create(view('select name from cat'))]);
+      const first = await id();
+      await change([replace(view('select name from cat where years > 1'))]);
+      expect(await id()).toBe(first);
+      await change([replace(view('select years from cat'))]);
+      expect(await values('SELECT * FROM names')).toEqual([4]);
     });
 
     test('are replaced in place where they hold data or columns use them', async () => {

@@ -52,11 +52,12 @@ export function makeWay(
   writer: PostgresWriter,
   columns: readonly { table: Table; column: string }[],
 ): Promise<Detour> {
-  const conditions = columns.map(
-    ({ table, column }) => `d.refobjid = ${writer.oid(table)} AND d.refobjsubid =
-    (SELECT attnum FROM pg_attribute WHERE attrelid = ${writer.oid(table)} AND attname = ${writer.text(column)})`,
-  );
-  return detourFor(query, `d.refclassid = 'pg_class'::regclass AND (${conditions.join(' OR ')})`);
+  // The column changes in partitions and inheriting tables too.
+  const roots = columns.map(({ table, column }) => `(${writer.oid(table)}::oid, ${writer.text(column)})`);
+  const all = `WITH RECURSIVE family (oid, name) AS (VALUES ${roots.join(', ')}
+      UNION SELECT inhrelid, name FROM family JOIN pg_inherits ON inhparent = oid)
+    SELECT attrelid, attnum FROM family JOIN pg_attribute ON attrelid = oid AND attname = name`;
+  return detourFor(query, `d.refclassid = 'pg_class'::regclass AND (d.refobjid, d.refobjsubid) IN (${all})`);
 }
 
 /** @param isUse A condition on `d`, a row of `pg_depend`. */
@@ -70,7 +71,7 @@ async function detourFor(query: Query, isUse: string, except = '0'): Promise<Det
     ORDER BY u.depth, v.oid`);
   const triggers =
     await query(`SELECT format('DROP TRIGGER %I ON %s', g.tgname, g.tgrelid::regclass), to_json(${TRIGGER})
-    FROM pg_trigger g WHERE NOT g.tgisinternal AND g.tgrelid <> ${except}
+    FROM pg_trigger g WHERE NOT g.tgisinternal AND (to_jsonb(g) ->> 'tgparentid' <> '0') IS NOT TRUE AND g.tgrelid <> ${except}
     AND g.oid IN (SELECT objid FROM pg_depend d WHERE d.classid = 'pg_trigger'::regclass AND ${isUse})`);
   const objects = [...views, ...triggers] as [drop: string, create: (string | null)[]][];
   return {
@@ -107,7 +108,9 @@ export async function setAside(
     ...(statements.slice(1).some((each) => /^(CREATE|ALTER)\b/i.test(each)) ? [] : await of(ATTACHMENTS)),
   ];
   if (says(/\bWITH\s+NO\s+DATA$/i))
-    own.push(...(await of(`ARRAY[CASE WHEN v.relispopulated THEN 'REFRESH MATERIALIZED VIEW ' || v.oid::regclass END]`)));
+    own.push(
+      ...(await of(`ARRAY[CASE WHEN v.relispopulated THEN 'REFRESH MATERIALIZED VIEW ' || v.oid::regclass END]`)),
+    );
   // Across a commit, a crash would lose them. So there they stay, and the drop fails.
   const users = isAtomic
     ? await detourFor(query, `d.refclassid = 'pg_class'::regclass AND d.refobjid = ${id}`, id)

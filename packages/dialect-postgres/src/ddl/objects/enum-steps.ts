@@ -16,6 +16,17 @@ type AlterEnum = ChangeOf<'alterEnum'>;
 
 const RETIRED = 'rerio_retired';
 
+const BUILT_IN_TYPES =
+  /^(bit|bool|box|bpchar|bytea|char|cid|cidr|circle|cstring|date|float[48]|inet|int[248]|internal|interval|jsonb?|jsonpath|line|lseg|macaddr8?|money|name|numeric|oid|path|point|polygon|record|refcursor|text|tid|time(stamp)?(tz)?|trigger|tsquery|tsvector|unknown|uuid|varbit|varchar|void|xid|xml|(date|int[48]|num|ts|tstz)(multi)?range)$/;
+
+/** The server looks among its own types first, so the columns would get that one. */
+export function verifyEnumName({ name, schema }: SchemaObject): void {
+  if (schema !== undefined || !BUILT_IN_TYPES.test(name)) return;
+  throw new UnsupportedError(
+    `PostgreSQL has a type of its own named ${name}. Give the enum another name, or its schema`,
+  );
+}
+
 export function createEnum(writer: PostgresWriter, type: Pick<SchemaObject, 'name' | 'schema' | 'members'>): string {
   const members = type.members!.map((each) => label(writer, each));
   return `CREATE TYPE ${writer.table(nameOfTable(type))} AS ENUM (${members.join(', ')})`;

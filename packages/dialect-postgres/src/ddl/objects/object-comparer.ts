@@ -112,7 +112,7 @@ export class ObjectComparer {
     try {
       return select === undefined ? undefined : (await this.context.query(select)).length > 0;
     } catch (error) {
-      // Its signature names a type that is gone, or has more in it than types.
+      // Its signature has more in it than types.
       if (error instanceof DatabaseError) return undefined;
       throw error;
     }
@@ -218,7 +218,8 @@ function compareComments(statements: readonly string[], live: LiveObject): Verdi
 
 function isAbout(subject: string, { kind, name }: ObjectName): boolean {
   const [word = '', ...rest] = normalForm(subject, []);
-  const isOfKind = word === 'column' || word === 'constraint' || kind.startsWith(word) || catalogOf(word) === catalogOf(kind);
+  const isOfKind =
+    word === 'column' || word === 'constraint' || kind.startsWith(word) || catalogOf(word) === catalogOf(kind);
   return isOfKind && rest.includes(name);
 }
 

@@ -1,5 +1,5 @@
-import { nameOfTable, type SchemaObject, splitTableName } from '@rerio/core/dialect';
-import type { PostgresWriter } from '../writer.js';
+import { joinTokens, type SchemaObject, splitList, splitTableName } from '@rerio/core/dialect';
+import { type PostgresWriter, SYNTAX } from '../writer.js';
 
 /** For each kind: its catalog, the column with its name, and the one with its schema or its table. */
 const CATALOGS: readonly (readonly [RegExp, catalog: string, name: string, place?: string])[] = [
@@ -31,7 +31,7 @@ export function catalogOf(kind: string): string | undefined {
   return CATALOGS.find(([kinds]) => kinds.test(kind))?.[1];
 }
 
-/** A SELECT that gives a row where the object exists. It never fails, so it asks for no type by name. */
+/** A SELECT that gives a row where the object exists. */
 export function objectExists(writer: PostgresWriter, object: SchemaObject): string | undefined {
   const { kind, name, on, signature } = object;
   if (kind === 'cast' && name.includes(' AS '))
@@ -45,10 +45,11 @@ export function objectExists(writer: PostgresWriter, object: SchemaObject): stri
     conditions.push(`${place} = (SELECT oid FROM pg_namespace WHERE nspname = ${own})`);
   } else if (place !== undefined && on !== undefined) conditions.push(`${place} = ${writer.oid(on)}`);
   if (catalog === 'pg_proc' && signature !== undefined) {
-    const full = writer.text(`${writer.table(nameOfTable(object))}(${signature})`);
-    // Its types exist if an overload does, nearly always. Before version 16, one that does not is an error.
-    const isIt = `oidvectortypes(proargtypes) = ${writer.text(signature)}`;
-    conditions.push(`CASE WHEN ${isIt} THEN true ELSE oid = to_regprocedure(${full} || left(proname, 0)) END`);
+    const types = splitList(signature, SYNTAX)
+      .map(joinTokens)
+      .filter((type) => type !== '' && type !== '*');
+    const ids = `ARRAY[${types.map((type) => `to_regtype(${writer.text(type)})`).join(', ')}]::oid[]`;
+    conditions.push(`proargtypes::text = array_to_string(${ids}, ' ', 'none')`);
   }
   return `SELECT 1 FROM ${catalog} WHERE ${conditions.join(' AND ')}`;
 }

@@ -5,9 +5,7 @@ import {
   type DatabaseSchema,
   type EnumContext,
   findColumn,
-  type Guard,
   isWord,
-  nameOfTable,
   type ObjectStanding,
   type PlanOptions,
   type SchemaChange,
@@ -21,7 +19,7 @@ import {
 import type { DeferredAction } from '../deferred-action.js';
 import type { PostgresWriter } from '../writer.js';
 import { detach, dropStatement, isRoutine } from './drop-statement.js';
-import { addMembers, createEnum, needsNewType, renameMembers, replaceType } from './enum-steps.js';
+import { addMembers, createEnum, needsNewType, renameMembers, replaceType, verifyEnumName } from './enum-steps.js';
 import { objectExists } from './object-exists.js';
 import { replaceInPlace } from './replace-in-place.js';
 import { settleSteps } from './settle-steps.js';
@@ -63,9 +61,9 @@ export abstract class ObjectPlanner extends DatabasePlanner<PostgresWriter> {
   protected override createObject(object: SchemaObject): StepDraft[] {
     const statements = this.statementsOf(object);
     if (statements.length === 0) return [];
+    if (object.members) verifyEnumName(object);
     const step: StepDraft = {
       statements: withUncheckedBodies(object, statements),
-      ...(object.members && object.schema === undefined && { guards: [this.#builtInGuard(object)] }),
       ...(hasPrivileges(object) && { live: { kind: 'restore', object } satisfies DeferredAction }),
     };
     return object.schema === undefined ? [step] : [this.createSchema(object.schema, true), step];
@@ -170,15 +168,6 @@ export abstract class ObjectPlanner extends DatabasePlanner<PostgresWriter> {
       statements: [`CREATE SCHEMA IF NOT EXISTS ${this.writer.name(name)}`],
       doneIf: { query: `SELECT 1 FROM pg_namespace WHERE nspname = ${this.writer.text(name)}` },
       live: { kind: 'createSchema', name, isForObject } satisfies DeferredAction,
-    };
-  }
-
-  /** The server looks among its own types first, so the columns would get that one. */
-  #builtInGuard(object: SchemaObject): Guard {
-    const name = this.writer.text(this.writer.table(nameOfTable(object)));
-    return {
-      query: `SELECT 1 FROM pg_type WHERE oid = to_regtype(${name}) AND typnamespace = 'pg_catalog'::regnamespace`,
-      message: `PostgreSQL has a type of its own named ${object.name}. Give the enum another name, or its schema`,
     };
   }
 
