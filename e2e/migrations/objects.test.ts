@@ -167,6 +167,30 @@ const code = (type = 'text') =>
   );
 
 describe.each(enginesOf('postgres'))('$name', (engine) => {
+  test('SQL can use a member that its own migration adds', async () => {
+    const { store, config } = await workspace(engine);
+    const native = { name: 'mood', members: ['calm'] };
+    const migrations = {
+      '1_book': second(
+        [],
+        [
+          { op: 'createObject', object: { kind: 'enum', ...native } },
+          createTable('book'),
+          addColumn('book', 'mood', { enum: native }),
+        ],
+      ),
+      '2_glad': second(
+        ['1_book'],
+        [
+          { op: 'alterEnum', name: 'mood', members: ['calm', 'glad'] },
+          { op: 'sql', up: "INSERT INTO book VALUES (1, 'glad')" },
+        ],
+      ),
+    };
+    await migrate({ ...config(), migrations });
+    expect(await store.value('SELECT mood FROM book')).toBe('glad');
+  });
+
   test('tables and objects that need each other are made in order, and what holds data needs consent to go', async () => {
     const { evolve, store, config } = await workspace(engine);
     const Book = book(

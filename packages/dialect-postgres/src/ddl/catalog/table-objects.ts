@@ -234,11 +234,10 @@ export class TableObjects {
     const origins = this.#parents.flatMap(({ columns }) => columns.filter(({ name }) => name === column.name));
     const inherited = origins.find(({ expression }) => expression !== null)?.expression ?? null;
     const alter = (action: string) => this.#alter(`ALTER COLUMN ${this.writer.name(column.name)} ${action}`);
-    const isOwnRule = this.row.bound === null && column.notNull?.isLocal;
     const value = column.expression === null ? 'DROP DEFAULT' : `SET DEFAULT (${respell(column.expression)})`;
     return [
       ...(column.expression === inherited || column.generated ? [] : [alter(value)]),
-      ...(column.required && (isOwnRule || !origins.some(({ required }) => required)) ? [alter('SET NOT NULL')] : []),
+      ...(column.required && !origins.some(({ required }) => required) ? [alter('SET NOT NULL')] : []),
     ];
   }
 
@@ -246,8 +245,12 @@ export class TableObjects {
     const { row } = this;
     const local = row.ofType === null ? row.columns.filter(({ isLocal }) => isLocal) : [];
     const parents = row.parents.map(({ sql }) => sql).join(', ');
+    // From version 18, it can have a NOT NULL of its own on a column that it inherits.
+    const rules = row.columns.flatMap(({ isLocal, notNull }) =>
+      !isLocal && notNull?.isLocal ? [`CONSTRAINT ${this.writer.name(notNull.name)} ${notNull.definition}`] : [],
+    );
     const middle =
-      row.ofType === null ? words(this.#columns(local), parents && `INHERITS (${parents})`) : `OF ${row.ofType}`;
+      row.ofType === null ? words(this.#columns(local, rules), parents && `INHERITS (${parents})`) : `OF ${row.ofType}`;
     const others = row.columns.filter((column) => !local.includes(column));
     return [this.#create(middle), ...others.flatMap((column) => this.#overrides(column))];
   }
