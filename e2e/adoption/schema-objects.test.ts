@@ -29,12 +29,14 @@ describe.each(enginesOf('sqlite').slice(0, 1))('the files of schema objects', (e
       import { Draft } from '../draft.js';
       import { titlesView } from './views.js';
 
+      const here = (import.meta as { url: string }).url;
+
       export const addTitleTrigger = schemaObject({
         kind: 'trigger',
         name: 'add_title',
         on: () => titlesView,
         uses: () => [Book],
-        create: { sqlite: sqlFile(import.meta.url, './triggers/add-title-trigger.sqlite.sql') },
+        create: { sqlite: sqlFile(here, './triggers/add-title-trigger.sqlite.sql') },
       });
 
       export const publishTrigger = schemaObject({

@@ -1,3 +1,4 @@
+// biome-ignore-all lint/suspicious/noTemplateCurlyInString: these strings are source
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -116,7 +117,6 @@ describe('a large default export', () => {
     ['null', true, null],
     ["'a' as const", false, 'a'],
     ['Array<number>(0)', false, []],
-    // biome-ignore lint/suspicious/noTemplateCurlyInString: it is source
     ['`${1 as number}`', false, '1'],
   ])('that ends in %s is plain data: %s', async (last, isData, value) => {
     expect(findExportedData(module(last)) !== undefined).toBe(isData);

@@ -136,12 +136,8 @@ function fileStyle(folder: string, javascript: boolean): FileStyle {
   // Files that import each other in a cycle need ES modules.
   const extension = javascript ? (esm ? '.js' : '.mjs') : '.ts';
   const importExtension = javascript || importsTypeScript(folder) ? extension : '.js';
-  return {
-    core,
-    extension,
-    importExtension,
-    ownPlace: javascript || esm || isBundled(folder) ? 'import.meta.url' : '__filename',
-  };
+  const isInPackage = [...foldersUpFrom(folder)].some((up) => existsSync(join(up, 'package.json')));
+  return { core, extension, importExtension, commonJs: !javascript && !esm && isInPackage && !isBundled(folder) };
 }
 
 /** A project that Node runs as TypeScript imports files by their real names. */

@@ -28,7 +28,7 @@ export type IndexEntry<Name extends string = string> =
       /** The method, such as `'gin'`, `'hash'` or `'fulltext'`. */
       readonly using?: string;
       /** The method's parameters, such as `{ fillfactor: 70 }`. */
-      readonly with?: { readonly [parameter: string]: string | number | boolean };
+      readonly with?: { readonly [parameter: string]: string | number | boolean | undefined };
       /** Fields that the index holds besides its keys. */
       readonly include?: readonly (Name | Typed<unknown>)[];
       /** The names of the dialects that get it. */

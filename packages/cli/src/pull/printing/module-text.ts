@@ -7,8 +7,8 @@ export interface FileStyle {
   /** The files' own ending, and the one that imports give them. */
   readonly extension: '.ts' | '.js' | '.mjs';
   readonly importExtension: string;
-  /** How a module says where it is. */
-  readonly ownPlace: 'import.meta.url' | '__filename';
+  /** The files will run as CommonJS. */
+  readonly commonJs: boolean;
 }
 
 /** An import, with a name on each line where one line is too short. */
@@ -20,4 +20,10 @@ export function importLine(names: readonly string[], from: string): string {
     'import  '.length + tail.length,
   ).slice(1, -1);
   return `import {${list.includes('\n') ? list : ` ${list} `}}${tail}`;
+}
+
+/** Declares `here`, the module's own place. It compiles without the types of Node or of the DOM. */
+export function ownPlace({ commonJs, extension }: FileStyle): string {
+  if (commonJs) return 'declare const __filename: string;\nconst here = __filename;';
+  return `const here = ${extension === '.ts' ? '(import.meta as { url: string })' : 'import.meta'}.url;`;
 }

@@ -13,7 +13,7 @@ import { pluralOf } from '../modelling/omissions.js';
 import { dependencyKey } from '../selecting/dependencies.js';
 import { Call, type Code, Lines, print, Source, Thunk } from './code.js';
 import type { ModelCode } from './model-code.js';
-import { type FileStyle, importLine } from './module-text.js';
+import { type FileStyle, importLine, ownPlace } from './module-text.js';
 
 export const OBJECTS_FOLDER = 'objects';
 /** SQL past either of these goes into a file of its own. */
@@ -62,7 +62,8 @@ export class ObjectFiles {
         const head = `export const ${name} = `;
         return `${head}${print(this.#declaration(object, imports), '', head.length)};`;
       });
-    return `${[imports.lines(this.style), ...declarations].join('\n\n')}\n`;
+    const place = imports.hasFromCore('sqlFile') ? [ownPlace(this.style)] : [];
+    return `${[imports.lines(this.style), ...place, ...declarations].join('\n\n')}\n`;
   }
 
   #declaration(object: SchemaObject, imports: Imports): Call {
@@ -122,7 +123,7 @@ export class ObjectFiles {
         '.',
       );
       this.#files.set(path, `${text}\n`);
-      return new Source(`${imports.fromCore('sqlFile')}(${this.style.ownPlace}, ${quoted(besideModules(path))})`);
+      return new Source(`${imports.fromCore('sqlFile')}(here, ${quoted(besideModules(path))})`);
     };
     const texts = object[part];
     if (typeof texts !== 'object') return texts === undefined ? undefined : code(texts);
@@ -157,6 +158,10 @@ class Imports {
   fromCore(name: string): string {
     this.#core.add(name);
     return name;
+  }
+
+  hasFromCore(name: string): boolean {
+    return this.#core.has(name);
   }
 
   from(module: string, name: string): string {

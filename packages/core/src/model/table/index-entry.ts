@@ -110,10 +110,12 @@ function methodOf(given: GivenOptions): string | undefined {
 function parametersOf(given: unknown): Index['with'] {
   if (given === undefined) return undefined;
   const fits = ([name, value]: [string, unknown]) =>
-    WORD.test(name) && (typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value));
+    WORD.test(name) &&
+    (typeof value === 'string' || typeof value === 'boolean' || value === undefined || Number.isFinite(value));
   if (!isPlainObject(given) || !Object.entries(given).every(fits))
     return badOption('with must hold text, numbers or booleans by their names, as in with: { fillfactor: 70 }');
-  return Object.keys(given).length > 0 ? (given as Index['with']) : undefined;
+  const stated = Object.entries(given).filter(([, value]) => value !== undefined);
+  return stated.length > 0 ? (Object.fromEntries(stated) as Index['with']) : undefined;
 }
 
 function includedColumns({ layout }: ModelMeta, given: unknown): string[] | undefined {
