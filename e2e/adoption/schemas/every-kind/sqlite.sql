@@ -21,6 +21,7 @@ CREATE TABLE ship (
   name TEXT NOT NULL UNIQUE,
   tonnage INT CHECK (tonnage > 0),
   log TEXT NOT NULL DEFAULT '',
+  dues DECIMAL(10,2) AS (tonnage / 3.0),
   anything
 );
 CREATE UNIQUE INDEX ship_name_folded ON ship (lower(name) DESC, harbour_id) WHERE tonnage IS NOT NULL;

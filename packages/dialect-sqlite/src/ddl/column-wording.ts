@@ -21,6 +21,8 @@ export interface Wording {
   /** What follows DEFAULT. */
   readonly default?: string;
   readonly key?: KeyWording;
+  /** A generated decimal is stored as its expression gives it. */
+  readonly isUnrounded?: boolean;
 }
 
 export interface KeyWording {
@@ -29,7 +31,7 @@ export interface KeyWording {
   readonly hasCounter: boolean;
 }
 
-const KINDS = ['NULL', 'DEFAULT', 'PRIMARY'];
+const KINDS = ['NULL', 'DEFAULT', 'PRIMARY', 'GENERATED'];
 
 /** @param usualDefault What would follow DEFAULT without the clauses. */
 export function wordingOf(writer: SqliteWriter, column: Column, usualDefault?: string): Wording {
@@ -39,10 +41,10 @@ export function wordingOf(writer: SqliteWriter, column: Column, usualDefault?: s
   const declared = columns[0]!;
   if (columns.length + constraints.length > 1 || declared.clauses.some(({ kind }) => !KINDS.includes(kind))) {
     throw new UnsupportedError(
-      `on SQLite, the clauses of ${column.name} can only respell its NOT NULL, DEFAULT and PRIMARY KEY. Use the field's options for the rest`,
+      `on SQLite, the clauses of ${column.name} can only respell its NOT NULL, DEFAULT, PRIMARY KEY and GENERATED. Use the field's options for the rest`,
     );
   }
-  const [notNull, value, key] = KINDS.map((kind) => findClause(declared, kind));
+  const [notNull, value, key, generated] = KINDS.map((kind) => findClause(declared, kind));
   const spelled = value?.tokens
     .slice(1)
     .map((token) => token.text)
@@ -55,6 +57,7 @@ export function wordingOf(writer: SqliteWriter, column: Column, usualDefault?: s
   return {
     ...((notNull || key) && { notNull: isWord(notNull?.tokens[0], 'NOT') ? notNull!.text : '' }),
     ...(isSameDefault && !column.generated && { default: spelled }),
+    ...(generated && { isUnrounded: true }),
     ...(key && {
       key: { descending: has('DESC'), onConflict: onConflictOf(key.tokens), hasCounter: has('AUTOINCREMENT') },
     }),

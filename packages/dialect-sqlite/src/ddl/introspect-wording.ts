@@ -11,6 +11,7 @@ import {
 import { onConflictOf } from './column-wording.js';
 import type { DeclaredConstraint } from './constraints.js';
 import type { SqliteColumn } from './introspect-column.js';
+import { isRoundable, unrounded } from './rounding.js';
 import type { SqliteWriter } from './writer.js';
 
 /** The clauses with which the writer declares a column as it is declared here. Most columns need none. */
@@ -25,8 +26,20 @@ export function readWording(
   const primary = key?.columns.includes(column.name) ? keyWords(writer, column, key, notNull !== undefined) : undefined;
   const required = notNull && (primary !== undefined || onNull !== undefined) && words('NOT NULL', onNull);
   const optional = !notNull && !column.nullable && primary === undefined && 'NULL';
-  const text = words(required, optional, defaultWords(writer, column, declared), primary);
+  const text = words(
+    required,
+    optional,
+    defaultWords(writer, column, declared),
+    primary,
+    generatedWords(column, declared),
+  );
   return text === '' ? {} : { clauses: { [writer.dialect]: text } };
+}
+
+function generatedWords(column: SqliteColumn, declared: ColumnDefinition): string | undefined {
+  if (!isRoundable(column) || column.sqlType !== undefined) return undefined;
+  const sql = findClause(declared, 'GENERATED')!.tokens.find(({ kind }) => kind === 'group')!.value;
+  return unrounded(sql, column.type) === undefined ? 'GENERATED ALWAYS' : undefined;
 }
 
 function defaultWords(writer: SqliteWriter, column: SqliteColumn, declared: ColumnDefinition): string | undefined {

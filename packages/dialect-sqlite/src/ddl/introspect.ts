@@ -1,6 +1,7 @@
 import {
   type Clause,
   type ColumnDefinition,
+  type ColumnType,
   constraintName,
   DatabaseError,
   findClause,
@@ -24,6 +25,7 @@ import { constraintsOf, type DeclaredConstraint, deferralOf, sameName } from './
 import { readDefault, readType, type SqliteColumn } from './introspect-column.js';
 import { readKeys } from './introspect-index.js';
 import { readWording } from './introspect-wording.js';
+import { unrounded } from './rounding.js';
 import { isStrictTable } from './strict-types.js';
 import type { SqliteWriter } from './writer.js';
 
@@ -133,13 +135,13 @@ class TableReader {
       ...(!Number(notNull) && !key?.columns.includes(name) && { nullable: true }),
       ...(autoIncrement && { autoIncrement, hasCounter: /\bAUTOINCREMENT\b/i.test(rowId!.clause.text) }),
       ...(value && { default: value, declaredDefault: declaredDefault! }),
-      ...(table && this.#fromText(table.columns[at]!, table)),
+      ...(table && this.#fromText(table.columns[at]!, table, type)),
     };
     return table && this.whole ? { ...column, ...readWording(this.writer, column, table.columns[at]!, key) } : column;
   }
 
   /** What no pragma tells. */
-  #fromText(column: ColumnDefinition, table: TableDefinition): Partial<SqliteColumn> {
+  #fromText(column: ColumnDefinition, table: TableDefinition, type: ColumnType): Partial<SqliteColumn> {
     const collation = findClause(column, 'COLLATE')?.tokens[1]?.value;
     const tokens = findClause(column, 'GENERATED')?.tokens ?? [];
     const generated = tokens.find((token) => token.kind === 'group')?.value;
@@ -147,7 +149,9 @@ class TableReader {
     return {
       ...(collation !== undefined && !sameName(collation, 'binary') && { collation }),
       ...(isStrictTable(table.options) && { strict: true }),
-      ...(generated !== undefined && { generated: this.#expression(generated, table.columns) }),
+      ...(generated !== undefined && {
+        generated: this.#expression(unrounded(generated, type) ?? generated, table.columns),
+      }),
       ...(this.whole && isVirtual && { virtual: true }),
     };
   }

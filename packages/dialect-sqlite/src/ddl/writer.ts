@@ -21,6 +21,7 @@ import { affinityOf } from '../affinity.js';
 import { certainName } from '../names.js';
 import { wordingOf } from './column-wording.js';
 import { isUniqueClause, withoutPrefixes } from './indexes.js';
+import { rounded } from './rounding.js';
 import { hasNoRowId, isStrictTable, isStrictType, strictType } from './strict-types.js';
 
 export const INSTANT_FORMAT = "'%Y-%m-%d %H:%M:%f'";
@@ -99,9 +100,15 @@ export class SqliteWriter extends DdlWriter {
       COLLATE: collation && `COLLATE ${this.name(collation)}`,
       NULL: column.nullable ? undefined : notNull || (table.primaryKey.includes(column.name) ? undefined : 'NOT NULL'),
       DEFAULT: value && `DEFAULT ${value}`,
-      GENERATED: column.generated && `GENERATED ALWAYS AS (${this.expression(column.generated)}) ${storage}`,
+      GENERATED: column.generated && `GENERATED ALWAYS AS (${this.#computed(column)}) ${storage}`,
       PRIMARY: this.inlineKey(table) === column.name ? this.primaryKey(table) : undefined,
     };
+  }
+
+  #computed(column: Column): string {
+    const sql = this.expression(column.generated!);
+    const isAsWritten = this.override(column) !== undefined || wordingOf(this, column).isUnrounded;
+    return isAsWritten ? sql : rounded(sql, column.type);
   }
 
   /** The key's only column, where the key is declared in it. */
