@@ -110,3 +110,4 @@ export type { Statement } from './sql/statement.js';
 export type * from './sql/type-mapping.js';
 export { fixedOffset } from './sql/zones/zone-name.js';
 export { numberLiteral } from './util/number-literal.js';
+export { withResolvers } from './util/promises.js';

@@ -1,11 +1,13 @@
 import {
+  type BeginOptions,
   type Connection,
-  type IsolationLevel,
+  type Request,
   type Result,
   type Row,
   type SqlCompiler,
   type Statement,
   StatementCache,
+  withResolvers,
 } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
 import { Agents, type EndSpan } from './agents.js';
@@ -14,7 +16,7 @@ import { refuseCutShort } from './cancel.js';
 import { endsSession } from './errors.js';
 import { mendFields, nameOf } from './fields.js';
 import { convertUntyped } from './natural-values.js';
-import { exactDoubles, holdsList, inlineValues, plainValue, typedValues } from './parameters.js';
+import { holdsList, inlineValues, plainValue, typedValues } from './parameters.js';
 import {
   type Callback,
   GOES_AS_TEXT,
@@ -23,9 +25,11 @@ import {
   TOO_MANY_STATEMENTS,
   UNKNOWN_STATEMENT,
 } from './prepared.js';
+import { type Outcome, Scripts, typeCastFor } from './scripts.js';
 import { checkCursorColumns, comparesAsText, withRanks } from './undeclared-members.js';
 import { type Answer, type CommandQueue, commandQueueOf, Exchange } from './wire/exchange.js';
 import { ExecuteRequest } from './wire/execute-request.js';
+import { Pipeline } from './wire/pipeline.js';
 
 const IN_TRANSACTION = 1;
 
@@ -36,15 +40,29 @@ function hasOnlyTypedColumns({ operation, columns }: Statement): boolean {
   return operation !== 'raw' && columns.every((type) => type !== undefined && type.kind !== 'custom');
 }
 
+function beginning({ isolation, readOnly }: BeginOptions): string[] {
+  const start = readOnly ? 'START TRANSACTION READ ONLY' : 'START TRANSACTION';
+  return isolation ? [`SET TRANSACTION ISOLATION LEVEL ${isolation}`, start] : [start];
+}
+
+/** The server prepares a statement again by itself after ALTER TABLE, but gives up after three tries. */
+function isStale(error: Error): boolean {
+  const { errno } = error as Mysql.QueryError;
+  return errno === NEEDS_PREPARING_AGAIN || errno === UNKNOWN_STATEMENT;
+}
+
 export class MysqlConnection implements Connection {
   usable = true;
   compiler: SqlCompiler | undefined;
   /** Set once the server is known. */
   killQuery: (() => Promise<void>) | undefined;
+  /** Set where the server itself is at the other end. A proxy may not expect a request before it has answered the last. */
+  isDirect = false;
   readonly #driver: typeof Mysql;
   readonly #link: DriverConnection;
   readonly #queue: CommandQueue | undefined;
   readonly #agents: Agents | undefined;
+  readonly #scripts: Scripts | undefined;
   readonly #encodings: readonly string[];
   readonly #prepare: boolean;
   readonly #statements = new StatementCache<Prepared>((prepared) => this.usable && prepared.close());
@@ -59,6 +77,7 @@ export class MysqlConnection implements Connection {
     this.#link = link;
     this.#queue = commandQueueOf(link);
     this.#agents = this.#queue && new Agents(driver, link);
+    this.#scripts = this.#queue && new Scripts(driver, link as never, (error) => this.#end(error));
     this.#encodings = driver.CharsetToEncoding;
     this.#prepare = prepare;
     link.on('error', (error: Error) => this.#end(error)).on('end', () => this.destroy());
@@ -107,9 +126,7 @@ export class MysqlConnection implements Connection {
     if (cached === undefined) return this.#prepareAndRun(statement, values);
     return new Promise((resolve, reject) => {
       this.#start(statement, values, cached, resolve, (error) => {
-        // The server prepares a statement again by itself after ALTER TABLE, but gives up after three tries.
-        const { errno } = error as Mysql.QueryError;
-        if (errno !== NEEDS_PREPARING_AGAIN && errno !== UNKNOWN_STATEMENT) return reject(error);
+        if (!isStale(error)) return reject(error);
         this.#statements.delete(statement);
         resolve(this.#prepareAndRun(statement, values));
       });
@@ -146,13 +163,12 @@ export class MysqlConnection implements Connection {
   #send(statement: Statement, values: unknown[], prepared: Prepared | undefined, callback?: Callback): Mysql.Query {
     if (prepared)
       return prepared.execute(typedValues(this.#driver, statement, values), callback).on('fields', mendFields);
-    const mayHoldDoubles =
-      statement.operation === 'raw' || statement.columns.some((type) => !type || type.kind === 'float');
     const options = {
       sql: statement.text,
       values: inlineValues(this.#driver, statement, values),
-      typeCast: mayHoldDoubles ? exactDoubles : true,
+      typeCast: typeCastFor(statement),
     };
+    this.#scripts?.guard(statement.text, values);
     const query = this.#agents?.areWatching
       ? this.#agents.query(options, callback)
       : this.#link.query(options, callback as never);
@@ -172,7 +188,23 @@ export class MysqlConnection implements Connection {
   ): void {
     this.#abort = reject;
     this.#isCancelled = false;
-    const finish = (error: Error | null, answer?: Answer, fields?: Mysql.FieldPacket[]) => {
+    const finish = this.#finisher(statement, resolve, reject);
+    if (prepared && this.#queue && this.#speaksUtf8 && hasOnlyTypedColumns(statement))
+      this.#queue.addCommand(this.#exchange({ statement, values }, prepared, finish));
+    else this.#send(statement, values, prepared, finish);
+  }
+
+  /** A raw SET NAMES may have changed the encoding. */
+  get #speaksUtf8(): boolean {
+    return this.#encodings[this.#queue!.config.charsetNumber!] === 'utf8';
+  }
+
+  #exchange({ statement, values }: Request, { id }: Prepared, finish: Exchange['onResult']): Exchange {
+    return new Exchange(statement, new ExecuteRequest(id, statement, values.map(plainValue)), this.#encodings, finish);
+  }
+
+  #finisher(statement: Statement, resolve: (result: Result) => void, reject: (error: Error) => void) {
+    return (error: Error | null, answer?: Answer, fields?: Mysql.FieldPacket[]) => {
       try {
         if (error) throw error;
         if (this.#isCancelled) refuseCutShort(statement.text);
@@ -182,19 +214,79 @@ export class MysqlConnection implements Connection {
         reject(failure as Error);
       }
     };
-    const queue = this.#queue;
-    // A raw SET NAMES may have changed the encoding.
-    if (
-      prepared &&
-      queue &&
-      this.#encodings[queue.config.charsetNumber!] === 'utf8' &&
-      hasOnlyTypedColumns(statement)
-    ) {
-      const request = new ExecuteRequest(prepared.id, statement, values.map(plainValue));
-      queue.addCommand(new Exchange(statement, request, this.#encodings, finish));
-    } else {
-      this.#send(statement, values, prepared, finish);
-    }
+  }
+
+  get pipelines(): boolean {
+    return this.isDirect && this.#queue !== undefined && !this.#agents!.areWatching && this.#speaksUtf8;
+  }
+
+  executeAll(requests: readonly Request[]): Promise<Result | undefined>[] | undefined {
+    if (requests.some(({ statement }) => comparesAsText(statement))) return undefined;
+    const isBinary = ({ statement, values }: Request) =>
+      statement.reusable && hasOnlyTypedColumns(statement) && !holdsList(values);
+    // A deadlock ends a transaction, and the commands after it would run outside.
+    if (this.#inTransaction !== false || !this.#prepare || this.#link.config.compress || !requests.every(isBinary))
+      return this.#script([], requests);
+    const prepared = requests.map(({ statement }) => this.#statements.get(statement));
+    // Each is prepared when it is first sent alone.
+    return prepared.includes(undefined) ? undefined : this.#pipeline(requests, prepared as Prepared[]);
+  }
+
+  #pipeline(requests: readonly Request[], prepared: readonly Prepared[]): Promise<Result | undefined>[] {
+    const answers = requests.map(() => withResolvers<Result | undefined>());
+    const exchanges = requests.map((request, index) => {
+      const { resolve, reject } = answers[index]!;
+      // Sent alone, a stale statement is prepared again.
+      const fail = (error: Error) => (isStale(error) ? resolve(undefined) : reject(error));
+      return this.#exchange(request, prepared[index]!, this.#finisher(request.statement, resolve, fail));
+    });
+    this.#abort = (error) => {
+      for (const { reject } of answers) reject(error);
+    };
+    this.#isCancelled = false;
+    this.#queue!.addCommand(new Pipeline(exchanges, (error) => this.#end(error)));
+    return answers.map(({ promise }) => promise);
+  }
+
+  /** Sends `commands` and then the requests, in one text. Gives the answers to the requests. */
+  #script(commands: readonly string[], requests: readonly Request[], onAnswer?: () => void) {
+    const texts = this.#scripts!.textsOf(requests);
+    if (texts === undefined) return undefined;
+    const answers = requests.map(() => withResolvers<Result | undefined>());
+    const finish = (outcome?: Outcome) => {
+      if (commands.length > 0 && outcome) this.#inTransaction = true;
+      for (const [index, { resolve, reject }] of answers.entries()) {
+        const answer = outcome?.answers[commands.length + index];
+        const take = this.#finisher(requests[index]!.statement, resolve, reject);
+        if (outcome === undefined) resolve(undefined);
+        else if (answer) take(null, ...answer);
+        else take(outcome.error ?? new Error('The server answered fewer statements than it was sent.'));
+      }
+    };
+    this.#abort = (error) => {
+      for (const { reject } of answers) reject(error);
+    };
+    this.#isCancelled = false;
+    const typeCast = requests.map(({ statement }) => typeCastFor(statement)).find((cast) => cast !== true) ?? true;
+    this.#scripts!.run([...commands, ...texts], typeCast, finish, onAnswer);
+    return answers.map(({ promise }) => promise);
+  }
+
+  beginWith(options: BeginOptions, first: Request, onAnswer: () => void): Promise<Result> | undefined {
+    const [answer] = (!comparesAsText(first.statement) && this.#script(beginning(options), [first], onAnswer)) || [];
+    return answer?.then(
+      async (result) => {
+        if (result) return result;
+        await this.begin(options);
+        onAnswer();
+        return this.execute(first.statement, first.values);
+      },
+      async (error) => {
+        // If the transaction never began, the level would apply to the next.
+        if (options.isolation && (await this.transactionState().catch(() => 'ended')) === 'ended') this.destroy();
+        throw error;
+      },
+    );
   }
 
   #resultOf(statement: Statement, answer: Answer, fields: Mysql.FieldPacket[] | undefined): Result {
@@ -264,14 +356,15 @@ export class MysqlConnection implements Connection {
     return this.#agents?.areWatching ? this.#inSpan(text, () => this.command(text)) : this.command(text);
   }
 
-  async begin({ isolation, readOnly }: { isolation?: IsolationLevel; readOnly?: boolean }): Promise<void> {
-    if (isolation) await this.#control(`SET TRANSACTION ISOLATION LEVEL ${isolation}`);
-    try {
-      await this.#control(readOnly ? 'START TRANSACTION READ ONLY' : 'START TRANSACTION');
-    } catch (error) {
-      // The level would apply to the next transaction.
-      if (isolation) this.destroy();
-      throw error;
+  async begin(options: BeginOptions): Promise<void> {
+    for (const [index, text] of beginning(options).entries()) {
+      try {
+        await this.#control(text);
+      } catch (error) {
+        // The level would apply to the next transaction.
+        if (index > 0) this.destroy();
+        throw error;
+      }
     }
   }
 

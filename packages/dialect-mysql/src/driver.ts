@@ -38,9 +38,11 @@ export function mysqlDriver(settings: MysqlSettings): Driver {
       open(settings, async (connection, link) => {
         await connection.command(sessionSql(settings));
         // A proxy's greeting may give another version than the server behind it.
-        const { rows } = await connection.command(`SELECT VERSION(), ${SERVER_IDENTITY}`);
-        const [version, server] = rows[0]!.map(String) as [string, string];
+        const { rows } = await connection.command(`SELECT VERSION(), ${SERVER_IDENTITY}, CONNECTION_ID()`);
+        const [version, server, session] = rows[0]!.map(String) as [string, string, string];
         const { threadId, stream } = link;
+        // A proxy that speaks the protocol greets with an id of its own.
+        connection.isDirect = settings.pipeline && session === String(threadId);
         // The host's name may come to stand for another server.
         connection.killQuery = () =>
           killQuery(server, threadId, (start) => open(settings, start, stream.remoteAddress));

@@ -17,13 +17,15 @@ export interface MysqlOptions extends ServerOptions {
   readonly charset?: string;
   /** The collation of new tables: `utf8mb4_unicode_ci` by default. */
   readonly collation?: string;
+  /** With `false`, no statement is sent before the one ahead of it has been answered. `true` by default. */
+  readonly pipeline?: boolean;
 }
 
 const TLS = ['ssl', 'ssl-mode', 'sslmode', 'sslaccept', 'ssl-ca', 'ssl-cert', 'ssl-key'];
 const KIND = {
   name: 'mysql',
   schemes: ['mysql', 'mariadb', 'mysql2'],
-  options: ['charset', 'collation'],
+  options: ['charset', 'collation', 'pipeline'],
   parameters: [
     ...TLS,
     ...['socket', 'socketPath', 'charset', 'collation', 'connectTimeout', 'connectionLimit'],
@@ -52,6 +54,7 @@ const FIXED = {
 export interface MysqlSettings extends ServerSettings {
   readonly charset: string | undefined;
   readonly collation: string | undefined;
+  readonly pipeline: boolean;
   /** The options of one connection of `mysql2`. */
   connectionConfig(): Record<string, unknown>;
 }
@@ -62,7 +65,8 @@ export function resolveSettings(
 ): MysqlSettings {
   const settings = resolveServerSettings(KIND, target, more);
   const { options, parameters } = settings;
-  const { driverOptions = {} } = options;
+  const { driverOptions = {}, pipeline = true } = options;
+  if (typeof pipeline !== 'boolean') throw new ConnectionError('pipeline must be true or false.');
   if ('uri' in driverOptions) throw new ConnectionError('Give the URL to mysql() itself, not as driverOptions.uri.');
   // The name of one of the driver's profiles, such as 'Amazon RDS'.
   const profile = [driverOptions.ssl, parameters.get('ssl')].find(isProfile);
@@ -88,6 +92,7 @@ export function resolveSettings(
     ...settings,
     ...tableDefaults(options.charset ?? parameters.get('charset'), options.collation ?? parameters.get('collation')),
     host,
+    pipeline,
     pool: { ...settings.pool, max: (options.pool?.max ? undefined : number('connectionLimit')) ?? settings.pool.max },
     connectTimeoutMs: options.connectTimeoutMs
       ? settings.connectTimeoutMs

@@ -52,6 +52,7 @@ export class PostgresCompiler extends SqlCompiler {
     windowFunctions: true,
     namedColumns: true,
     derivedTables: true,
+    savesRoundTrips: true,
     recursion: { distinct: true, correlated: true },
     nullsSort: 'last',
     referringKey,

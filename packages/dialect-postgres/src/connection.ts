@@ -1,16 +1,19 @@
 import {
+  type BeginOptions,
   type Connection,
-  type IsolationLevel,
+  type Request,
   type Result,
   type Row,
   type Statement,
   StatementCache,
   UnsupportedError,
+  withResolvers,
 } from '@rerio/core/dialect';
 import type { Client } from 'pg';
 import { endsSession, isServerError } from './errors.js';
 import { Exchange, type ExchangeListener, type ProtocolWriter } from './exchange.js';
 import { encodeByValue, type Parser } from './natural-values.js';
+import { Pipeline } from './pipeline.js';
 
 const MAX_PARAMETERS = 65_535;
 /** The errors of a prepared statement that has been dropped, or whose table has changed its types. */
@@ -30,6 +33,13 @@ let statementCount = 0;
 function command(text: string): Statement {
   return { text, operation: 'raw', parameters: [], columns: [], reusable: false };
 }
+
+function beginning({ isolation, readOnly }: BeginOptions): string {
+  return `BEGIN${isolation ? ` ISOLATION LEVEL ${isolation}` : ''}${readOnly ? ' READ ONLY' : ''}`;
+}
+
+/** For an exchange that is part of a pipeline, which sends it and tells its outcome. */
+const UNHEARD: ExchangeListener = { send() {}, finish() {}, fail() {} };
 
 function needsDescription({ operation, columns }: Statement): boolean {
   return operation === 'raw' || columns.some((type) => type === undefined || type.kind === 'custom');
@@ -60,6 +70,8 @@ export class PostgresConnection implements Connection {
   #status = 'I';
   /** The driver reports an error before the server is ready again. This waits for that. */
   #onReady: (() => void) | undefined;
+  /** An agent, or the driver's `query_timeout`, takes each entry of the queue for one statement. */
+  #isWatched: boolean;
   readonly #parserOf = (oid: number) => this.#client.getTypeParser(oid, 'text') as Parser;
 
   constructor(client: Client, prepare: boolean, cancel: () => Promise<void>) {
@@ -67,6 +79,8 @@ export class PostgresConnection implements Connection {
     this.#protocol = client.connection as unknown as ProtocolWriter;
     this.#statements = prepare ? new StatementCache(({ name }) => this.#released.push(name)) : undefined;
     this.cancel = cancel;
+    // The source of a class's own method starts with its name, which that of a wrapper does not.
+    this.#isWatched = !Function.prototype.toString.call(client.query).startsWith('query');
     client.connection.prependListener('readyForQuery', ({ status }: { status: string }) => {
       this.#status = status;
       this.#becomeReady();
@@ -93,7 +107,12 @@ export class PostgresConnection implements Connection {
   #submit(statement: Statement, listener: ExchangeListener): Exchange {
     const exchange = new Exchange(statement, this.#parserOf, listener);
     this.#client.query(exchange as never, exchange.settle);
+    this.#isWatched ||= exchange.callback !== exchange.settle;
     return exchange;
+  }
+
+  get pipelines(): boolean {
+    return !this.#isWatched;
   }
 
   execute(statement: Statement, values: unknown[]): Promise<Result> {
@@ -113,14 +132,7 @@ export class PostgresConnection implements Connection {
   ): void {
     const isRaw = statement.operation === 'raw';
     if (isRaw) this.#epoch++;
-    const cache = statement.reusable && !isRaw ? this.#statements : undefined;
-    const cached = cache?.get(statement);
-    // A stale statement would abort a transaction, so each one parses afresh. Its locks then keep the tables as they are.
-    const reused = cached && (this.#status === 'I' || cached.epoch === this.#epoch) ? cached : undefined;
-    const prepared = reused ?? (cache && { name: NAME_PREFIX + (statementCount++).toString(36), epoch: 0 });
-    if (prepared && !reused) cache!.add(statement, prepared);
-    if (prepared) prepared.epoch = this.#epoch;
-
+    const { prepared, reused } = this.#prepare(statement, this.#status !== 'I');
     const exchange: Exchange = this.#submit(statement, {
       send: (protocol, { text }) => {
         // Only the simple protocol takes several statements in one text.
@@ -133,14 +145,86 @@ export class PostgresConnection implements Connection {
       },
       finish: () => (exchange.parseError ? reject(exchange.parseError) : resolve(resultOf(exchange))),
       fail: (error) =>
-        this.#afterError(error, () => {
-          const mayBeStale = isServerError(error) && STALE.test(error.code);
-          if (mayBeStale || !reused) cache?.delete(statement);
-          // Outside a transaction, a statement that failed has changed nothing.
-          if (mayBeStale && reused && this.usable && this.#status === 'I') resolve();
-          else reject(error);
-        }),
+        this.#afterError(error, () => (this.#mayRunAgain(statement, reused, error) ? resolve() : reject(error))),
     });
+  }
+
+  /** The name under which a statement is kept, if it is, and whether the server has it already. */
+  #prepare(statement: Statement, inTransaction: boolean): { prepared: Prepared | undefined; reused: boolean } {
+    const cache = statement.reusable && statement.operation !== 'raw' ? this.#statements : undefined;
+    const cached = cache?.get(statement);
+    // A stale statement would abort a transaction, so each one parses afresh. Its locks then keep the tables as they are.
+    const reused = cached !== undefined && (!inTransaction || cached.epoch === this.#epoch);
+    const prepared = reused ? cached : cache && { name: NAME_PREFIX + (statementCount++).toString(36), epoch: 0 };
+    if (prepared && !reused) cache!.add(statement, prepared);
+    if (prepared) prepared.epoch = this.#epoch;
+    return { prepared, reused };
+  }
+
+  /** Forgets a failed statement that the server may not have as it should be, and tells whether that was the fault. */
+  #mayRunAgain(statement: Statement, reused: boolean, error: Error): boolean {
+    const mayBeStale = isServerError(error) && STALE.test(error.code);
+    if (mayBeStale || !reused) this.#statements?.delete(statement);
+    // Outside a transaction, a statement that failed has changed nothing.
+    return mayBeStale && reused && this.usable && this.#status === 'I';
+  }
+
+  executeAll(requests: readonly Request[]): Promise<Result | undefined>[] | undefined {
+    return this.#pipeline(requests, this.#status !== 'I');
+  }
+
+  beginWith(options: BeginOptions, first: Request, onAnswer: () => void): Promise<Result> | undefined {
+    this.#epoch++;
+    const answers = this.#pipeline([{ statement: command(beginning(options)), values: [] }, first], true);
+    answers?.[0]!.then(onAnswer, () => {});
+    return answers?.[1] as Promise<Result> | undefined;
+  }
+
+  /** There is one Sync, so the server skips all that follows a failure, and a pooler keeps them on one connection. */
+  #pipeline(requests: readonly Request[], inTransaction: boolean): Promise<Result | undefined>[] | undefined {
+    if (requests.some(({ values }) => values.length > MAX_PARAMETERS)) return undefined;
+    const encoded = requests.map(({ values }) => encodeAll(values));
+    // Those that are released from here on may still be needed by an earlier part.
+    const released = this.#released.splice(0);
+    const parts = requests.map(({ statement }) => ({
+      statement,
+      exchange: new Exchange(statement, this.#parserOf, UNHEARD),
+      ...this.#prepare(statement, inTransaction),
+      ...withResolvers<Result | undefined>(),
+    }));
+    const pipeline = new Pipeline(
+      parts.map(({ exchange }) => exchange),
+      {
+        send: (protocol) => {
+          for (const name of released) protocol.close({ type: 'S', name });
+          for (const [index, { statement, prepared, reused }] of parts.entries()) {
+            // Without it, the server would keep each answer until it has the last.
+            if (index > 0) protocol.flush();
+            if (!reused) protocol.parse({ name: prepared?.name ?? '', text: statement.text });
+            this.#bind(protocol, statement, encoded[index]!, prepared?.name ?? '');
+            protocol.execute();
+          }
+          protocol.sync();
+        },
+        complete: (index) => {
+          const { exchange, resolve, reject } = parts[index]!;
+          if (exchange.parseError) reject(exchange.parseError);
+          else resolve(resultOf(exchange));
+        },
+        fail: (index, error) =>
+          this.#afterError(error, () => {
+            const rest = parts.slice(index);
+            const again = this.#mayRunAgain(rest[0]!.statement, rest[0]!.reused, error);
+            for (const { statement, reused, resolve, reject } of rest) {
+              if (!reused) this.#statements?.delete(statement);
+              if (again) resolve(undefined);
+              else reject(error);
+            }
+          }),
+      },
+    );
+    this.#client.query(pipeline as never, pipeline.settle);
+    return parts.map(({ promise }) => promise);
   }
 
   #parse(protocol: ProtocolWriter, name: string, text: string): void {
@@ -230,9 +314,9 @@ export class PostgresConnection implements Connection {
     });
   }
 
-  async begin({ isolation, readOnly }: { isolation?: IsolationLevel; readOnly?: boolean }): Promise<void> {
+  async begin(options: BeginOptions): Promise<void> {
     this.#epoch++;
-    await this.#command(`BEGIN${isolation ? ` ISOLATION LEVEL ${isolation}` : ''}${readOnly ? ' READ ONLY' : ''}`);
+    await this.#command(beginning(options));
   }
 
   async commit(): Promise<boolean> {

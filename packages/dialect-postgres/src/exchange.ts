@@ -29,6 +29,18 @@ type Callback = (error: Error | null, result?: object) => void;
 
 const ASIDE = 'rerio_aside';
 
+export function writeAtOnce({ stream }: ProtocolWriter, write: () => void): void {
+  stream.cork?.();
+  try {
+    write();
+  } catch (error) {
+    // Half a request may have been written.
+    stream.destroy(error as Error);
+  } finally {
+    stream.uncork?.();
+  }
+}
+
 /**
  * One request and its answer, as `pg` submits and feeds it. The driver's own queries ask for the description of the
  * columns on every run and parse each value through its global parsers; typed columns need neither.
@@ -63,15 +75,7 @@ export class Exchange {
   }
 
   submit(protocol: ProtocolWriter): void {
-    protocol.stream.cork?.();
-    try {
-      this.#listener.send(protocol, this);
-    } catch (error) {
-      // Half a request may have been written.
-      protocol.stream.destroy(error as Error);
-    } finally {
-      protocol.stream.uncork?.();
-    }
+    writeAtOnce(protocol, () => this.#listener.send(protocol, this));
   }
 
   /** Sends a statement that gives one value, which is no part of the result. No other answer may be due before it. */

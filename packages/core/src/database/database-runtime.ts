@@ -16,7 +16,7 @@ import type { Observer } from './telemetry/observer.js';
 import { inSpan } from './telemetry/spans.js';
 import { currentFrame, enterFrame, releaseFrame } from './transaction/async-frame.js';
 import { runTransaction } from './transaction/run-transaction.js';
-import type { Transaction } from './transaction/transaction.js';
+import { BATCH, type Transaction } from './transaction/transaction.js';
 
 /** The connections behind a database. */
 export interface Backend {
@@ -126,7 +126,7 @@ export class DatabaseRuntime implements Runtime {
   }
 
   batch<T>(work: (session: Session) => Promise<T>, execution?: ExecutionOptions): Promise<T> {
-    return this.traced(work, NO_OPTIONS, execution);
+    return this.traced(work, BATCH, execution);
   }
 
   atomic<T>(work: () => T | PromiseLike<T>, execution?: ExecutionOptions, options = NO_OPTIONS): Promise<T> {

@@ -1,4 +1,4 @@
-import type { MaybePromise, Result, Row } from '../dialect/driver.js';
+import type { MaybePromise, Request, Result, Row } from '../dialect/driver.js';
 import type { Subject } from '../dialect/subject.js';
 import type { SqlCompiler } from '../sql/compiler/sql-compiler.js';
 import type { Statement } from '../sql/statement.js';
@@ -11,6 +11,11 @@ export interface ExecutionOptions {
   readonly signal?: AbortSignal;
 }
 
+/** A SELECT, and what it is about. */
+export interface Read extends Request {
+  readonly subject?: Subject;
+}
+
 /** Somewhere to send statements. It throws or rejects only with a `RerioError`. */
 export interface Session {
   /** Answers at once, with no promise, where the driver does and a connection is free. */
@@ -20,6 +25,8 @@ export interface Session {
     subject?: Subject,
     execution?: ExecutionOptions,
   ): MaybePromise<Result>;
+  /** Use `readTogether`, which also serves a session without this. */
+  executeAll?(reads: readonly Read[], execution?: ExecutionOptions): Promise<Result[]>;
 }
 
 /** The side of a `Database` that models and query sets use. */

@@ -23,6 +23,17 @@ export interface Result {
 
 export type IsolationLevel = 'read uncommitted' | 'read committed' | 'repeatable read' | 'serializable';
 
+export interface BeginOptions {
+  readonly isolation?: IsolationLevel;
+  readonly readOnly?: boolean;
+}
+
+/** A statement, and its values for one run. */
+export interface Request {
+  readonly statement: Statement;
+  readonly values: unknown[];
+}
+
 /** One open connection. Core sends it one call at a time, `cancel` and `destroy` aside. */
 export interface Connection {
   /** The compiler for the server that answered, where `Dialect.variesByServer`. */
@@ -33,7 +44,19 @@ export interface Connection {
   /** Batches of rows from a cursor, read only as they are asked for. Ending early leaves it clean, or not `usable`. */
   stream(statement: Statement, values: unknown[], batchSize: number): AsyncIterable<Row[]>;
   /** Starts a transaction. Its options end with it. */
-  begin(options: { readonly isolation?: IsolationLevel; readonly readOnly?: boolean }): MaybePromise<void>;
+  begin(options: BeginOptions): MaybePromise<void>;
+  /** While this is true, core uses `executeAll` and `beginWith`. */
+  readonly pipelines?: boolean;
+  /**
+   * Sends several SELECTs in one round trip, or gives nothing where it cannot. In a transaction, none may run after one
+   * that fails. An answer of `undefined` has core send that statement and those after it again, once all have settled.
+   */
+  executeAll?(requests: readonly Request[]): readonly Promise<Result | undefined>[] | undefined;
+  /**
+   * Like `begin` and then `execute`, in one round trip, or gives nothing where it cannot. The statement must not run if
+   * the transaction fails to start. Where the link breaks before `onAnswer` is called, core tries another connection.
+   */
+  beginWith?(options: BeginOptions, first: Request, onAnswer: () => void): Promise<Result> | undefined;
   /** False where the server answered with a rollback. */
   commit(): MaybePromise<boolean>;
   rollback(): MaybePromise<void>;

@@ -33,6 +33,13 @@ export interface Capabilities {
   readonly namedColumns?: boolean;
   /** The compiler renders `TableNode.rows` and `InsertNode.query`, as `SqlCompiler` does unless that is overridden. */
   readonly derivedTables?: boolean;
+  /**
+   * A round trip costs more than a join. Core then joins to-one includes to their owners, and gathers the reads that do
+   * not depend on each other for `Connection.executeAll`.
+   */
+  readonly savesRoundTrips?: boolean;
+  /** The compiler renders a `subquery` node that is `packed`, and this gives its rows as the driver would have. */
+  readonly unpackRows?: (packed: unknown) => unknown[][];
   /** The engine has recursive queries, which trees need. */
   readonly recursion?: {
     /** Rows that were found before are dropped, as by UNION. Without that, core adds columns that end a cycle. */

@@ -10,8 +10,10 @@ import type { Packet } from './protocol.js';
 export interface CommandQueue {
   readonly config: { readonly charsetNumber?: number };
   readonly clientEncoding: string;
-  addCommand(command: Exchange): void;
-  writePacket(packet: ExecuteRequest): void;
+  readonly stream: { cork?(): void; uncork?(): void };
+  sequenceId: number;
+  addCommand(command: { execute(packet: Packet | undefined, queue: CommandQueue): boolean }): void;
+  writePacket(packet: Pick<ExecuteRequest, 'buffer' | 'length' | 'writeHeader'>): void;
   _resetSequenceId(): void;
 }
 

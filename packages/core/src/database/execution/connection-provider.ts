@@ -3,10 +3,11 @@ import { translate, unknownOutcome } from '../../dialect/failures.js';
 import type { Subject } from '../../dialect/subject.js';
 import { ConnectionError, type RerioError, TimeoutError } from '../../errors.js';
 import type { Statement } from '../../sql/statement.js';
-import type { ExecutionOptions, Session } from '../runtime.js';
+import type { ExecutionOptions, Read, Session } from '../runtime.js';
 import type { Observer } from '../telemetry/observer.js';
 import { underDeadline } from './cancellation.js';
 import { Deadline } from './deadline.js';
+import { ReadsTogether } from './together.js';
 
 /** One server of a database. */
 export interface Endpoint {
@@ -58,6 +59,12 @@ export abstract class ConnectionProvider implements Destination {
   ): MaybePromise<Result> {
     if (!this.endpoint.observer.active) return this.dispatch(statement, values, subject, execution);
     return this.observed(statement, values, subject, execution);
+  }
+
+  executeAll(reads: readonly Read[], execution?: ExecutionOptions): Promise<Result[]> {
+    const start = (provider: ConnectionProvider) => new ReadsTogether(provider, reads, execution).run();
+    const provider = this.target();
+    return 'then' in provider ? provider.then(start) : start(provider);
   }
 
   /** The provider to borrow from, for work that is sent to this one. */

@@ -31,7 +31,7 @@ export class Deadline {
   reason: TimeoutError | undefined;
   /** Set by whatever the call is waiting for. */
   onStop: ((reason: TimeoutError) => void) | undefined;
-  private readonly deadline: number;
+  private deadline: number;
   private readonly timer: NodeJS.Timeout | undefined;
 
   /** Nothing where the call has no limit. */
@@ -49,7 +49,7 @@ export class Deadline {
 
   private constructor(
     private readonly execution: ExecutionOptions,
-    private readonly about: string | undefined,
+    private about: string | undefined,
   ) {
     const { timeoutMs, signal } = execution;
     this.deadline = performance.now() + (timeoutMs ?? Number.POSITIVE_INFINITY);
@@ -63,6 +63,13 @@ export class Deadline {
     if (signal?.aborted) this.stop('The statement was aborted by its signal.', { cause: signal.reason });
     else if (performance.now() > this.deadline) this.expire();
     return this.reason;
+  }
+
+  /** Gives the call's next statement the whole time-out again. */
+  restart(subject: Subject | undefined): void {
+    this.about = subject?.name;
+    this.deadline = performance.now() + (this.execution.timeoutMs ?? Number.POSITIVE_INFINITY);
+    this.timer?.refresh();
   }
 
   dispose(): void {

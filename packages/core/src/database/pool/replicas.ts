@@ -3,7 +3,7 @@ import { isConflict } from '../../dialect/failures.js';
 import type { Subject } from '../../dialect/subject.js';
 import { ConnectionError } from '../../errors.js';
 import type { Statement } from '../../sql/statement.js';
-import type { ExecutionOptions, Session } from '../runtime.js';
+import type { ExecutionOptions, Read, Session } from '../runtime.js';
 import type { Pool } from './pool.js';
 
 const FIRST_REST_MS = 250;
@@ -26,6 +26,10 @@ export class Replicas implements Session {
 
   execute(statement: Statement, values: unknown[], subject?: Subject, execution?: ExecutionOptions): Promise<Result> {
     return this.read((pool) => pool.execute(statement, values, subject, execution));
+  }
+
+  executeAll(reads: readonly Read[], execution?: ExecutionOptions): Promise<Result[]> {
+    return this.read((pool) => pool.executeAll(reads, execution));
   }
 
   /** Tries `work`, which must be safe to repeat, on one server after another. */

@@ -5,7 +5,9 @@ import { ConnectionError, TransactionError } from '../../errors.js';
 import type { ConnectionProvider, Destination } from '../execution/connection-provider.js';
 import { Deadline } from '../execution/deadline.js';
 import { ISOLATION_LEVELS, type TransactionOptions } from '../options.js';
+import { Pool } from '../pool/pool.js';
 import type { ExecutionOptions } from '../runtime.js';
+import { DeferredBegin } from './deferred-begin.js';
 import { Transaction } from './transaction.js';
 import { endedByStatement } from './transaction-errors.js';
 
@@ -22,7 +24,9 @@ export async function begin(
     let lender = destination.target();
     if ('then' in lender) lender = await lender;
     if (lender instanceof Transaction) checkIsolation(options, lender);
-    const transaction = new Transaction(lender, await acquire(lender, Deadline.of(execution)), options);
+    const connection = await acquire(lender, Deadline.of(execution));
+    const defers = connection.pipelines && connection.beginWith && lender instanceof Pool;
+    const transaction = new Transaction(lender, defers ? new DeferredBegin(connection, lender) : connection, options);
     try {
       await transaction.begin();
       return transaction;

@@ -9,7 +9,11 @@ import type { TransactionOptions } from '../options.js';
 import { stateOnServer } from '../pool/connection-state.js';
 import { HeldConnection } from '../pool/held-connection.js';
 import type { ExecutionOptions } from '../runtime.js';
+import { DeferredBegin } from './deferred-begin.js';
 import { endedByStatement, outlived, spoiled } from './transaction-errors.js';
+
+/** The options of a write's own batch, whose reads nobody sees if it fails. */
+export const BATCH: TransactionOptions = {};
 
 /** A transaction, or a savepoint within one. */
 export class Transaction extends HeldConnection {
@@ -58,9 +62,11 @@ export class Transaction extends HeldConnection {
   async begin(): Promise<void> {
     const { isolation, readOnly } = this.options;
     const connection = this.turn() as Connection;
+    const name = this.savepointName;
     try {
-      if (this.outer) await this.inTime(connection.savepoint('create', this.savepointName));
-      else await this.inTime(connection.begin({ isolation, readOnly }));
+      if (!this.outer) await this.inTime(connection.begin({ isolation, readOnly }));
+      else if (!(this.options === BATCH && connection instanceof DeferredBegin && connection.assumeSavepoint(name)))
+        await this.inTime(connection.savepoint('create', name));
     } catch (cause) {
       const error = translate(this.endpoint.driver, cause);
       this.doomAll(error);
@@ -166,7 +172,8 @@ export class Transaction extends HeldConnection {
   private handBack(): void {
     this.shut = true;
     this.lasting = false;
-    this.lender.release(this.connection);
+    const { connection, outer } = this;
+    this.lender.release(connection instanceof DeferredBegin && !outer ? connection.held : connection);
     // Whoever still waits is refused in turn.
     this.release(this.connection);
   }
