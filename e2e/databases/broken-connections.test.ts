@@ -167,7 +167,12 @@ describe.each(enginesOf('postgres', 'mysql'))('$name', (engine) => {
     await first.close();
     await using db = new Database({ dialect: dialectAt(engine, proxy.url, ONE), models: [Note], timeoutMs: 2000 });
     useFakeTimeouts();
-    const commit = rejection(db.transaction(() => Object.assign(proxy, { silent: true })));
+    const commit = rejection(
+      db.transaction(async () => {
+        await Note.query().count();
+        proxy.silent = true;
+      }),
+    );
     await until(() => proxy.dropped > 0);
     await vi.advanceTimersByTimeAsync(2000);
     expect(await commit).toMatchObject({ name: 'TransactionError', outcomeUnknown: true });

@@ -50,6 +50,16 @@ async function check(db, world, { steps, order, offset, size }) {
   expect(boxes.map((box) => [idsOf(box.things), box.thingsCount])).toEqual(
     inBox.map((own) => [window(own), own.length]),
   );
+  // A few owners, one that is named by its key, and rows with their parents each take other statements.
+  const refined = (things) => shape(things).offset(offset).limit(size).include('box');
+  const withParents = (box) => box.things.map((row) => [row.id, row.box.id]);
+  const expected = inBox.map((own, index) => window(own).map((id) => [id, world.boxes[index].id]));
+  expect((await Box.query().limit(50).include('things', refined).all()).map(withParents)).toEqual(expected);
+  expect(withParents(await Box.query().include('things', refined).get(world.boxes[0].id))).toEqual(expected[0]);
+  const children = await query.offset(offset).limit(size).include('box.things').all();
+  expect(children.map(({ id, box }) => [id, box && [box.id, idsOf(box.things)]])).toEqual(
+    rows.slice(offset, offset + size).map(({ id, box }) => [id, box ? [box.id, idsOf(box.things)] : null]),
+  );
   const held = await loadAll(await Box.query().all(), 'things', (things) => shape(things).offset(offset).limit(size));
   expect(held.map((box) => idsOf(box.things))).toEqual(inBox.map(window));
 

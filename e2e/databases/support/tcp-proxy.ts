@@ -11,6 +11,10 @@ export class TcpProxy {
   dropped = 0;
   /** The connections that it has accepted so far. */
   accepted = 0;
+  /** The round trips so far: how often a client has begun to send after an answer. */
+  trips = 0;
+  /** Changes requests on their way. The length must stay the same. */
+  rewrite: ((request: string) => string) | undefined;
   readonly #links = new Set<Socket>();
   readonly #server = createServer({ noDelay: true }, (client) => this.#link(client));
   readonly #upstream: URL;
@@ -72,17 +76,21 @@ export class TcpProxy {
   #link(client: Socket): void {
     const server = connect({ host: this.#upstream.hostname, port: Number(this.#upstream.port), noDelay: true });
     let cutAtAnswer = false;
+    let isAnswered = true;
     this.accepted++;
     this.#links.add(client);
     client.on('data', (bytes) => {
+      if (isAnswered) this.trips++;
+      isAnswered = false;
       const fault = this.#trap?.springs(bytes.toString('latin1')) ? this.#trap.fault : undefined;
       if (fault) this.#trap = undefined;
       cutAtAnswer ||= fault === 'lose the answer';
       if (fault === 'lose the request') client.destroy();
       else if (this.silent) this.dropped++;
-      else server.write(bytes);
+      else server.write(this.rewrite ? Buffer.from(this.rewrite(bytes.toString('latin1')), 'latin1') : bytes);
     });
     server.on('data', (bytes) => {
+      isAnswered = true;
       this.#allowance -= bytes.length;
       if (this.#allowance < 0) {
         client.end(bytes.subarray(0, this.#allowance));

@@ -1,4 +1,4 @@
-import { aggregate, caseBranch, derivedColumn, filter, groupKey, sortKey } from './reading.js';
+import { aggregate, caseBranch, derivedColumn, filter, groupKey, includedColumn, sortKey } from './reading.js';
 import { foreignKey, key, returnedColumn, unique, version } from './writing.js';
 
 /** Each role, with the models that it needs and the laws that hold for it. */
@@ -10,6 +10,7 @@ export const ROLES = {
   aggregate: { models: 'plain', check: aggregate },
   'derived column': { models: 'plain', check: derivedColumn },
   'returned column': { models: 'plain', check: returnedColumn },
+  'included column': { models: 'plain', check: includedColumn },
   key: { models: 'keyed', check: key },
   'foreign key': { models: 'related', check: foreignKey },
   unique: { models: 'unique', check: unique },

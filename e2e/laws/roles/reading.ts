@@ -157,3 +157,16 @@ export async function derivedColumn(trial: Trial, { Row }) {
   await Row.query().insertFrom(Row.where({ id }).derive({ id: Row.ID.plus(1000), v: 'v', n: 'n' }));
   trial.same('a copy has the value', await Row.where({ id: id + 1000 }).pluck('v'), [v]);
 }
+
+/** An include may be joined to its owner's row, or packed into one of its columns. */
+export async function includedColumn(trial: Trial, { Row }) {
+  const rows = await trial.fill(Row);
+  await Row.query().update({ twinId: Row.ID }, { all: true });
+  const loaded = await Row.query().include('twin', 'twins.twin').limit(rows.length).all();
+  const ways = { joined: (row) => row.twin, packed: (row) => row.twins[0], both: (row) => row.twins[0].twin };
+  for (const [way, pick] of Object.entries(ways)) {
+    const included = loaded.map(pick).map(({ id, v, saved }) => ({ id, v, saved }));
+    const expected = rows.map((row) => ({ ...row, saved: true }));
+    trial.same(`an included value is the stored one (${way})`, included, expected);
+  }
+}

@@ -13,7 +13,11 @@ export function modelsFor(column: Column, prefix: string) {
   const keyed = () => ({ v: v({ primaryKey: true, autoIncrement: false }), n: n() });
 
   return {
-    plain: () => ({ Row: define('plain', { id: id(), v: v({ nullable: true }), n: n() }) }),
+    plain() {
+      const twin = field.foreignKey(() => Row, { nullable: true, reverse: 'twins' });
+      const Row = define('plain', { id: id(), v: v({ nullable: true }), n: n(), twin });
+      return { Row };
+    },
     unique: () => ({ Row: define('sole', { id: id(), v: v({ unique: true }), n: n() }) }),
     versioned: () => ({ Row: define('versioned', { id: id(), v: v({}), n: n() }, { version: 'v' }) }),
     keyed: () => ({ Row: define('keyed', keyed()) }),

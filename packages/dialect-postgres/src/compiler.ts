@@ -28,6 +28,7 @@ import {
   type ValueType,
 } from '@rerio/core/dialect';
 import { FUNCTIONS } from './functions/index.js';
+import { packRows, unpackRows } from './packed-rows.js';
 import { referringKey } from './referring-key.js';
 
 const TEXT: ValueType = { kind: 'text' };
@@ -53,11 +54,16 @@ export class PostgresCompiler extends SqlCompiler {
     namedColumns: true,
     derivedTables: true,
     savesRoundTrips: true,
+    unpackRows,
     recursion: { distinct: true, correlated: true },
     nullsSort: 'last',
     referringKey,
   };
   protected override readonly functionSpellings = FUNCTIONS;
+
+  protected override value(node: SqlNode): string {
+    return node.kind === 'subquery' && node.packed ? packRows(this.select(node.query, 'table')) : super.value(node);
+  }
 
   /** Lists travel as one array, but there is no array of arrays. */
   listCapacity(length: number, type: ValueType | undefined): number {

@@ -176,7 +176,7 @@ export class PostgresConnection implements Connection {
   beginWith(options: BeginOptions, first: Request, onAnswer: () => void): Promise<Result> | undefined {
     this.#epoch++;
     const answers = this.#pipeline([{ statement: command(beginning(options)), values: [] }, first], true);
-    answers?.[0]!.then(onAnswer, () => {});
+    answers?.[0]?.then(onAnswer, () => {});
     return answers?.[1] as Promise<Result> | undefined;
   }
 

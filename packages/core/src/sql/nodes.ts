@@ -100,7 +100,7 @@ export type SqlNode =
   | FitNode
   | Node<'constant', { value: number | null }>
   | Node<'coalesce', { items: readonly SqlNode[] }>
-  | Node<'subquery', { query: SelectNode }>
+  | Node<'subquery', { query: SelectNode; packed?: boolean }>
   | Node<'rowNumber', { partitionBy: readonly SqlNode[]; orderBy: readonly OrderNode[] }>
   /** In an upsert, the value that the row would have been inserted with. */
   | Node<'incoming', { name: string; enum?: NativeEnum }>

@@ -1,6 +1,6 @@
 import type { BeginOptions, Connection, MaybePromise, Request, Result, Row } from '../../dialect/driver.js';
 import { translate } from '../../dialect/failures.js';
-import { ConnectionError } from '../../errors.js';
+import { ConnectionError, TimeoutError } from '../../errors.js';
 import type { Statement } from '../../sql/statement.js';
 import type { ConnectionProvider } from '../execution/connection-provider.js';
 
@@ -21,7 +21,7 @@ export class DeferredBegin implements Connection {
   ) {}
 
   get usable(): boolean {
-    return this.held.usable;
+    return this.#state === 'waiting' || this.held.usable;
   }
 
   get pipelines(): boolean {
@@ -105,6 +105,7 @@ export class DeferredBegin implements Connection {
     const { driver } = this.pool.endpoint;
     this.#isStopped = false;
     for (let failures = 0; ; failures++) {
+      if (!this.held.usable) await this.#exchange();
       const { held } = this;
       let isAnswered = false;
       const noteAnswer = () => {
@@ -121,18 +122,18 @@ export class DeferredBegin implements Connection {
         const isStale = !isAnswered && !this.#isStopped && translate(driver, cause) instanceof ConnectionError;
         // After a restart of the server, every pooled connection may be dead.
         if (!isStale || failures >= driver.pool.max) throw cause;
-        await this.#exchange(cause);
+        held.destroy();
       }
     }
   }
 
-  async #exchange(cause: unknown): Promise<void> {
-    this.held.destroy();
+  async #exchange(): Promise<void> {
+    this.#state = 'failed';
     this.pool.release(this.held);
     const fresh = await this.pool.acquire();
     if (this.#isStopped) {
       this.pool.release(fresh);
-      throw cause;
+      throw new TimeoutError('The statement was stopped while its transaction waited for a connection.');
     }
     this.held = fresh;
     this.#state = 'waiting';

@@ -1,12 +1,15 @@
 import { QueryDefinitionError } from '../../errors.js';
+import type { Relation } from '../../model/relations/relation.js';
 import { aggregates } from '../../sql/terms/aggregation.js';
 import { isIn } from '../../sql/terms/conditions.js';
+import { TEXT } from '../../sql/terms/result-types.js';
 import { makeTerm, NO_ARGS, type Term } from '../../sql/terms/term.js';
+import { linksMayRepeat } from '../clauses/uniqueness.js';
 import { sourcedFromParts } from '../origins.js';
 import { refuseSelfComparison } from '../outer.js';
 import { fromTerms, isJoined, isSliced, NONE, type QueryData } from '../query-data.js';
 import { lowerSelection, type SelectSpec, selectionKey } from './select-spec.js';
-import { type NestedQuery, TableScope } from './table-scope.js';
+import { allOf, type NestedQuery, TableScope } from './table-scope.js';
 import { unorderedUnlessSliced, valueSelection } from './value-selection.js';
 
 /** The query behind each subquery that may give several rows. */
@@ -65,6 +68,7 @@ export function nested(given: SelectSpec, { enclosing = (place) => place, ...fac
   const query: NestedQuery = {
     depth: parts.reduce((deepest, { depth }) => Math.max(deepest, depth), 0),
     size: parts.reduce((total, { size }) => total + size, 1),
+    parts,
     ...facts,
     planKey: (keyBuilder) => selectionKey(keyBuilder, selection),
     lowerAlone: (keyBuilder) => lowerSelection(selection, new TableScope(keyBuilder, data.meta)),
@@ -73,6 +77,23 @@ export function nested(given: SelectSpec, { enclosing = (place) => place, ...fac
   const term = makeTerm('subquery', query, NO_ARGS, columns[0]?.type, columns[0]?.domain);
   sourcedFromParts(data, parts, term);
   return term;
+}
+
+/** All the rows of a relation of the query in which it stands, as one value. */
+export function packedTerm(relation: Relation, selection: SelectSpec): Term {
+  const { detail } = nested(selection);
+  const query: NestedQuery = {
+    ...detail,
+    packed: true,
+    planKey: (keyBuilder) => `packed ${relation.tag} ${selectionKey(keyBuilder, selection)}`,
+    lowerIn(place) {
+      const scope = new TableScope(place.keyBuilder, relation.target, place);
+      const node = lowerSelection(selection, scope);
+      const ties = scope.tiedTo(place.alias, relation, linksMayRepeat(relation));
+      return { ...node, where: allOf(node.where ? [...ties, node.where] : ties) };
+    },
+  };
+  return makeTerm('subquery', query, NO_ARGS, TEXT);
 }
 
 export function partsOf({ data, columns, order }: SelectSpec): Term[] {

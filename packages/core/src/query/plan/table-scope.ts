@@ -142,7 +142,7 @@ export class TableScope implements LoweringContext {
     inner.withDeleted = hop.withDeleted === true;
     const counting = term.op === 'relatedCount';
     const where = allOf([
-      ...inner.#tiedTo(this.alias, hop, counting && linksMayRepeat(hop)),
+      ...inner.tiedTo(this.alias, hop, counting && linksMayRepeat(hop)),
       ...liveRows(hop.target, inner.alias, hop.withDeleted),
       ...term.args.map((item) => inner.lower(item)),
     ]);
@@ -191,7 +191,7 @@ export class TableScope implements LoweringContext {
   }
 
   /** What makes this scope's rows those of an owner. With `once`, a row with several links is still one row. */
-  #tiedTo(owner: string, hop: Hop, once: boolean): SqlNode[] {
+  tiedTo(owner: string, hop: Hop, once: boolean): SqlNode[] {
     const { link } = hop;
     if (!link) return this.tie(hop, owner, this.alias);
     const { toOwner, toTarget } = link;

@@ -1,3 +1,4 @@
+import type { Result } from '../../dialect/driver.js';
 import { QueryDefinitionError } from '../../errors.js';
 import { carefully, readerOf } from '../../model/instance/column-reader.js';
 import type { AggregateFunction } from '../../sql/nodes.js';
@@ -9,7 +10,7 @@ import { termOf } from '../clauses/paths.js';
 import { selectFrom, wrapperKind } from '../plan/select-spec.js';
 import { isGrouped, rowColumns, rowsWith } from '../plan/value-selection.js';
 import { atMost, isSliced, NONE, type QueryData } from '../query-data.js';
-import { fetchRows, runtimeToRead } from './fetch.js';
+import { type Fetch, fetchRows, runtimeToRead } from './fetch.js';
 
 /** An aggregate of the first column of a derived table, or the count of its rows. */
 const aggregateOver = wrapperKind<Term<'aggregate'>['detail'] & { ofRows: boolean }>(
@@ -21,23 +22,35 @@ const aggregateOver = wrapperKind<Term<'aggregate'>['detail'] & { ofRows: boolea
     }),
 );
 
-async function readAggregate(data: QueryData, total: Term<'aggregate'>): Promise<unknown> {
+/** The statement for an aggregate, and the way to its value. */
+function aggregateFetch(data: QueryData, total: Term<'aggregate'>): Fetch & { valueIn(result: Result): unknown } {
   const runtime = runtimeToRead(data);
   const [item] = total.args;
   const { name } = total.detail;
   // A subquery inside an aggregate is beyond some engines, so it too goes through a derived table.
   const nested = item?.op === 'subquery' || item?.op === 'relatedCount';
   const direct = !isSliced(data) && !data.lock && !nested && rowColumns(data) === undefined;
-  const { rows } = await (direct
-    ? fetchRows(runtime, { data, columns: [total], order: NONE })
-    : fetchRows(runtime, rowsWith(data, item), aggregateOver({ ...total.detail, ofRows: !item })));
-  return carefully(readerOf(runtime.compiler.types, total), { modelName: data.meta.name, name: `${name}()` })(
-    rows[0]![0],
-  );
+  return {
+    runtime,
+    selection: direct ? { data, columns: [total], order: NONE } : rowsWith(data, item),
+    wrapper: direct ? undefined : aggregateOver({ ...total.detail, ofRows: !item }),
+    valueIn: ({ rows }) =>
+      carefully(readerOf(runtime.compiler.types, total), { modelName: data.meta.name, name: `${name}()` })(rows[0]![0]),
+  };
+}
+
+async function readAggregate(data: QueryData, total: Term<'aggregate'>): Promise<unknown> {
+  const { runtime, selection, wrapper, valueIn } = aggregateFetch(data, total);
+  return valueIn(await fetchRows(runtime, selection, wrapper));
+}
+
+// The order decides which rows a limit keeps, and not how many.
+
+export function countFetch(data: QueryData) {
+  return aggregateFetch({ ...data, order: NONE }, COUNT_ROWS);
 }
 
 export function countRows(data: QueryData): Promise<number> {
-  // The order decides which rows a limit keeps, and not how many.
   return readAggregate({ ...data, order: NONE }, COUNT_ROWS) as Promise<number>;
 }
 

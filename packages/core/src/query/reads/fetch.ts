@@ -1,5 +1,6 @@
+import { readTogether } from '../../database/execution/together.js';
 import { routeRead } from '../../database/routing/routing.js';
-import type { Runtime } from '../../database/runtime.js';
+import type { Read, Runtime, Session } from '../../database/runtime.js';
 import type { MaybePromise, Result } from '../../dialect/driver.js';
 import { checkQuery, checkSources } from '../origins.js';
 import { type BoundStatement, type SelectSpec, selectRequest, type Wrapper } from '../plan/select-spec.js';
@@ -34,4 +35,31 @@ export function fetchRows(runtime: Runtime, selection: SelectSpec, wrapper?: Wra
   // Planned all the same, so that a fault in the query does not depend on its limit.
   const request = selectRequest(runtime.compiler, selection, wrapper);
   return selection.data.limit === 0 && !wrapper ? NO_ROWS : send(runtime, selection.data, request);
+}
+
+/** A SELECT that is yet to be sent. */
+export interface Fetch {
+  readonly runtime: Runtime;
+  readonly selection: SelectSpec;
+  readonly wrapper?: Wrapper;
+}
+
+/** Neighbours that go to one place, under the same limits, share a round trip. None may have a limit of 0. */
+export async function fetchTogether(fetches: readonly Fetch[]): Promise<Result[]> {
+  const runs: { session: Session; execution: QueryData['execution']; reads: Read[] }[] = [];
+  for (const { runtime, selection, wrapper } of fetches) {
+    const pending = runtime.ready();
+    if (pending) await pending;
+    const { data, columns } = selection;
+    const { execution } = data;
+    if (!data.using) checkSources(columns, data, runtime);
+    const read = { ...selectRequest(runtime.compiler, selection, wrapper), subject: data.meta.home };
+    const session = needsPrimary(data) ? runtime.primary : runtime.reader;
+    const last = runtime.compiler.capabilities.savesRoundTrips ? runs.at(-1) : undefined;
+    if (last?.session === session && last.execution === execution) last.reads.push(read);
+    else runs.push({ session, execution, reads: [read] });
+  }
+  const results: Result[] = [];
+  for (const { session, reads, execution } of runs) results.push(...(await readTogether(session, reads, execution)));
+  return results;
 }

@@ -1,13 +1,17 @@
 import type { Runtime } from '../../database/runtime.js';
+import type { Row } from '../../dialect/driver.js';
+import { identityOf } from '../../field/stored-value.js';
 import { exactly, type ValueField } from '../../model/definition/value-field.js';
+import { storedReader } from '../../model/instance/column-reader.js';
 import { isAsStored } from '../../model/instance/keys.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import { hasSpellings, isLoose, isPadded, isPlain } from '../../model/relations/key-equality.js';
 import { type Hop, hopBack, type Relation } from '../../model/relations/relation.js';
 import type { Term } from '../../sql/terms/term.js';
-import type { Key } from '../clauses/key-conditions.js';
+import { type Key, keyIdentity } from '../clauses/key-conditions.js';
 import { fieldVia } from '../clauses/paths.js';
 import type { QueryData } from '../query-data.js';
+import type { InstanceRead } from './instance-read.js';
 
 /** How an include tells whose each row is. */
 export interface Match {
@@ -26,7 +30,6 @@ export function matchOf(
 ): Match {
   const { owner, target, link, ownerFields } = relation;
   const via: Hop[] = link ? [hopBack(link.toTarget)] : [];
-  const fields = link ? link.toOwner.ownerFields : relation.targetFields;
   const [first] = owners;
   const { key } = owner.structure;
   const isLoaded = (some: readonly ValueField[]) => some.every(({ name }) => name in first!.target);
@@ -38,12 +41,7 @@ export function matchOf(
     first!.origin === runtime &&
     isLoaded(unique) &&
     (owners.length > 1 || needsJoin(relation, first!, data, runtime));
-  if (!joins) {
-    return {
-      items: fields.map((field) => fieldVia(target, via, field)),
-      keyOf: (state) => valuesIn(state, ownerFields),
-    };
-  }
+  if (!joins) return matchByValue(relation);
   via.push(
     link ? { ...link.toOwner, tag: `${link.toOwner.tag}=`, inner: true, withDeleted: true } : hopBack(relation, true),
   );
@@ -55,6 +53,14 @@ export function matchOf(
       const exactAt = owner.structure.stored.length;
       return unique.map((field) => state.baseline![field.needsExact ? exactAt + field.index : field.index]);
     },
+  };
+}
+
+export function matchByValue({ target, link, ownerFields, targetFields }: Relation): Match {
+  const via = link ? [hopBack(link.toTarget)] : [];
+  return {
+    items: (link ? link.toOwner.ownerFields : targetFields).map((field) => fieldVia(target, via, field)),
+    keyOf: (state) => valuesIn(state, ownerFields),
   };
 }
 
@@ -80,4 +86,25 @@ function hasOwnSql({ op, args }: Term): boolean {
 
 function valuesIn({ target }: InstanceState, fields: readonly ValueField[]): Key {
   return fields.map((field) => field.snapshot(target[field.name]) ?? null);
+}
+
+/** Tells rows apart by the columns at `places`. */
+export function identifier(
+  { compiler }: Runtime,
+  read: InstanceRead,
+  places: readonly number[],
+): (row: Row) => unknown {
+  const { columns } = read.selection();
+  const readers = places.map((place) => {
+    const read = storedReader(compiler.types, columns[place]!);
+    // An owner's key is JSON as it is written here, and the server spaces it in its own way.
+    return columns[place]!.type?.kind === 'json'
+      ? (raw: unknown) => JSON.stringify(JSON.parse(read(raw) as string))
+      : read;
+  });
+  if (places.length === 1) {
+    const [place, read] = [places[0]!, readers[0]!];
+    return (row) => identityOf(read(row[place]));
+  }
+  return (row) => keyIdentity(places.map((place, index) => readers[index]!(row[place])));
 }

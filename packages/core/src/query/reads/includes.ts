@@ -1,7 +1,5 @@
 import type { Runtime } from '../../database/runtime.js';
-import type { Row } from '../../dialect/driver.js';
-import { identityOf } from '../../field/stored-value.js';
-import { storedReader } from '../../model/instance/column-reader.js';
+import type { MaybePromise, Row } from '../../dialect/driver.js';
 import { hasHooks, runHooks } from '../../model/instance/hooks.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import type { Relation } from '../../model/relations/relation.js';
@@ -12,59 +10,99 @@ import { linksMayRepeat } from '../clauses/uniqueness.js';
 import { selectFrom, wrapperKind } from '../plan/select-spec.js';
 import { allOf } from '../plan/table-scope.js';
 import { type Include, isSliced, NONE, narrowed, offsetOf, type QueryData } from '../query-data.js';
-import { fetchRows, needsPrimary, runtimeToRead } from './fetch.js';
-import { matchOf } from './include-match.js';
+import { type Fetch, fetchRows, fetchTogether, runtimeToRead } from './fetch.js';
+import { joinIncludes } from './folded-includes.js';
+import { identifier, matchOf } from './include-match.js';
 import { withWindowsPerOwner } from './include-windows.js';
-import { InstanceRead } from './instance-read.js';
+import { type Folded, InstanceRead } from './instance-read.js';
 
 const AFTER_LOAD = ['afterLoad'] as const;
 
-/** Loads what new instances include, and runs their `afterLoad`. It gives no promise where there is nothing to do. */
+/**
+ * Loads what new instances include, and runs their `afterLoad`. It gives no promise where there is nothing to do.
+ * @param rows The row of each, where includes have been folded into the read.
+ */
 export function loadIncludesAndRunHooks(
   read: InstanceRead,
   states: readonly InstanceState[],
   runtime: Runtime,
+  rows: readonly Row[] = NONE,
 ): Promise<void> | undefined {
   if (states.length === 0) return undefined;
   const hooked = hasHooks(states[0]!, AFTER_LOAD);
   if (!hooked && read.includes.length === 0) return undefined;
   return (async () => {
-    await loadIncludes({ ...read.data, origin: runtime, begunOn: runtime }, read.includes, states, read.followed);
+    const outer = { ...read.data, origin: runtime, begunOn: runtime };
+    await runLoads(read.includes, (include) => {
+      const folded = read.folded?.get(include);
+      if (folded) return { finish: () => loadFolded(include.relation, folded, states, rows, runtime) };
+      return planLoad(include, InstanceRead.ofInclude(outer, include, read.followed), states);
+    });
     if (hooked) for (const state of states) await runHooks(state, AFTER_LOAD);
   })();
 }
 
-/** One statement for each include, however many owners there are. */
-export async function loadIncludes(
+/** At most one statement for each include, however many owners there are. */
+export function loadIncludes(
   outer: QueryData,
   includes: readonly Include[],
   owners: readonly InstanceState[],
-  followed: readonly Relation[] = NONE,
 ): Promise<void> {
-  for (const { relation, query, byValue } of includes) {
-    const data: QueryData = {
-      ...query,
-      using: query.using ?? outer.using,
-      origin: outer.origin,
-      begunOn: outer.begunOn,
-      primary: query.primary || needsPrimary(outer),
-      execution: query.execution ? { ...outer.execution, ...query.execution } : outer.execution,
-      // One row needs no order.
-      order: relation.many ? query.order : NONE,
-    };
-    await loadInclude(relation, new InstanceRead(data, [...followed, relation]), owners, byValue);
-  }
+  return runLoads(includes, (include) => planLoad(include, InstanceRead.ofInclude(outer, include, NONE), owners));
 }
 
-async function loadInclude(
+/** The statement that an include needs, if any, and what to do with its rows. */
+interface Load {
+  readonly fetch?: Fetch;
+  finish(rows: readonly Row[]): Promise<void>;
+}
+
+async function runLoads(includes: readonly Include[], plan: (include: Include) => MaybePromise<Load>): Promise<void> {
+  const loads: Load[] = [];
+  for (const include of includes) {
+    const load = plan(include);
+    loads.push('then' in load ? await load : load);
+  }
+  const fetches: Fetch[] = [];
+  for (const { fetch } of loads) if (fetch) fetches.push(fetch);
+  const lone = fetches.length === 1 ? fetches[0] : undefined;
+  const results = lone ? [await fetchRows(lone.runtime, lone.selection, lone.wrapper)] : await fetchTogether(fetches);
+  for (const { fetch, finish } of loads) await finish(fetch ? results.shift()!.rows : NONE);
+}
+
+async function loadFolded(
   relation: Relation,
-  whole: InstanceRead,
+  { read, identify, rowsIn, start }: Folded,
   owners: readonly InstanceState[],
-  byValue?: boolean,
+  ownerRows: readonly Row[],
+  runtime: Runtime,
 ): Promise<void> {
-  const runtime = runtimeToRead(whole.data);
-  const match = matchOf(relation, owners, whole.data, runtime, byValue);
-  const read = withWindowsPerOwner(whole, relation, match);
+  const known = new Map<unknown, InstanceState[]>([[null, []]]);
+  const rows: Row[] = [];
+  const lists: InstanceState[][] = [];
+  const groups = owners.map((_, index) => {
+    const identity = identify(ownerRows[index]!);
+    if (known.has(identity)) return known.get(identity)!;
+    const related: InstanceState[] = [];
+    known.set(identity, related);
+    for (const row of rowsIn(ownerRows[index]!)) {
+      rows.push(row);
+      lists.push(related);
+    }
+    return related;
+  });
+  const own = start === undefined ? rows : rows.map((row) => row.slice(start, start + read.width));
+  const states = read.build(own, runtime);
+  for (let index = 0; index < states.length; index++) lists[index]!.push(states[index]!);
+  await loadIncludesAndRunHooks(read, states, runtime, rows);
+  for (let index = 0; index < owners.length; index++) attach(owners[index]!, relation, groups[index]!);
+}
+
+function planLoad(include: Include, asked: InstanceRead, owners: readonly InstanceState[]): MaybePromise<Load> {
+  const { relation, byValue } = include;
+  const runtime = runtimeToRead(asked.data);
+  const match = matchOf(relation, owners, asked.data, runtime, byValue);
+  const read = withWindowsPerOwner(asked, relation, match);
   const wanted = new Map<unknown, { key: Key; related: InstanceState[] }>();
   const groups = owners.map((owner) => {
     const key = match.keyOf(owner);
@@ -73,59 +111,55 @@ async function loadInclude(
     if (!wanted.has(identity)) wanted.set(identity, { key, related: [] });
     return wanted.get(identity);
   });
+  const attachAll = () => {
+    for (let index = 0; index < owners.length; index++)
+      attach(owners[index]!, relation, groups[index]?.related ?? NONE);
+  };
+  if (wanted.size === 0 || read.data.limit === 0) return { finish: async () => attachAll() };
+  const pending = runtime.ready();
+  if (pending) return pending.then(() => planLoad(include, asked, owners));
 
-  if (wanted.size > 0 && read.data.limit !== 0) {
-    const sought = [...wanted.values()];
-    const data = narrowed(
-      read.data,
-      aroundKeys(
-        match.items,
-        sought.map(({ key }) => key),
-      ),
-    );
-    const repeats = linksMayRepeat(relation);
-    let states: InstanceState[];
-    if (sought.length === 1 && !repeats) {
-      states = read.build((await fetchRows(runtime, read.selection(data))).rows, runtime);
-      sought[0]!.related = states;
-    } else {
-      const places = match.items.map((item) => read.place(item));
-      const pair = repeats ? [...places, ...relation.targetFields.map((field) => read.place(field.term))] : undefined;
-      const { rows, trim } = await fetchForMany(runtime, read, data, places, repeats);
-      const ownerOf = identifier(runtime, read, places);
-      const seen = new Map<unknown, number>();
-      const kept: Row[] = [];
-      const lists: InstanceState[][] = [];
-      for (const row of pair ? firstOfEach(rows, identifier(runtime, read, pair)) : rows) {
-        const identity = ownerOf(row);
-        const group = wanted.get(identity);
-        if (trim) seen.set(identity, (seen.get(identity) ?? 0) + 1);
-        if (group === undefined || (trim && !trim(seen.get(identity)!))) continue;
-        kept.push(row);
-        lists.push(group.related);
-      }
-      states = read.build(kept, runtime);
-      for (let index = 0; index < states.length; index++) lists[index]!.push(states[index]!);
+  const sought = [...wanted.values()];
+  const data = narrowed(
+    read.data,
+    aroundKeys(
+      match.items,
+      sought.map(({ key }) => key),
+    ),
+  );
+  joinIncludes(read, runtime, sought.length);
+  const repeats = linksMayRepeat(relation);
+  const take = async (rows: readonly Row[], listOf: (index: number) => InstanceState[]) => {
+    const states = read.build(rows, runtime);
+    for (let index = 0; index < states.length; index++) listOf(index).push(states[index]!);
+    await loadIncludesAndRunHooks(read, states, runtime, rows);
+    attachAll();
+  };
+  if (sought.length === 1 && !repeats)
+    return {
+      fetch: { runtime, selection: read.selection(data) },
+      finish: (rows) => take(rows, () => sought[0]!.related),
+    };
+
+  const places = match.items.map((item) => read.place(item));
+  const pair = repeats ? [...places, ...relation.targetFields.map((field) => read.place(field.term))] : undefined;
+  const { trim, ...fetch } = fetchForMany(runtime, read, data, places, repeats);
+  const finish = (rows: readonly Row[]) => {
+    const ownerOf = identifier(runtime, read, places);
+    const seen = new Map<unknown, number>();
+    const kept: Row[] = [];
+    const lists: InstanceState[][] = [];
+    for (const row of pair ? firstOfEach(rows, identifier(runtime, read, pair)) : rows) {
+      const identity = ownerOf(row);
+      const group = wanted.get(identity);
+      if (trim) seen.set(identity, (seen.get(identity) ?? 0) + 1);
+      if (group === undefined || (trim && !trim(seen.get(identity)!))) continue;
+      kept.push(row);
+      lists.push(group.related);
     }
-    await loadIncludesAndRunHooks(read, states, runtime);
-  }
-  for (let index = 0; index < owners.length; index++) attach(owners[index]!, relation, groups[index]?.related ?? NONE);
-}
-
-function identifier({ compiler }: Runtime, read: InstanceRead, places: readonly number[]): (row: Row) => unknown {
-  const { columns } = read.selection();
-  const readers = places.map((place) => {
-    const read = storedReader(compiler.types, columns[place]!);
-    // An owner's key is JSON as it is written here, and the server spaces it in its own way.
-    return columns[place]!.type?.kind === 'json'
-      ? (raw: unknown) => JSON.stringify(JSON.parse(read(raw) as string))
-      : read;
-  });
-  if (places.length === 1) {
-    const [place, read] = [places[0]!, readers[0]!];
-    return (row) => identityOf(read(row[place]));
-  }
-  return (row) => keyIdentity(places.map((place, index) => readers[index]!(row[place])));
+    return take(kept, (index) => lists[index]!);
+  };
+  return { fetch, finish };
 }
 
 function firstOfEach(rows: readonly Row[], identify: (row: Row) => unknown): Row[] {
@@ -134,18 +168,17 @@ function firstOfEach(rows: readonly Row[], identify: (row: Row) => unknown): Row
 }
 
 /** A limit counts each owner's rows. Where the server cannot apply it, `trim` tells which positions to keep. */
-async function fetchForMany(
+function fetchForMany(
   runtime: Runtime,
   read: InstanceRead,
   data: QueryData,
   places: readonly number[],
   repeats: boolean,
-) {
+): Fetch & { trim?: (position: number) => boolean } {
   const selection = read.selection({ ...data, limit: undefined, offset: undefined });
-  if (!isSliced(data)) return { rows: (await fetchRows(runtime, selection)).rows };
+  if (!isSliced(data)) return { runtime, selection };
   const after = offsetOf(data);
   const last = Math.min(after + (data.limit ?? Number.POSITIVE_INFINITY), Number.MAX_SAFE_INTEGER);
-  await runtime.ready();
   if (
     runtime.compiler.capabilities.windowFunctions &&
     !repeats &&
@@ -154,10 +187,11 @@ async function fetchForMany(
     selection.order.length > 0 &&
     !selection.order.some(({ term }) => hasWindow(term))
   ) {
-    return { rows: (await fetchRows(runtime, selection, numbered({ places, after, last }))).rows };
+    return { runtime, selection, wrapper: numbered({ places, after, last }) };
   }
   return {
-    rows: (await fetchRows(runtime, selection)).rows,
+    runtime,
+    selection,
     trim: (position: number) => position > after && position <= last,
   };
 }

@@ -18,11 +18,23 @@ import { totalOrder } from '../clauses/order.js';
 import type { SelectSpec } from '../plan/select-spec.js';
 import { isGrouped, valueSelection } from '../plan/value-selection.js';
 import { type Include, NONE, type QueryData } from '../query-data.js';
+import { needsPrimary } from './fetch.js';
+
+/** An include whose rows come with those of its owners. */
+export interface Folded {
+  readonly read: InstanceRead;
+  /** Equal for the rows of owners that share their related rows, and null where there are none. */
+  identify(ownerRow: Row): unknown;
+  rowsIn(ownerRow: Row): readonly Row[];
+  /** Where its columns start in each of those, if they are not its own rows. */
+  readonly start?: number;
+}
 
 /** How a query's rows become instances. */
 export class InstanceRead {
   readonly includes: readonly Include[];
   readonly projection: Projection;
+  folded: Map<Include, Folded> | undefined;
   /** Those of the projection, then the annotations, then what `place` has added. */
   #columns: readonly Term[];
 
@@ -44,6 +56,31 @@ export class InstanceRead {
     if (known >= 0) return known;
     this.#columns = [...this.#columns, term];
     return this.#columns.length - 1;
+  }
+
+  /** Adds columns, and gives the place of the first. */
+  append(terms: readonly Term[]): number {
+    this.#columns = [...this.#columns, ...terms];
+    return this.#columns.length - terms.length;
+  }
+
+  get width(): number {
+    return this.#columns.length;
+  }
+
+  /** The read of one of its includes. */
+  static ofInclude(outer: QueryData, { relation, query }: Include, followed: readonly Relation[]): InstanceRead {
+    const data: QueryData = {
+      ...query,
+      using: query.using ?? outer.using,
+      origin: outer.origin,
+      begunOn: outer.begunOn,
+      primary: query.primary || needsPrimary(outer),
+      execution: query.execution ? { ...outer.execution, ...query.execution } : outer.execution,
+      // One row needs no order.
+      order: relation.many ? query.order : NONE,
+    };
+    return new InstanceRead(data, [...followed, relation]);
   }
 
   selection(data = this.data): SelectSpec {

@@ -15,7 +15,8 @@ import { reversedOrder, totalOrder } from '../clauses/order.js';
 import { selectPlan, selectRequest } from '../plan/select-spec.js';
 import { atMost, everyRow, isSliced, NONE, narrowed, offsetOf, type QueryData } from '../query-data.js';
 import { countRows } from './aggregates.js';
-import { fetchRows, needsPrimary, runtimeToRead } from './fetch.js';
+import { type Fetch, fetchRows, fetchTogether, needsPrimary, runtimeToRead } from './fetch.js';
+import { foldIncludes, includesAhead } from './folded-includes.js';
 import { loadIncludesAndRunHooks } from './includes.js';
 import { InstanceRead } from './instance-read.js';
 
@@ -40,13 +41,27 @@ function instancesFrom(
 ): MaybePromise<InstanceState[]> {
   if ('then' in answer) return answer.then((result) => instancesFrom(result, read, runtime));
   const states = read.build(answer.rows, runtime);
-  return loadIncludesAndRunHooks(read, states, runtime)?.then(() => states) ?? states;
+  return loadIncludesAndRunHooks(read, states, runtime, answer.rows)?.then(() => states) ?? states;
 }
 
 export function readAll(data: QueryData): MaybePromise<InstanceState[]> {
   const read = new InstanceRead(data);
   const runtime = runtimeToRead(data);
+  if (hasTripsToSave(read, runtime)) return readWith(read, runtime, NONE).then(({ states }) => states);
   return instancesFrom(fetchRows(runtime, read.selection()), read, runtime);
+}
+
+function hasTripsToSave({ includes, data }: InstanceRead, runtime: Runtime): boolean {
+  return includes.length > 0 && data.limit !== 0 && runtime.compiler.capabilities.savesRoundTrips === true;
+}
+
+/** Reads instances, and in the same round trip `others` and as many of the includes as can go with it. */
+export async function readWith(read: InstanceRead, runtime: Runtime, others: readonly Fetch[]) {
+  const ahead = includesAhead(read, runtime);
+  foldIncludes(read, runtime);
+  const [own, ...results] = await fetchTogether([{ runtime, selection: read.selection() }, ...others, ...ahead]);
+  for (const [index, { take }] of ahead.entries()) take(results[others.length + index]!.rows);
+  return { states: await instancesFrom(own!, read, runtime), results };
 }
 
 export async function readLast(data: QueryData): Promise<InstanceState[]> {
@@ -99,6 +114,8 @@ function readByKey(data: QueryData, key: unknown, begunOn?: Runtime): MaybePromi
   if (pending) return pending.then(() => readByKey(data, key, runtime));
   if (!keyReads.has(data)) keyReads.set(data, { read: new InstanceRead(data), planKey: `get ${meta.id}` });
   const { read, planKey } = keyReads.get(data)!;
+  if (hasTripsToSave(read, runtime))
+    return readAll({ ...data, where: [equalsStored(field, stored)], order: NONE, begunOn: runtime });
   const { compiler } = runtime;
   const usual =
     compiler.plans.get<Plan>(planKey) ??

@@ -19,12 +19,13 @@ import { uniqueFields } from '../clauses/identity.js';
 import { askedOrder, tiesDescend, withKey } from '../clauses/order.js';
 import { withWindowsApart } from '../derived/windows-apart.js';
 import { isSliced, narrowed, type QueryData } from '../query-data.js';
-import { countRows } from './aggregates.js';
+import { countFetch } from './aggregates.js';
 import { damaged, fingerprint, readCursor, writeCursor } from './cursor.js';
-import { fetchRows, runtimeToRead } from './fetch.js';
+import { fetchRows, needsPrimary, runtimeToRead } from './fetch.js';
+import { foldIncludes } from './folded-includes.js';
 import { loadIncludesAndRunHooks } from './includes.js';
 import { checkInstances, InstanceRead } from './instance-read.js';
-import { readAll, rowsOf } from './instances.js';
+import { readWith, rowsOf } from './instances.js';
 
 const INSTANT_TEXT = /^[\d:.,+\- TZUC]{1,40}$/i;
 
@@ -49,15 +50,12 @@ export async function paginate(data: QueryData, options: unknown) {
   const page = wholeNumber(given.page ?? 1, 1, "paginate()'s page");
   const size = wholeNumber(given.size, 1, "paginate()'s size");
   const skipped = Math.min((page - 1) * size, Number.MAX_SAFE_INTEGER);
-  const begunOn = runtimeToRead(data);
-  const items = rowsOf(data, await readAll({ ...data, limit: size, offset: offsetTerm(skipped) }));
-  const total = await countRows({
-    ...data,
-    begunOn,
-    lock: undefined,
-    primary: data.primary || data.lock !== undefined,
-  });
-  return { items, total, page, pages: Math.ceil(total / size) };
+  const read = new InstanceRead({ ...data, limit: size, offset: offsetTerm(skipped) });
+  const runtime = runtimeToRead(data);
+  const count = countFetch({ ...data, begunOn: runtime, lock: undefined, primary: needsPrimary(data) });
+  const { states, results } = await readWith(read, runtime, [count]);
+  const total = count.valueIn(results[0]!) as number;
+  return { items: rowsOf(data, states), total, page, pages: Math.ceil(total / size) };
 }
 
 export async function cursorPage(data: QueryData, options: unknown) {
@@ -83,18 +81,19 @@ export async function cursorPage(data: QueryData, options: unknown) {
   const order = withKey(meta, asked, ties);
   const items = order.map(({ term }) => exactly(term));
 
+  const runtime = runtimeToRead(data);
   const readOn = (ranks: readonly (Rank | undefined)[] = []) => {
     const rest = start ? narrowed(whole, beyond(order, items, start.values, ranks)) : whole;
     const read = new InstanceRead({ ...rest, order, limit: Math.min(size + 1, Number.MAX_SAFE_INTEGER) });
+    foldIncludes(read, runtime);
     return { read, places: items.map((item) => read.place(item)) };
   };
   const { read, places } = readOn();
-  const runtime = runtimeToRead(data);
   const first = await fetchRows(runtime, read.selection());
   const ranks = first.ranks && places.map((place) => first.ranks!.get(place));
   const { rows } = ranks ? await fetchRows(runtime, readOn(ranks).read.selection()) : first;
   const states = read.build(rows.slice(0, size), runtime);
-  await loadIncludesAndRunHooks(read, states, runtime);
+  await loadIncludesAndRunHooks(read, states, runtime, rows);
   const valuesOf = (row: unknown[]) =>
     items.map((item, index) => storedReader(runtime.compiler.types, item)(row[places[index]!]));
   const next = rows.length > size ? writeCursor(print, { tiesDescend: ties, values: valuesOf(rows[size - 1]!) }) : null;

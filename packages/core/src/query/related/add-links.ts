@@ -13,7 +13,7 @@ import { UpsertPlan } from '../writes/upsert/upsert-plan.js';
 import { startWrite } from '../writes/write.js';
 import { announce, distinctKeys, linkedAmong, linkRows, type Side } from './links.js';
 
-function named(fields: readonly ValueField[], key: Key): Record<string, unknown> {
+export function named(fields: readonly ValueField[], key: Key): Record<string, unknown> {
   return Object.fromEntries(fields.map((field, index) => [field.name, field.restore(key[index])]));
 }
 
@@ -38,7 +38,7 @@ export function checkLinkValues({ relation }: Side, values: unknown): Record<str
   return values;
 }
 
-function hasLinkModel(relation: Relation): boolean {
+export function hasLinkModel(relation: Relation): boolean {
   return typeof (relation.reverseOf ?? relation).options.through === 'function';
 }
 
@@ -69,7 +69,7 @@ export async function link(side: Side, keys: readonly Key[], values?: Record<str
   await announce(side, 'relationAdd', missing, relation.targetFields);
 }
 
-async function upsertLinks(
+export async function upsertLinks(
   links: QueryData,
   states: readonly InstanceState[],
   options: object,

@@ -1,3 +1,4 @@
+import { readTogether } from '../../database/execution/together.js';
 import type { Operation } from '../../database/routing/operation.js';
 import { routeWrite } from '../../database/routing/routing.js';
 import type { Runtime, Session } from '../../database/runtime.js';
@@ -24,6 +25,12 @@ export class Write {
 
   send({ statement, values }: BoundStatement): MaybePromise<Result> {
     return (this.session ?? this.runtime.primary).execute(statement, values, this.data.meta, this.data.execution);
+  }
+
+  /** SELECTs that do not depend on each other. */
+  readAll(requests: readonly BoundStatement[]): Promise<Result[]> {
+    const reads = requests.map((request) => ({ ...request, subject: this.data.meta }));
+    return readTogether(this.session ?? this.runtime.primary, reads, this.data.execution);
   }
 
   /** Work of several statements is all or nothing. */

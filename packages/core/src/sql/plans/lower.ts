@@ -138,7 +138,7 @@ export function lower(term: Term, within: LoweringContext): SqlNode {
     case 'perDialect':
       return { kind: op, choices: Object.fromEntries(detail.map((name, index) => [name, arg(index)])) };
     case 'subquery':
-      return { kind: op, query: within.subquery(detail), type };
+      return { kind: op, query: within.subquery(detail), type, ...(detail.packed && { packed: true }) };
     case 'has':
       return refuseHas();
     case 'list':

@@ -130,6 +130,10 @@ export interface Subquery {
   readonly signature?: readonly unknown[];
   /** The fields that it takes from the queries around it, where a grouped query is to check them. */
   readonly outerFields?: readonly Term[];
+  /** All the terms that it is made of, where those are known. */
+  readonly parts?: readonly Term[];
+  /** It gives all its rows and columns, as one value for `Capabilities.unpackRows`. */
+  readonly packed?: boolean;
   /** What decides its SQL. It hands its values to `keyBuilder`. */
   planKey(keyBuilder: PlanKeyBuilder): string;
   /** Its SQL, where nothing surrounds it. */

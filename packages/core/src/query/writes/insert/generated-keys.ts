@@ -4,9 +4,10 @@ import type { ValueField } from '../../../model/definition/value-field.js';
 import type { Snapshot } from '../../../model/instance/state.js';
 import type { ModelMeta } from '../../../model/model-meta.js';
 import type { SqlCompiler } from '../../../sql/compiler/sql-compiler.js';
-import { checked } from '../../../sql/terms/operands.js';
+import { checked, literal } from '../../../sql/terms/operands.js';
+import { comparison, type Term } from '../../../sql/terms/term.js';
 import { amongKeys } from '../../clauses/key-conditions.js';
-import { requestFor, selectRequest } from '../../plan/select-spec.js';
+import { type BoundStatement, requestFor, selectRequest } from '../../plan/select-spec.js';
 import { everyRow, NONE } from '../../query-data.js';
 import type { Write } from '../write.js';
 
@@ -74,25 +75,29 @@ export async function countKeys(
 ): Promise<void> {
   if (rows.length === 1) return setKey(rows[0]!, field, first);
   const { compiler } = write.runtime;
+  // The step is nearly always 1, so the rows of that case are asked for at once.
+  const bound = (operator: '>=' | '<=', key: bigint) => comparison(field.term, operator, literal(key));
+  const [counter, run] = await write.readAll([
+    requestFor(compiler, 'keyStep', [], () => ({ kind: 'keyStep' })),
+    storedRows(write, [bound('>=', first), bound('<=', first + BigInt(rows.length - 1))]),
+  ]);
   // In a cluster, each node counts in steps of the number of nodes.
-  const [step, generated = first] = (await write.send(requestFor(compiler, 'keyStep', [], () => ({ kind: 'keyStep' }))))
-    .rows[0] as (number | bigint | string)[];
+  const [step, generated = first] = counter!.rows[0] as (number | bigint | string)[];
   if (BigInt(generated) !== first) throw new KeysUnknown(field, first);
   for (const [index, row] of rows.entries()) setKey(row, field, first + BigInt(step!) * BigInt(index));
+  const stored = BigInt(step!) === 1n ? run!.rows.length : await countStored(write, field, rows);
   // The statement reserved these keys, so no other row has one. A gap means that a row got its key elsewhere.
-  if ((await countStored(write, field, rows)) !== rows.length) throw new KeysUnknown(field, first);
+  if (stored !== rows.length) throw new KeysUnknown(field, first);
+}
+
+function storedRows({ data, runtime }: Write, where: readonly Term[]): BoundStatement {
+  const rows = { ...everyRow(data.meta), where, withDeleted: true };
+  return selectRequest(runtime.compiler, { data: rows, columns: NONE, order: NONE });
 }
 
 async function countStored(write: Write, field: ValueField, rows: readonly Snapshot[]): Promise<number> {
-  const where = [
-    amongKeys(
-      [field],
-      rows.map((row) => [row[field.index]]),
-    ),
-  ];
-  const data = { ...everyRow(write.data.meta), where, withDeleted: true };
-  const found = await write.send(selectRequest(write.runtime.compiler, { data, columns: NONE, order: NONE }));
-  return found.rows.length;
+  const keys = rows.map((row) => [row[field.index]]);
+  return (await write.send(storedRows(write, [amongKeys([field], keys)]))).rows.length;
 }
 
 /** Where the rows gave their incrementing key, the server tells that of one of them, which shows whether it kept it. */

@@ -66,9 +66,14 @@ export class InsertForm {
   }
 
   /** The rows in parts that each fit one statement. */
-  split(compiler: SqlCompiler, rows: readonly Snapshot[], reserved = 0): (readonly Snapshot[])[] {
+  split(
+    compiler: SqlCompiler,
+    rows: readonly Snapshot[],
+    reserved = 0,
+    maxInsertRows = compiler.capabilities.maxInsertRows,
+  ): (readonly Snapshot[])[] {
     if (rows.length === 1) return [rows];
-    const { maxParameters, maxInsertRows } = compiler.capabilities;
+    const { maxParameters } = compiler.capabilities;
     const { given } = this;
     const lookups =
       this.#columns.reduce((sum, { refersTo }) => sum + (refersTo ? 1 + (refersTo.partners?.length ?? 0) : 0), 0) *

@@ -2,6 +2,7 @@ import { Operation } from '../../../database/routing/operation.js';
 import { ValidationError } from '../../../errors.js';
 import { heldBy, pointAt } from '../../../model/instance/assign-relation.js';
 import { changedFields, isSaved } from '../../../model/instance/changes.js';
+import { someHasHooks } from '../../../model/instance/hooks.js';
 import type { InstanceState } from '../../../model/instance/state.js';
 import { isReliable } from '../../../model/instance/uncommitted.js';
 import type { Relation } from '../../../model/relations/relation.js';
@@ -12,8 +13,9 @@ import { link } from '../../related/add-links.js';
 import { storeGiven, takeGiven } from '../../related/given-relations.js';
 import { announce, asStored, type Side } from '../../related/links.js';
 import { leftOut, memberFields, noteLoaded, releaseLoaded } from '../../related/membership.js';
+import { linkNewRows } from '../../related/new-links.js';
 import { startWrite } from '../write.js';
-import { checkNotDeleted } from './save.js';
+import { checkNotDeleted, SAVE_HOOKS } from './save.js';
 import { saveInOrder } from './save-order.js';
 
 /** How a loaded relation differs from what was read. */
@@ -64,6 +66,7 @@ export async function saveRelated(
     for (const state of added) checkOrigin(state, data, owner.origin ?? runtime);
 
   await write.atomic(true, async () => {
+    const ofNewRows = differences.filter(({ owner, relation }) => relation.link && owner.status === 'new');
     for (const state of graph) takeGiven(state, runtime);
     for (const difference of differences) if (!difference.relation.link) adoptAdded(difference);
     // First, since a one-to-one has room for only one.
@@ -81,10 +84,15 @@ export async function saveRelated(
       queryFor,
     );
 
+    const wanted = ofNewRows.map((each) => ({ ...sideOf(each), keys: keysOf(each.relation, each.added), each }));
+    const made = await linkNewRows(wanted, someHasHooks([...graph], SAVE_HOOKS));
+    const linked = new Map([...made].map(([{ each }, keys]) => [each, keys]));
+
     for (const difference of differences) {
       const { relation, held, added, removed } = difference;
       const side = sideOf(difference);
-      if (relation.link) {
+      if (linked.has(difference)) await announce(side, 'relationAdd', linked.get(difference)!, relation.targetFields);
+      else if (relation.link) {
         await releaseLoaded(side, leftOut(relation, removed, held));
         await link(side, await asStored(side, relation.targetFields, keysOf(relation, added)));
       } else await announce(side, 'relationAdd', keysOf(relation, added), memberFields(relation));

@@ -28,6 +28,7 @@ const AFTER_CREATE: readonly Hook[] = ['afterCreate', 'afterSave'];
 const AFTER_UPDATE: readonly Hook[] = ['afterUpdate', 'afterSave'];
 const CREATE_HOOKS: readonly Hook[] = [...BEFORE_CREATE, ...AFTER_CREATE];
 const UPDATE_HOOKS: readonly Hook[] = [...BEFORE_SAVE, 'beforeUpdate', ...AFTER_UPDATE];
+export const SAVE_HOOKS: readonly Hook[] = [...new Set([...CREATE_HOOKS, ...UPDATE_HOOKS])];
 
 export function checkNotDeleted({ meta, status }: InstanceState): void {
   if (status === 'deleted')
