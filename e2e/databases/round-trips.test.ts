@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { Database, DatabaseError, field, Model, sql, TimeoutError, TransactionError } from '@rerio/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { enginesOf, isOracleMysql } from '../harness/index.js';
@@ -231,6 +232,14 @@ describe.each(enginesOf('postgres', 'mysql'))('statements that are sent ahead on
       expect(await storedNotes(store)).toEqual([]);
     });
     expect(await storedNotes(store)).toEqual(['kept']);
+  });
+
+  test('keep a question mark in a literal, and show no value in an error', async () => {
+    const { db } = await openProxied(engine, ONE);
+    await Note.create({ text: 'why?' });
+    expect(await db.transaction(() => Note.where(sql`text = 'why?' AND likes < ${5}`).count())).toBe(1);
+    const error = await rejection(db.transaction(() => Note.where(sql`nothing_here = ${'s3cret'}`).count()));
+    expect([error.name, inspect(error, { depth: 9 }).includes('s3cret')]).toEqual(['DatabaseError', false]);
   });
 
   test.runIf(engine.kind === 'mysql')('do not let raw SQL hold several statements', async () => {

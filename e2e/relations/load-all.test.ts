@@ -10,14 +10,15 @@ class City extends Model.define('City', { country: field.foreignKey(() => Countr
 describe.each(engineKinds)('loadAll on $name', (engine) => {
   const store = useLibrary(engine);
 
-  test('loads what include would, with one statement a relation', async () => {
+  test('loads what include would, with at most one statement a relation', async () => {
     const paths = ['author.mentor', 'tags', 'publisher'];
     const books = await Book.query().all();
     const sent = await statementsOf(store.db, async () => {
       const loaded = await loadAll([...books, books[0]], ...paths);
       expect(loaded.at(-1)).toBe(books[0]);
     });
-    expect(sent).toHaveLength(4);
+    // Across a network, a parent's own parent is joined to it.
+    expect(sent).toHaveLength(['postgres', 'mysql'].includes(engine.kind) ? 3 : 4);
     expect(books).toEqual(
       await Book.query()
         .include(...paths)

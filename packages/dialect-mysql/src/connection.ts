@@ -1,12 +1,12 @@
 import {
   type BeginOptions,
   type Connection,
-  type Request,
   type Result,
   type Row,
   type SqlCompiler,
   type Statement,
   StatementCache,
+  type StatementRun,
   withResolvers,
 } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
@@ -199,7 +199,7 @@ export class MysqlConnection implements Connection {
     return this.#encodings[this.#queue!.config.charsetNumber!] === 'utf8';
   }
 
-  #exchange({ statement, values }: Request, { id }: Prepared, finish: Exchange['onResult']): Exchange {
+  #exchange({ statement, values }: StatementRun, { id }: Prepared, finish: Exchange['onResult']): Exchange {
     return new Exchange(statement, new ExecuteRequest(id, statement, values.map(plainValue)), this.#encodings, finish);
   }
 
@@ -220,9 +220,9 @@ export class MysqlConnection implements Connection {
     return this.isDirect && this.#queue !== undefined && !this.#agents!.areWatching && this.#speaksUtf8;
   }
 
-  executeAll(requests: readonly Request[]): Promise<Result | undefined>[] | undefined {
+  executeAll(requests: readonly StatementRun[]): Promise<Result | undefined>[] | undefined {
     if (requests.some(({ statement }) => comparesAsText(statement))) return undefined;
-    const isBinary = ({ statement, values }: Request) =>
+    const isBinary = ({ statement, values }: StatementRun) =>
       statement.reusable && hasOnlyTypedColumns(statement) && !holdsList(values);
     // A deadlock ends a transaction, and the commands after it would run outside.
     if (this.#inTransaction !== false || !this.#prepare || this.#link.config.compress || !requests.every(isBinary))
@@ -232,7 +232,7 @@ export class MysqlConnection implements Connection {
     return prepared.includes(undefined) ? undefined : this.#pipeline(requests, prepared as Prepared[]);
   }
 
-  #pipeline(requests: readonly Request[], prepared: readonly Prepared[]): Promise<Result | undefined>[] {
+  #pipeline(requests: readonly StatementRun[], prepared: readonly Prepared[]): Promise<Result | undefined>[] {
     const answers = requests.map(() => withResolvers<Result | undefined>());
     const exchanges = requests.map((request, index) => {
       const { resolve, reject } = answers[index]!;
@@ -249,7 +249,7 @@ export class MysqlConnection implements Connection {
   }
 
   /** Sends `commands` and then the requests, in one text. Gives the answers to the requests. */
-  #script(commands: readonly string[], requests: readonly Request[], onAnswer?: () => void) {
+  #script(commands: readonly string[], requests: readonly StatementRun[], onAnswer?: () => void) {
     const texts = this.#scripts!.textsOf(requests);
     if (texts === undefined) return undefined;
     const answers = requests.map(() => withResolvers<Result | undefined>());
@@ -272,7 +272,7 @@ export class MysqlConnection implements Connection {
     return answers.map(({ promise }) => promise);
   }
 
-  beginWith(options: BeginOptions, first: Request, onAnswer: () => void): Promise<Result> | undefined {
+  beginWith(options: BeginOptions, first: StatementRun, onAnswer: () => void): Promise<Result> | undefined {
     const [answer] = (!comparesAsText(first.statement) && this.#script(beginning(options), [first], onAnswer)) || [];
     return answer?.then(
       async (result) => {

@@ -1,4 +1,4 @@
-import type { Request, Statement } from '@rerio/core/dialect';
+import type { Statement, StatementRun } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
 import { mendFields } from './fields.js';
 import { exactDoubles, inlineValues } from './parameters.js';
@@ -46,10 +46,13 @@ export class Scripts {
   }
 
   /** The statements with their values written in. Nothing where they cannot go in one text. */
-  textsOf(requests: readonly Request[]): string[] | undefined {
+  textsOf(requests: readonly StatementRun[]): string[] | undefined {
     let room = MAX_LENGTH;
     for (const { values } of requests) for (const value of values) room -= lengthOf(value);
     if (room < 0 || this.#state === 'refused') return undefined;
+    // The driver could take a question mark in a name or a literal for a placeholder.
+    if (requests.some(({ statement, values }) => statement.text.split('?').length > values.length + 1))
+      return undefined;
     const texts = requests.map(({ statement, values }) =>
       this.link.format(statement.text, inlineValues(this.driver, statement, values)),
     );
@@ -71,6 +74,8 @@ export class Scripts {
     }
     // A statement may end in a comment.
     const query = this.link.query({ sql: texts.join('\n; '), typeCast }, (error, rows, fields) => {
+      // It holds the values, which an error must not show.
+      if (error) Reflect.deleteProperty(error, 'sql');
       const { _resultIndex = 0, _rows = [], _fields = [] } = query as Progress;
       const given = error ? _rows.slice(0, _resultIndex) : (rows as unknown as Answer[]);
       const described = error ? _fields : (fields as unknown as Mysql.FieldPacket[][] | undefined);

@@ -1,11 +1,11 @@
 import {
   type BeginOptions,
   type Connection,
-  type Request,
   type Result,
   type Row,
   type Statement,
   StatementCache,
+  type StatementRun,
   UnsupportedError,
   withResolvers,
 } from '@rerio/core/dialect';
@@ -169,11 +169,11 @@ export class PostgresConnection implements Connection {
     return mayBeStale && reused && this.usable && this.#status === 'I';
   }
 
-  executeAll(requests: readonly Request[]): Promise<Result | undefined>[] | undefined {
+  executeAll(requests: readonly StatementRun[]): Promise<Result | undefined>[] | undefined {
     return this.#pipeline(requests, this.#status !== 'I');
   }
 
-  beginWith(options: BeginOptions, first: Request, onAnswer: () => void): Promise<Result> | undefined {
+  beginWith(options: BeginOptions, first: StatementRun, onAnswer: () => void): Promise<Result> | undefined {
     this.#epoch++;
     const answers = this.#pipeline([{ statement: command(beginning(options)), values: [] }, first], true);
     answers?.[0]?.then(onAnswer, () => {});
@@ -181,7 +181,7 @@ export class PostgresConnection implements Connection {
   }
 
   /** There is one Sync, so the server skips all that follows a failure, and a pooler keeps them on one connection. */
-  #pipeline(requests: readonly Request[], inTransaction: boolean): Promise<Result | undefined>[] | undefined {
+  #pipeline(requests: readonly StatementRun[], inTransaction: boolean): Promise<Result | undefined>[] | undefined {
     if (requests.some(({ values }) => values.length > MAX_PARAMETERS)) return undefined;
     const encoded = requests.map(({ values }) => encodeAll(values));
     // Those that are released from here on may still be needed by an earlier part.

@@ -1,4 +1,4 @@
-import type { MaybePromise, Request, Result, Row } from '../dialect/driver.js';
+import type { MaybePromise, Result, Row, StatementRun } from '../dialect/driver.js';
 import type { Subject } from '../dialect/subject.js';
 import type { SqlCompiler } from '../sql/compiler/sql-compiler.js';
 import type { Statement } from '../sql/statement.js';
@@ -12,7 +12,7 @@ export interface ExecutionOptions {
 }
 
 /** A SELECT, and what it is about. */
-export interface Read extends Request {
+export interface Read extends StatementRun {
   readonly subject?: Subject;
 }
 

@@ -29,7 +29,7 @@ export interface BeginOptions {
 }
 
 /** A statement, and its values for one run. */
-export interface Request {
+export interface StatementRun {
   readonly statement: Statement;
   readonly values: unknown[];
 }
@@ -51,12 +51,12 @@ export interface Connection {
    * Sends several SELECTs in one round trip, or gives nothing where it cannot. In a transaction, none may run after one
    * that fails. An answer of `undefined` has core send that statement and those after it again, once all have settled.
    */
-  executeAll?(requests: readonly Request[]): readonly Promise<Result | undefined>[] | undefined;
+  executeAll?(requests: readonly StatementRun[]): readonly Promise<Result | undefined>[] | undefined;
   /**
    * Like `begin` and then `execute`, in one round trip, or gives nothing where it cannot. The statement must not run if
    * the transaction fails to start. Where the link breaks before `onAnswer` is called, core tries another connection.
    */
-  beginWith?(options: BeginOptions, first: Request, onAnswer: () => void): Promise<Result> | undefined;
+  beginWith?(options: BeginOptions, first: StatementRun, onAnswer: () => void): Promise<Result> | undefined;
   /** False where the server answered with a rollback. */
   commit(): MaybePromise<boolean>;
   rollback(): MaybePromise<void>;

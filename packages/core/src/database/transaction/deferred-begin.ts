@@ -1,4 +1,4 @@
-import type { BeginOptions, Connection, MaybePromise, Request, Result, Row } from '../../dialect/driver.js';
+import type { BeginOptions, Connection, MaybePromise, Result, Row, StatementRun } from '../../dialect/driver.js';
 import { translate } from '../../dialect/failures.js';
 import { ConnectionError, TimeoutError } from '../../errors.js';
 import type { Statement } from '../../sql/statement.js';
@@ -36,7 +36,7 @@ export class DeferredBegin implements Connection {
     return this.#state === 'begun' ? this.held.execute(statement, values) : this.#executeFirst({ statement, values });
   }
 
-  executeAll(requests: readonly Request[]) {
+  executeAll(requests: readonly StatementRun[]) {
     return this.held.executeAll?.(requests);
   }
 
@@ -47,7 +47,7 @@ export class DeferredBegin implements Connection {
 
   /** Creates a savepoint with no SQL. False where it is too late for that. */
   assumeSavepoint(name: string): boolean {
-    if (this.#state !== 'waiting') return false;
+    if (this.#state !== 'waiting' || this.#firstSavepoint !== undefined) return false;
     this.#firstSavepoint = name;
     return true;
   }
@@ -94,14 +94,14 @@ export class DeferredBegin implements Connection {
     this.held.destroy();
   }
 
-  async #executeFirst(request: Request): Promise<Result> {
+  async #executeFirst(request: StatementRun): Promise<Result> {
     // Raw SQL may commit, and then must not be sent twice.
     const result = await this.#start(request.statement.operation === 'raw' ? undefined : request);
     return result ?? this.held.execute(request.statement, request.values);
   }
 
   /** Gives the result of `first`, where that could go with the BEGIN. */
-  async #start(first?: Request): Promise<Result | undefined> {
+  async #start(first?: StatementRun): Promise<Result | undefined> {
     const { driver } = this.pool.endpoint;
     this.#isStopped = false;
     for (let failures = 0; ; failures++) {
