@@ -208,7 +208,7 @@ export class MysqlPlanner extends OptionsPlanner {
     { schema, after }: ChangeContext,
   ): StepDraft[] {
     const { writer } = this;
-    const add = this.#addConstraint(after, foreignKey.name, writer.foreignKey(foreignKey));
+    const add = this.#addConstraint(after, foreignKey.name, writer.foreignKey(foreignKey, after));
     const followers = followersOf(writer, schema, after, [foreignKey]);
     if (followers.length === 0) return [add];
     const aligned = withFollowers(writer, after, followers);

@@ -121,13 +121,15 @@ export class MysqlWriter extends ColumnWriter {
     return `PRIMARY KEY ${this.names(table.primaryKey)}`;
   }
 
-  override foreignKey(foreignKey: ForeignKeyConstraint): string {
+  override foreignKey(foreignKey: ForeignKeyConstraint, table?: Table): string {
     if (foreignKey.onDelete === 'set default' || foreignKey.onUpdate === 'set default') {
       throw new UnsupportedError(`InnoDB has no 'set default' for a foreign key. Choose another action`);
     }
-    // The two mean the same. Each server takes one where nothing is said, and prints only the other.
+    // The two mean the same. Each server takes one where nothing is said, and prints only the other. That one is
+    // written for a table that states its collation, as a pulled one does; a history of format 1 says neither.
+    const unsaid = table && this.statedEncoding(table) ? [this.features.unsaidAction] : ['restrict', 'no action'];
     const said = (event: string, action: ForeignKeyConstraint['onDelete']) =>
-      action !== this.features.unsaidAction && `ON ${event} ${action.toUpperCase()}`;
+      !unsaid.includes(action) && `ON ${event} ${action.toUpperCase()}`;
     return words(
       super.foreignKey({ ...foreignKey, onDelete: 'no action', onUpdate: 'no action' }),
       said('DELETE', foreignKey.onDelete),
@@ -268,7 +270,12 @@ export class MysqlWriter extends ColumnWriter {
   /** Indexes come before foreign keys, which would otherwise make their own. */
   protected override constraints(table: Table): string[] {
     const indexes = table.indexes.map((index) => this.index(table, index));
-    return super.constraints(table).toSpliced(table.primaryKey.length > 0 ? 1 : 0, 0, ...indexes);
+    return [
+      ...(table.primaryKey.length > 0 ? [this.primaryKey(table)] : []),
+      ...indexes,
+      ...table.foreignKeys.map((foreignKey) => this.foreignKey(foreignKey, table)),
+      ...table.checks.map((check) => this.check(check)),
+    ];
   }
 }
 

@@ -63,7 +63,7 @@ function constraintsOf(writer: MysqlWriter, table: MysqlTable): SchemaObject[] {
       name: foreignKey.name,
       on,
       uses: [{ table: on, columns: foreignKey.columns }, foreignKey.references],
-      create: text(`ADD ${writer.foreignKey(foreignKey)}`),
+      create: text(`ADD ${writer.foreignKey(foreignKey, table)}`),
       drop: text(`DROP FOREIGN KEY ${writer.name(foreignKey.name)}`),
     })),
   ];
