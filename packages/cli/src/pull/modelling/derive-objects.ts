@@ -49,6 +49,9 @@ export async function deriveObjects(
 }
 
 function refusalOf({ version, uses = [], ...options }: SchemaObject): string | undefined {
+  if (options.create === undefined && !['enum', 'extension'].includes(options.kind)) {
+    return 'the server does not show its definition: this user lacks the privilege, or it is broken';
+  }
   try {
     describeDatabase([
       options.kind === 'extension' && options.create === undefined
