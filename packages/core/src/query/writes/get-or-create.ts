@@ -1,8 +1,8 @@
-import { withKeyFields } from '../../model/instance/construct.js';
 import { Operation } from '../../database/routing/operation.js';
 import { hasCode, QueryDefinitionError } from '../../errors.js';
 import { ValidationFailure } from '../../field/validation-failure.js';
 import { checkIsObject } from '../../model/instance/assign.js';
+import { withKeyFields } from '../../model/instance/construct.js';
 import { keyFieldsOf, keyParts } from '../../model/instance/keys.js';
 import { type InstanceState, stateOf } from '../../model/instance/state.js';
 import { asTerm } from '../../sql/terms/term.js';

@@ -68,7 +68,9 @@ function replaceRoutine(from: Head, to: Head): string[] | undefined {
 
 /** Only where it is sure to keep its columns: all is the same up to the clauses that choose and order its rows. */
 function replaceView(from: Head, to: Head): string[] | undefined {
-  const [old, next] = [from, to].map(({ rest }) => spaced(until(rest, 0, ['WHERE', 'GROUP', 'HAVING', 'ORDER', 'LIMIT'])));
+  const [old, next] = [from, to].map(({ rest }) =>
+    spaced(until(rest, 0, ['WHERE', 'GROUP', 'HAVING', 'ORDER', 'LIMIT'])),
+  );
   const isUnion = [...from.rest, ...to.rest].some((token) => isWord(token, 'UNION', 'INTERSECT', 'EXCEPT'));
   const isPlain = !isUnion && !/\bRECURSIVE\b/i.test(to.parts[0]) && !/(?<!\(\s*)\*/.test(next!);
   return isPlain && same(old!, next!) ? [`CREATE OR REPLACE VIEW ${to.parts[1]}${to.parts[2]}`] : undefined;

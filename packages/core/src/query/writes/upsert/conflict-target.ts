@@ -26,7 +26,9 @@ export function conflictTargetOf(data: QueryData, on: unknown): ConflictTarget {
   if (on === undefined) return { on: keyFieldsOf(meta) };
   const { stored } = meta.structure;
   const indexes = meta.table.indexes.filter((index) =>
-    index.where ? index.unique && !index.keys?.some((key) => 'sql' in key) : tellsRowsApart({ ...index, only: undefined }),
+    index.where
+      ? index.unique && !index.keys?.some((key) => 'sql' in key)
+      : tellsRowsApart({ ...index, only: undefined }),
   );
   const named = indexes.find(({ name }) => name === on && !meta.hasMember(name));
   if (named) {
