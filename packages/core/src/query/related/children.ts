@@ -3,11 +3,12 @@ import { keyFieldsOf } from '../../model/instance/keys.js';
 import type { InstanceState } from '../../model/instance/state.js';
 import { refersTo } from '../clauses/filters.js';
 import { amongKeys, type Key, keyIdentity, keyIn } from '../clauses/key-conditions.js';
+import { inParts } from '../clauses/key-parts.js';
 import { alongside, NONE, type QueryData } from '../query-data.js';
 import { saveInTurn } from '../writes/instance/save.js';
 import { toStoredValue } from '../writes/update/changes.js';
 import { setRows } from '../writes/update/set-writes.js';
-import { announce, distinctKeys, inParts, keysOfRows, type Side } from './links.js';
+import { announce, distinctKeys, keysOfRows, type Side } from './links.js';
 
 // The reverse side of a foreign key: its rows are moved by changing the key that they hold.
 

@@ -7,25 +7,18 @@ import { isIn } from '../../sql/terms/conditions.js';
 import type { Term } from '../../sql/terms/term.js';
 import { refersTo, relatedTerm } from '../clauses/filters.js';
 import { amongKeys, aroundKeys, type Key, keyIdentity, keyIn } from '../clauses/key-conditions.js';
+import { inParts } from '../clauses/key-parts.js';
 import { fieldVia } from '../clauses/paths.js';
 import { subqueryTerm } from '../plan/subquery.js';
 import { alongside, NONE, narrowed, type QueryData } from '../query-data.js';
 import { readValues } from '../reads/values.js';
 import { deleteRows } from '../writes/update/set-writes.js';
 
-/** Composite keys are spelled out one by one, so a statement takes only so many. */
-const KEYS_IN_STATEMENT = 200;
-
 /** One instance's side of one relation, and the query whose database and limits apply. */
 export interface Side {
   readonly owner: InstanceState;
   readonly relation: Relation;
   readonly data: QueryData;
-}
-
-export function inParts(keys: readonly Key[]): Key[][] {
-  const size = keys[0]?.length === 1 ? keys.length : KEYS_IN_STATEMENT;
-  return Array.from({ length: Math.ceil(keys.length / size) }, (_, part) => keys.slice(part * size, (part + 1) * size));
 }
 
 export function distinctKeys(keys: readonly Key[], without: readonly Key[] = NONE): Key[] {

@@ -8,10 +8,10 @@ import { sameData } from '../../../schema/same-data.js';
 import type { SelectNode, SqlNode } from '../../../sql/nodes.js';
 import type { Term } from '../../../sql/terms/term.js';
 import { amongKeys, type Key, keyIdentity } from '../../clauses/key-conditions.js';
+import { inParts } from '../../clauses/key-parts.js';
 import { type SelectSpec, selectRequest, wrapperKind } from '../../plan/select-spec.js';
 import { everyRow, NONE, type QueryData } from '../../query-data.js';
 import type { InstanceRead } from '../../reads/instance-read.js';
-import { inParts } from '../../related/links.js';
 import type { Write } from '../write.js';
 import type { ColumnChange } from './changes.js';
 
