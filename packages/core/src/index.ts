@@ -81,6 +81,7 @@ export type {
   Expression,
   Ordering,
   Sql,
+  TotalByName,
   WindowCondition,
   Windowed,
   WindowOptions,

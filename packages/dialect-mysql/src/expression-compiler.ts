@@ -8,7 +8,6 @@ import {
   isStoredAsJson,
   isTextType,
   type JsonPathNode,
-  jsonPathText,
   likeSyntax,
   type MatchNode,
   paddedCapacity,
@@ -19,6 +18,7 @@ import {
   UnsupportedError,
   type ValueType,
 } from '@rerio/core/dialect';
+import { jsonCalls } from './json-call.js';
 import { MysqlParameterCompiler } from './parameter-compiler.js';
 import { longSort, memberText, placeOf, sortsAsText } from './sort-order.js';
 import { ValueList } from './value-list.js';
@@ -177,8 +177,8 @@ export abstract class MysqlExpressionCompiler extends MysqlParameterCompiler {
   }
 
   protected jsonPath({ item, path, type }: JsonPathNode): string {
-    const upTo = (length: number) =>
-      `JSON_EXTRACT(${this.value(item)}, ${this.textLiteral(jsonPathText(path.slice(0, length)))})`;
+    const { extract } = jsonCalls(this.server, (text) => this.textLiteral(text));
+    const upTo = (length: number) => extract(this.value(item), path.slice(0, length));
     const found = upTo(path.length);
     // The server takes a single value for a list of one.
     const lists = path.map((step, index) => (step === 0 ? `JSON_TYPE(${upTo(index)}) = 'ARRAY' AND ` : '')).join('');

@@ -2,6 +2,7 @@ import {
   type AdvanceCounterNode,
   type AggregateNode,
   type ArithmeticNode,
+  type CallNode,
   type Capabilities,
   type ColumnNode,
   type CompareNode,
@@ -20,12 +21,14 @@ import {
   type MatchNode,
   type ParameterNode,
   type PatternSyntax,
+  type SelectNode,
   SqlCompiler,
   type SqlNode,
   someNode,
   type TableNode,
   toPattern,
   type ValueType,
+  type WindowNode,
 } from '@rerio/core/dialect';
 import { FUNCTIONS } from './functions/index.js';
 import { packRows, unpackRows } from './packed-rows.js';
@@ -40,6 +43,9 @@ const REGEX: PatternSyntax = ignoringCase({
   literal: (character) => character.replace(/[\\^$.|?*+()[\]{}]/, '\\$&'),
 });
 const JSON_TYPES: Record<string, string> = { text: 'string', float: 'number', boolean: 'boolean' };
+
+const isNull = (node: SqlNode) => node.kind === 'constant' && node.value === null;
+const asText = (node: SqlNode): SqlNode => ({ kind: 'template', parts: [node, '::text'], type: node.type });
 
 export class PostgresCompiler extends SqlCompiler {
   readonly name = 'postgres';
@@ -120,6 +126,24 @@ export class PostgresCompiler extends SqlCompiler {
     const isTest = node.kind === 'isNull' || node.kind === 'isNotNull';
     if (!isTest || node.item.kind !== 'parameter') return super.condition(node);
     return super.condition({ ...node, item: { kind: 'template', parts: [`${this.value(node.item)}::text`] } });
+  }
+
+  /** A bound text or NULL has no type of its own, and a window function takes its type from its argument. */
+  protected override callOverWindow(node: WindowNode): AggregateNode | CallNode {
+    const call = super.callOverWindow(node);
+    const isUntyped = (arg: SqlNode) => isNull(arg) || (arg.kind === 'parameter' && isTextType(arg.type));
+    return call.kind === 'call'
+      ? { ...call, args: call.args.map((arg) => (isUntyped(arg) ? asText(arg) : arg)) }
+      : call;
+  }
+
+  /** A bare NULL would be taken for a column's position. */
+  protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {
+    return super.select({ ...node, orderBy: node.orderBy?.filter(({ item }) => !isNull(item)) }, use);
+  }
+
+  protected override groupKey(item: SqlNode, query: SelectNode): string {
+    return super.groupKey(isNull(item) ? asText(item) : item, query);
   }
 
   /** The `json` type has no equality. */

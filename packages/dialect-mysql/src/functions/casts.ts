@@ -26,7 +26,9 @@ export const CASTS = {
   toText({ args: [item] }, sql) {
     const { type } = item!;
     const value = sql.value(item!);
-    if (type?.kind === 'dateTime') return `CONCAT(REPLACE(LEFT(CAST(${value} AS DATETIME(6)), 23), ' ', 'T'), 'Z')`;
+    // Without the inner CONCAT, MySQL 8 may take the text that this is joined with for Latin-1.
+    if (type?.kind === 'dateTime')
+      return `CONCAT(REPLACE(LEFT(CONCAT(CAST(${value} AS DATETIME(6))), 23), ' ', 'T'), 'Z')`;
     if (type?.kind === 'date') return `CONCAT(CAST(${value} AS DATE))`;
     if (type?.kind === 'time') return `TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM CAST(${value} AS TIME(6))))`;
     if (type?.kind === 'float') return `CONCAT(${sql.float(item!)})`;

@@ -1,8 +1,10 @@
 import {
   type FunctionSpellings,
   type FunctionWriter,
+  isCondition,
   isTextType,
   named,
+  type Spelling,
   type SqlNode,
   STANDARD_FUNCTIONS,
   UnsupportedError,
@@ -31,6 +33,17 @@ function textArguments(args: readonly SqlNode[], sql: FunctionWriter, { mariadb 
   return (!mariadb && startsWithColumn(args) ? texts.map((text) => text.replace(/^'/, "_utf8mb4'")) : texts).join(', ');
 }
 
+/** MariaDB gives a double that is made whole 17 digits, and cuts it to those in a temporary table. */
+function asDouble(spell: Spelling): Spelling {
+  return (call, sql) => (call.type?.kind === 'float' ? `(${spell(call, sql)} + 0e0)` : spell(call, sql));
+}
+
+/** In another row of a window, MySQL 8 takes a bare EXISTS for false. */
+function ofOtherRow(spell: Spelling): Spelling {
+  const asNumber = (arg: SqlNode): SqlNode => (isCondition(arg) ? { kind: 'template', parts: [arg, ' + 0'] } : arg);
+  return (call, sql) => spell({ ...call, args: call.args.map(asNumber) }, sql);
+}
+
 export function mysqlFunctions(server: MysqlServer): Required<FunctionSpellings> {
   return {
     ...STANDARD_FUNCTIONS,
@@ -41,6 +54,12 @@ export function mysqlFunctions(server: MysqlServer): Required<FunctionSpellings>
     replace: ({ args }, sql) => `REPLACE(${textArguments(args, sql, server)})`,
     // MariaDB's decimal remainder may be a negative zero, which is not equal to zero.
     mod: (call, sql) => `(${STANDARD_FUNCTIONS.mod(call, sql)} + 0)`,
+    floor: asDouble(STANDARD_FUNCTIONS.floor),
+    ceil: asDouble(STANDARD_FUNCTIONS.ceil),
+    lag: ofOtherRow(STANDARD_FUNCTIONS.lag),
+    lead: ofOtherRow(STANDARD_FUNCTIONS.lead),
+    firstValue: ofOtherRow(STANDARD_FUNCTIONS.firstValue),
+    lastValue: ofOtherRow(STANDARD_FUNCTIONS.lastValue),
     random: named('RAND'),
     /** SEPARATOR takes no bound value, so each text brings its own. */
     stringAgg(call, sql) {

@@ -7,11 +7,11 @@ import {
   type JsonSyntax,
   jsonContainment,
   jsonEdits,
-  jsonPathText,
   named,
   UnsupportedError,
   unlessNull,
 } from '@rerio/core/dialect';
+import { jsonCalls } from '../json-call.js';
 import { isAtLeast, type MysqlServer } from '../server.js';
 
 /** Text that holds JSON would go into another value as a string. */
@@ -40,13 +40,13 @@ export function jsonFunctions(server: MysqlServer) {
   };
 
   const syntax = (sql: FunctionWriter): JsonSyntax & JsonSearch => {
-    const pathOf = (path: readonly JsonStep[]) => sql.text(jsonPathText(path));
+    const { extract, set, remove } = jsonCalls(server, sql.text);
     return {
-      at: (json, path) => (path.length === 0 ? json : `JSON_EXTRACT(${json}, ${pathOf(path)})`),
+      at: (json, path) => (path.length === 0 ? json : extract(json, path)),
       is: (json, container) => `JSON_TYPE(${json}) = '${container.toUpperCase()}'`,
       empty: (container) => `JSON_${container.toUpperCase()}()`,
-      put: (container, step, json) => `JSON_SET(${container}, ${pathOf([step])}, ${asJson(json)})`,
-      remove: (json, path) => `JSON_REMOVE(${json}, ${pathOf(path)})`,
+      put: (container, step, json) => set(container, [step], asJson(json)),
+      remove,
       once: isAtLeast(server, 80014, 100600) ? once : undefined,
       some(list, depth, test) {
         const { table, item } = itemsOf(list, `\`item ${depth}\``, 'containsJson() with a list or a lone value');
@@ -79,7 +79,7 @@ export function jsonFunctions(server: MysqlServer) {
     }),
     hasKey(call, sql) {
       const [json = ''] = sql.args(call);
-      const found = `JSON_CONTAINS_PATH(${json}, 'one', ${sql.text(jsonPathText(call.options.path!))})`;
+      const found = jsonCalls(server, sql.text).has(json, call.options.path!);
       return unlessNull(json, `JSON_TYPE(${json}) = 'OBJECT' AND ${found}`);
     },
     containsJson: jsonContainment(syntax),
@@ -91,7 +91,7 @@ export function jsonFunctions(server: MysqlServer) {
       const [json, value = ''] = sql.args(call);
       const parents = keys.slice(0, -1).reduceRight((inner, key) => `{${JSON.stringify(key)}:${inner}}`, '{}');
       const whole = `JSON_MERGE_PATCH(coalesce(${json}, JSON_OBJECT()), ${sql.text(parents)})`;
-      return `JSON_SET(${whole}, ${sql.text(jsonPathText(keys))}, ${asJson(value)})`;
+      return jsonCalls(server, sql.text).set(whole, keys, asJson(value));
     },
     removeAt(call, sql) {
       const keys = keysIn(call.options.path);

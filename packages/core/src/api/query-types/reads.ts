@@ -43,7 +43,13 @@ export type Sum<Value> = unknown extends Value ? unknown : Total<NonNullable<Val
 
 export type ValuesArguments<M, Query, Given extends readonly unknown[]> = Given extends readonly [object]
   ? [aliases: { readonly [Alias in keyof Given[0]]: Source<M, Query, Given[0][Alias]> }]
-  : ColumnLike<M, Query, Given[number]>[];
+  : Given extends readonly string[]
+    ? ColumnLike<M, Query, Given[number]>[]
+    : { [Place in keyof Given]: NameOrAliases<M, Query, Given[Place]> };
+
+type NameOrAliases<M, Query, Given> = Given extends object
+  ? { readonly [Alias in keyof Given]: Source<M, Query, Given[Alias]> }
+  : ColumnLike<M, Query, Given>;
 
 /** After `withCount` and `annotate`, a filter may name what they have added. */
 export type CountFilter<Query> = (Query extends unknown

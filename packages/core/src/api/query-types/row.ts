@@ -1,7 +1,7 @@
 // A chained call gives `this`, and one that changes the rows adds a mark to it. The type of a row is read from the marks.
 
 import type { Typed } from '../../field/typed.js';
-import type { QueryOperand } from '../../sql/expressions/expression.js';
+import type { QueryOperand, Total, TotalByName } from '../../sql/expressions/expression.js';
 import type { Model } from '../model.js';
 import type { Annotated, PlainRow } from '../model-types/output.js';
 import type { Related, RelationValue, ValueAt } from '../model-types/relations.js';
@@ -148,10 +148,24 @@ export type ValueIn<M, Source, Query = unknown> = Source extends string
       : number
     : ValueAt<M, Source>
   : Source extends Typed<infer Value>
-    ? Value
+    ? '~byName' extends keyof Source
+      ? TotalIn<M, NonNullable<Source['~byName']>, Query, Value>
+      : Value
     : Source extends QueryOperand & OfModel<infer Inner>
       ? (Source extends Selecting<infer Selected> ? ValueIn<Inner, Selected, Source> : Unchosen<Inner>) | null
       : never;
+
+/** Only the query knows the field of a total that names it. */
+type TotalIn<M, Source, Query, Assumed> =
+  Source extends TotalByName<unknown, infer Name, infer Kind>
+    ? TotalOf<[ValueAt<M, Name>] extends [never] ? Get<AnnotationsOf<Query>, Name> : ValueAt<M, Name>, Kind, Assumed>
+    : Assumed;
+
+type TotalOf<Value, Kind, Assumed> = [NonNullable<Value>] extends [never]
+  ? Assumed
+  : unknown extends Value
+    ? Assumed
+    : (Kind extends 'sum' ? Total<NonNullable<Value>> : Value) | null;
 
 /** A subquery that selects nothing gives its key, or the one column of a derived model. */
 type Unchosen<M> = [ModelKey<M>] extends [never] ? ValueAt<M, StoredName<M>> : ModelKey<M>;
@@ -172,5 +186,10 @@ export type ValuesOf<M, Query, Sources extends readonly unknown[]> = Query exten
       }
     : Sources extends readonly string[]
       ? { [Name in Sources[number]]: ValueIn<M, Name, Query> }
-      : { -readonly [Alias in keyof Sources[0]]: ValueIn<M, Sources[0][Alias], Query> }
+      : NamedValues<M, Query, Sources extends readonly [unknown] ? Sources[0] : Aliases<Sources>>
   : never;
+
+/** Names and objects of aliases, as one such object. */
+type Aliases<Sources> = Sources extends readonly [infer First, ...infer Others]
+  ? (First extends string ? { [Name in First]: Name } : First) & Aliases<Others>
+  : unknown;

@@ -19,9 +19,12 @@ import {
   type Index,
   nameOfTable,
   type ReferentialAction,
+  type SchemaSql,
   type Table,
   type TableOptions,
 } from '../../schema/table.js';
+import { TermExpression } from '../../sql/expressions/term-expression.js';
+import { fittedTo } from '../../sql/terms/functions/casts.js';
 import { asTerm } from '../../sql/terms/term.js';
 import { isPlainObject } from '../../util/objects.js';
 import { blaming } from '../definition/definition.js';
@@ -33,6 +36,7 @@ import type { Relation } from '../relations/relation.js';
 import { buildIndexes, sameColumns } from './build-indexes.js';
 import { coversColumns } from './index-coverage.js';
 import { tableOwnName } from './own-name.js';
+import { needsCall } from './schema-call-of.js';
 import { columnTypeOf, literalOf, schemaSqlOf } from './schema-sql-of.js';
 
 const columnsOf = (fields: readonly ValueField[]) => fields.map((field) => field.node.name);
@@ -67,6 +71,11 @@ function buildOptions(options: GivenOptions): TableOptions {
   });
 }
 
+function buildGenerated(meta: ModelMeta, { options, type }: ValueField): SchemaSql {
+  const term = asTerm(options.generated)!;
+  return schemaSqlOf(needsCall(term) ? new TermExpression(fittedTo(term, type)) : options.generated, meta, 'generated');
+}
+
 function buildColumn(meta: ModelMeta, field: ValueField): Column {
   const { options } = field;
   return withoutUndefined({
@@ -77,7 +86,7 @@ function buildColumn(meta: ModelMeta, field: ValueField): Column {
     nullable: field.rules.nullable || undefined,
     autoIncrement: field.auto || undefined,
     default: buildDefault(meta, field),
-    generated: field.generated ? schemaSqlOf(options.generated, meta, 'generated') : undefined,
+    generated: field.generated ? buildGenerated(meta, field) : undefined,
     comment: options.comment || undefined,
     enum: field.kind.native,
     charset: perDialectOption(options, 'charset'),

@@ -5,7 +5,16 @@ import type { ModelMeta } from '../../model/model-meta.js';
 import { type Hop, hopBack, type Relation } from '../../model/relations/relation.js';
 import { isIntegerType } from '../../schema/column-type.js';
 import { sameData } from '../../schema/same-data.js';
-import type { ColumnNode, JoinNode, RowsNode, SelectNode, SqlNode, TableNode } from '../../sql/nodes.js';
+import {
+  type ColumnNode,
+  type JoinNode,
+  type RowsNode,
+  readsOutside,
+  type SelectNode,
+  type SqlNode,
+  someNode,
+  type TableNode,
+} from '../../sql/nodes.js';
 import { type LoweringContext, lower } from '../../sql/plans/lower.js';
 import type { PlanKeyBuilder } from '../../sql/plans/plan-key-builder.js';
 import { BOOLEAN, type Term } from '../../sql/terms/term.js';
@@ -133,6 +142,17 @@ export class TableScope implements LoweringContext {
     if (this.followsRelations && leading.length === 1 && !only!.many) return this.#column([only!], use.column, term);
     const remedy = only ? ` Put it under the relation's name, as in where({ ${only.name}: … }), or use a path.` : '';
     throw new QueryDefinitionError(`${use.definition.label}.${use.name} is not a field of ${this.meta.name}.${remedy}`);
+  }
+
+  /** In SQL, an aggregate that names only columns of an outer query belongs to that one, and folds its rows. */
+  ofOwnRow(item: SqlNode): SqlNode {
+    if (!this.outer || !readsOutside(this.#select(item, undefined))) return item;
+    const tables = [this.alias, ...this.joins.map(({ alias }) => alias)];
+    if (someNode(item, (node) => node.kind === 'column' && tables.includes(node.table!))) return item;
+    const { byName, stored } = this.meta.structure;
+    const own = columnAt(this.alias, byName.get(this.meta.layout.key[0]!) ?? stored[0]!);
+    const items = (['isNull', 'isNotNull'] as const).map((kind) => ({ kind, item: own, type: BOOLEAN }));
+    return { kind: 'case', branches: [{ when: { kind: 'or', items, type: BOOLEAN }, value: item }], type: item.type };
   }
 
   related(term: Term<'related' | 'relatedCount'>): SqlNode {

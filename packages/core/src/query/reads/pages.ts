@@ -32,6 +32,9 @@ const INSTANT_TEXT = /^[\d:.,+\- TZUC]{1,40}$/i;
 /** See `Result.ranks`. */
 type Rank = (value: unknown) => bigint;
 
+/** A constant orders nothing. */
+const isVarying = ({ term }: SortKey) => term.op !== 'value';
+
 function checkWhole(data: QueryData, user: string): void {
   if (isSliced(data))
     throw new QueryDefinitionError(`${user} sets its own limit and offset. Leave limit() and offset() out.`);
@@ -73,9 +76,9 @@ export async function cursorPage(data: QueryData, options: unknown) {
   // A page is a query of the rows after the cursor, over which a window would start again.
   const whole = withWindowsApart(data);
   // A condition has to agree with the order on where NULL is, in the user's own SQL too.
-  const asked = askedOrder(whole).map(
-    (key) => new SortKey(key.term, key.descending, key.nulls ?? (key.descending ? 'last' : 'first')),
-  );
+  const asked = askedOrder(whole)
+    .filter(isVarying)
+    .map((key) => new SortKey(key.term, key.descending, key.nulls ?? (key.descending ? 'last' : 'first')));
   const start = after === undefined || after === null ? undefined : readCursor(print, after);
   const ties = start?.tiesDescend ?? tiesDescend(meta, asked);
   const order = withKey(meta, asked, ties);

@@ -185,6 +185,18 @@ export interface Windowed<Value> extends Expression<Value> {
   isNotNull(): WindowCondition;
 }
 
+/**
+ * A `sum`, `min` or `max` of a field's name. The query that reads it gives it that field's type. `Name` and `Kind` are
+ * only handed on, so the totals of two fields can stand for each other.
+ */
+export interface TotalByName<Value, Name extends string, Kind> extends Expression<Value> {
+  readonly '~byName'?: TotalByName<unknown, Name, Kind>;
+  over<V>(
+    this: Typed<V>,
+    window?: WindowOptions,
+  ): Windowed<V> & { readonly '~byName'?: TotalByName<unknown, Name, Kind> };
+}
+
 /** A CASE in the making. Without `otherwise` it gives NULL, and in an update leaves other rows as they are. */
 export interface Case<Value> extends Expression<Value | null> {
   when<const Other>(condition: Truth, value: Other): Case<Value | ValueOf<Other>>;

@@ -21,6 +21,7 @@ import type {
   OrderOptions,
   QueryOperand,
   Total,
+  TotalByName,
   Truth,
   ValueOf,
 } from './expression.js';
@@ -130,11 +131,18 @@ export function count(...args: unknown[]): unknown {
   return total('count', args);
 }
 
+/** `infer` leaves it to `Expression` alone to take `Value` from the type that is expected. */
+type Aggregate<Value, Name extends string, Kind> = string extends Name
+  ? Expression<Value>
+  : [Value] extends [infer Same]
+    ? TotalByName<Same, Name, Kind>
+    : never;
+
 /** The sum of a field, its name or an expression. It is exact for decimals, and NULL for no rows. */
-export function sum<Value = number>(
-  of: string | Typed<Value> | QueryOperand,
+export function sum<Value = number, Name extends string = string>(
+  of: Name | Typed<Value> | QueryOperand,
   options?: FilteredOptions,
-): Expression<Total<NonNullable<Value>> | null>;
+): Aggregate<Total<NonNullable<Value>> | null, Name, 'sum'>;
 export function sum(...args: unknown[]): unknown {
   return total('sum', args);
 }
@@ -146,19 +154,19 @@ export function avg(...args: unknown[]): unknown {
 }
 
 /** The least value. */
-export function min<Value = unknown>(
-  of: string | Typed<Value> | QueryOperand,
+export function min<Value = unknown, Name extends string = string>(
+  of: Name | Typed<Value> | QueryOperand,
   options?: FilteredOptions,
-): Expression<Value | null>;
+): Aggregate<Value | null, Name, 'min'>;
 export function min(...args: unknown[]): unknown {
   return total('min', args);
 }
 
 /** The greatest value. */
-export function max<Value = unknown>(
-  of: string | Typed<Value> | QueryOperand,
+export function max<Value = unknown, Name extends string = string>(
+  of: Name | Typed<Value> | QueryOperand,
   options?: FilteredOptions,
-): Expression<Value | null>;
+): Aggregate<Value | null, Name, 'max'>;
 export function max(...args: unknown[]): unknown {
   return total('max', args);
 }

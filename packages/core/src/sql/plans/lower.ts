@@ -15,6 +15,8 @@ export interface LoweringContext {
   readonly seesIncoming?: boolean;
   /** The node that an equal term has been given, where the server must see one expression in both places. */
   shared?(term: Term): SqlNode | undefined;
+  /** What an aggregate takes, in a form that makes the aggregate one of this query's rows. */
+  ofOwnRow?(item: SqlNode): SqlNode;
   /** Where a window may stand: what tells the query's rows apart. */
   readonly rowKeys?: readonly Term[];
 }
@@ -28,6 +30,7 @@ export function lower(term: Term, within: LoweringContext): SqlNode {
   if (op === 'related' || op === 'relatedCount') return within.related(term);
   const arg = (index: number) => lower(term.args[index]!, within);
   const args = () => term.args.map((item) => lower(item, within));
+  const folded = (item: SqlNode) => within.ofOwnRow?.(item) ?? item;
   const slotOfArg = (index: number) => within.keyBuilder.slotOf(term.args[index]!);
   const lastAs = (order: readonly Direction[]) =>
     order.map((direction, index) => {
@@ -57,10 +60,11 @@ export function lower(term: Term, within: LoweringContext): SqlNode {
     case 'arithmetic':
       return { kind: op, operator: detail, left: arg(0), right: arg(1), type };
     case 'aggregate':
-      return { kind: op, ...detail, item: args()[0], type };
+      return { kind: op, ...detail, item: args().map(folded)[0], type };
     case 'call': {
       const { name, options, order } = detail;
       const own = term.args.slice(0, term.args.length - (order?.length ?? 0)).map((item) => lower(item, within));
+      if (name === 'stringAgg') own[0] = folded(own[0]!);
       return { kind: op, name, args: own, options, orderBy: order && lastAs(order), type };
     }
     case 'window': {

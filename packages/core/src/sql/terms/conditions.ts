@@ -11,6 +11,7 @@ import {
   checked,
   fieldOperand,
   fitsDecimal,
+  jsonValue,
   numberOperand,
   operandBeside,
   refuseUndefined,
@@ -84,6 +85,7 @@ export function compare(left: Term, operator: Comparison, value: unknown): Term 
 function operandOf(left: Term, value: unknown): Term {
   if (left.domain) return fieldOperand(value, left.domain);
   if (isNumeric(left.type)) return numberOperand(value, left.type);
+  if (left.type?.kind === 'json' && left.op !== 'jsonPath') return jsonValue(value);
   const operand = operandBeside(value, left.type);
   return isStoredAsJson(operand.type) && left.op !== 'jsonPath'
     ? (checked(expected('a single value', value)) as never)

@@ -85,6 +85,11 @@ export function numberOperand(value: unknown, beside: ValueType | undefined, dom
   return checked(new ValidationFailure(`must be a number, not ${describeValue(value)}`), domain) as never;
 }
 
+export function jsonValue(value: unknown): Term {
+  if (value === undefined) refuseUndefined();
+  return typedValue(JSON.stringify(checked(jsonKind.convert(value))), jsonKind.type);
+}
+
 const WRITTEN_AS_TEXT = [dateKind, timeKind, dateTimeKind, uuidKind];
 
 /** A value beside a computed one. Only that one's type tells a date from other text. */
@@ -116,9 +121,7 @@ export function literal(value: unknown): Term {
       { kind: 'array', of, as: of.as },
     );
   }
-  if (Array.isArray(value) || isPlainObject(value)) {
-    return typedValue(JSON.stringify(checked(jsonKind.convert(value))), jsonKind.type);
-  }
+  if (Array.isArray(value) || isPlainObject(value)) return jsonValue(value);
   throw new QueryDefinitionError(`A query cannot bind ${typeof value === 'number' ? value : describeValue(value)}.`);
 }
 

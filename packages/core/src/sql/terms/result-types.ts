@@ -72,7 +72,7 @@ export function arithmeticType(
   if (inexact && exact && !(operator === '/' && isBigInt(left))) {
     throw new UnsupportedError(
       operator === '/'
-        ? 'A decimal can be divided exactly only by a constant such as 2, 5 or 100. Use times(), or an sql template.'
+        ? 'A decimal can be divided exactly only by a constant such as 2, 5 or 100. For a ratio, give each decimal cast(field.float()); or use times(), or an sql template.'
         : 'A float cannot take part in exact arithmetic. Use a decimal, given as text, or an sql template.',
     );
   }

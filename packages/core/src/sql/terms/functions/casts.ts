@@ -52,6 +52,15 @@ function toNumber(item: Term, type: ValueType): Term {
   return call('toNumber', [round(item, digits)], type);
 }
 
+/** What an update would write to a column of this type: a path's value, and a number with the column's decimals. */
+export function fittedTo(given: Term, column: ValueType): Term {
+  const family = familyOf(column);
+  const item = family && family !== 'array' ? readAs(given, column) : given;
+  if (family !== 'number' || column.kind === 'float' || familyOf(item.type) !== 'number') return item;
+  if (item.type!.kind !== 'float' && scaleOf(item.type) === scaleOf(column)) return item;
+  return toNumber(item, column.kind === 'decimal' ? computedDecimal(column.scale, column) : BIG_INTEGER);
+}
+
 export function cast(given: Term, spec: unknown): Term {
   const type = targetOf(spec);
   const to = familyOf(type);

@@ -6,7 +6,7 @@ import { describeValue } from '../../../util/describe-value.js';
 import type { JsonStep } from '../../nodes.js';
 import { choice } from '../computations.js';
 import { isJsonStep } from '../json-path.js';
-import { checked, refuseUndefined, typedValue } from '../operands.js';
+import { jsonValue } from '../operands.js';
 import { familyOf, isBigInt } from '../result-types.js';
 import { asTerm, BOOLEAN, type Term } from '../term.js';
 import { call, ofFamily } from './call.js';
@@ -17,11 +17,6 @@ const MAX_SOUGHT_VALUES = 500;
 const JSON_TYPE = jsonKind.type;
 
 const asJson = (term: Term, user: string) => ofFamily(term, ['json'], user, 'a json field or a path() in one');
-
-function jsonValue(value: unknown): Term {
-  if (value === undefined) refuseUndefined();
-  return typedValue(JSON.stringify(checked(jsonKind.convert(value))), JSON_TYPE);
-}
 
 export function hasKey(item: Term, key: unknown): Term {
   if (typeof key !== 'string' || !isStorable(key)) {

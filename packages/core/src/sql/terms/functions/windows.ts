@@ -97,7 +97,7 @@ export function valueAt(name: WindowFunctionName, of: unknown, settings?: CallOp
 export function neighbour(name: 'lag' | 'lead', of: unknown, distance: unknown = 1, fallback?: unknown): OverWindow {
   const settings = { count: wholeIn(distance, 0, MAX_ROWS, `The distance of ${name}()`) };
   const found = valueAt(name, of, settings);
-  if (fallback === undefined || fallback === null) return found;
+  if (fallback === undefined || fallback === null || settings.count === 0) return found;
   // MariaDB's functions take no fallback, and a CASE gives it the type of the value on every engine.
   const exists = valueAt(name, inlined(1), settings);
   return (options) => choice([condition('isNull', [exists(options)])], [fallback, found(options)]);

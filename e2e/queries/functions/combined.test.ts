@@ -1,0 +1,132 @@
+import {
+  concat,
+  constant,
+  count,
+  exists,
+  field,
+  firstValue,
+  lag,
+  lastValue,
+  lead,
+  Model,
+  max,
+  scalar,
+  sql,
+  stringAgg,
+  sum,
+} from '@rerio/core';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { engines, isMysql57, useDatabase } from '../../harness/index.js';
+
+const nullable = true;
+const data = sql.id('data').readAs(field.json());
+const price = sql.id('price').readAs(field.decimal());
+
+class Shop extends Model.define('Shop', { name: field.string() }) {}
+class Sale extends Model.define('Sale', {
+  shop: field.foreignKey(() => Shop),
+  note: field.string(),
+  at: field.dateTime(),
+  weight: field.float(),
+  data: field.json(),
+}) {}
+class Line extends Model.define('Line', {
+  price: field.decimal(),
+  data: field.json(),
+  label: field.string({ generated: data.path('label'), nullable }),
+  size: field.float({ generated: data.path('size'), nullable }),
+  pieces: field.int({ generated: data.path('size'), nullable }),
+  gross: field.decimal({ generated: price.times('1.19').abs() }),
+  whole: field.int({ generated: price.abs() }),
+}) {}
+
+const DASHED = { '-a': { '-': [1, '-x'], b: '"-' }, c: 2 };
+
+describe.each(engines)('$name', (engine) => {
+  useDatabase(engine, [Shop, Sale]);
+  beforeAll(async () => {
+    await Shop.bulkCreate([{ name: 'a' }, { name: 'b' }, { name: 'c' }]);
+    await Sale.bulkCreate([
+      { shopId: 1, note: 'é😀', at: new Date(0), weight: 1e21, data: DASHED },
+      { shopId: 1, note: 'x', at: new Date(1), weight: -1.5, data: {} },
+      { shopId: 2, note: 'y', at: new Date(2), weight: 2.5, data: {} },
+    ]);
+  });
+  const windowed = test.skipIf(isMysql57(engine));
+  const own = Sale.where(Sale.SHOP_ID.eq(Shop.ID));
+  const byId = { orderBy: 'id' };
+
+  test("an aggregate of the outer row's fields totals the subquery's rows", async () => {
+    const each = (total) => Shop.query().pluck(scalar(own.select(total)));
+    expect(await each(sum(Shop.ID))).toEqual([2, 2, null]);
+    expect(await each(max(Shop.NAME))).toEqual(['a', 'b', null]);
+    expect(await each(count({ where: Shop.NAME.ne('b') }))).toEqual([2, 0, 0]);
+    expect(await each(stringAgg(Shop.NAME, '+'))).toEqual(['a+a', 'b', null]);
+  });
+
+  windowed('a JSON key may start with a dash', async () => {
+    const { DATA } = Sale;
+    const [row] = await Sale.where({ id: 1 }).values({
+      part: DATA.path('-a'),
+      item: DATA.path('-a', '-', 1).upper(),
+      has: DATA.hasKey('-a'),
+      contains: DATA.containsJson({ '-a': { '-': ['-x'] } }),
+      set: DATA.setAt('-n', '-1').setAt(['-a', '-', 0], 5).setAt(['-o', '-p'], { '-q': 1 }),
+      removed: DATA.removeAt(['-a', '-', 0]).removeAt(['-a', 'b']),
+    });
+    expect(row).toEqual({
+      part: DASHED['-a'],
+      item: '-X',
+      has: true,
+      contains: true,
+      set: { '-a': { '-': [5, '-x'], b: '"-' }, c: 2, '-n': '-1', '-o': { '-p': { '-q': 1 } } },
+      removed: { '-a': { '-': ['-x'] }, c: 2 },
+    });
+    expect(await Sale.where(DATA.removeAt('c').setAt('-n', 1).eq({ '-n': 1 })).pluck('id')).toEqual([2, 3]);
+  });
+
+  test('text that is joined with an instant keeps its characters in a group', async () => {
+    const text = concat(Sale.NOTE, Sale.AT);
+    expect(await Sale.query().groupBy(text).pluck(text)).toContain('é😀1970-01-01T00:00:00.000Z');
+  });
+
+  test('a large float stays whole in a group', async () => {
+    for (const whole of [Sale.WEIGHT.floor(), Sale.WEIGHT.ceil()])
+      expect((await Sale.query().groupBy(whole).pluck(whole)).at(-1)).toBe(1e21);
+  });
+
+  windowed('a window reads exists() in other rows', async () => {
+    const sells = exists(own);
+    expect(await Shop.query().pluck(lag(sells).over(byId))).toEqual([null, true, true]);
+    expect(await Shop.query().pluck(lead(sells).over(byId))).toEqual([true, false, null]);
+    expect(await Shop.query().pluck(firstValue(sells).over(byId))).toEqual([true, true, true]);
+    expect(await Shop.query().pluck(lastValue(sells).over({ orderBy: '-id' }))).toEqual([true, true, true]);
+  });
+
+  windowed('a fallback is for rows that are not there', async () => {
+    const one = Shop.where({ id: 2 });
+    expect(await one.pluck(lag(Shop.ID, 0, -1).over())).toEqual([2]);
+    expect(await one.pluck(lead(Shop.ID, 1, -1).over())).toEqual([-1]);
+    expect(await Shop.query().pluck(lead(Shop.ID, 2, -1).over())).toEqual([3, -1, -1]);
+  });
+
+  windowed.each(['text', null, new Date(5)])('the constant %s stands in windows, groups and pages', async (value) => {
+    const same = constant(value);
+    expect(await Shop.query().pluck(lag(same).over(byId))).toEqual([null, value, value]);
+    expect(await Shop.query().groupBy(same).values({ same, shops: count() })).toEqual([{ same: value, shops: 3 }]);
+    expect(await Shop.query().distinct().orderBy(same).pluck(same)).toEqual([value]);
+    const ordered = Shop.query().annotate({ same }).orderBy('same');
+    const { next } = await ordered.cursorPage({ size: 2 });
+    expect((await ordered.cursorPage({ size: 2, after: next })).items).toMatchObject([{ id: 3, same: value }]);
+  });
+});
+
+describe.each(engines.filter(({ kind }) => kind !== 'mssql'))('$name', (engine) => {
+  useDatabase(engine, [Line], { sqlServer: false });
+
+  test("a generated column holds a path's value, and a number with its own decimals", async () => {
+    const line = await Line.create({ price: '-0.50', data: { label: 'box', size: 2.5 } });
+    expect(line).toMatchObject({ label: 'box', size: 2.5, pieces: 3, gross: '0.60', whole: 1 });
+    expect(await Line.where({ gross: '0.60', label: 'box' }).count()).toBe(1);
+  });
+});
