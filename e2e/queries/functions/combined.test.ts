@@ -10,10 +10,14 @@ import {
   lead,
   Model,
   max,
+  random,
   scalar,
   sql,
   stringAgg,
   sum,
+  UnsupportedError,
+  unionAll,
+  when,
 } from '@rerio/core';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { engines, isMysql57, useDatabase } from '../../harness/index.js';
@@ -28,6 +32,7 @@ class Sale extends Model.define('Sale', {
   note: field.string(),
   at: field.dateTime(),
   weight: field.float(),
+  labels: field.array(field.string(), { default: ['a', 'b'] }),
   data: field.json(),
 }) {}
 class Line extends Model.define('Line', {
@@ -101,6 +106,32 @@ describe.each(engines)('$name', (engine) => {
     expect(await Shop.query().pluck(lead(sells).over(byId))).toEqual([true, false, null]);
     expect(await Shop.query().pluck(firstValue(sells).over(byId))).toEqual([true, true, true]);
     expect(await Shop.query().pluck(lastValue(sells).over({ orderBy: '-id' }))).toEqual([true, true, true]);
+  });
+
+  windowed('exists() stands beside a window in one value', async () => {
+    const total = when(exists(own), sum('id').over()).otherwise(0);
+    expect(await Shop.query().orderBy('-id').pluck(total)).toEqual([0, 6, 6]);
+  });
+
+  windowed('a function of JSON leaves windows and aggregates to their own rows', async () => {
+    const summary = constant({}).setAt('kind', 'shop').setAt(['sales', 0], count()).setAt('last', max('note'));
+    expect(await Sale.where({ note: 'x' }).pluck(summary)).toEqual([{ kind: 'shop', sales: [1], last: 'x' }]);
+    expect(await Sale.query().groupBy('shopId').pluck(summary.path('sales', 0))).toEqual([2, 1]);
+    const before = lag(Sale.DATA).over(byId).setAt(['n', 0], 1).removeAt('-a').setAt(['n', 1], 2);
+    expect(await Sale.query().pluck(before)).toEqual([{ n: [1, 2] }, { c: 2, n: [1, 2] }, { n: [1, 2] }]);
+
+    const earlier = lag(Sale.LABELS).over(byId);
+    await expect(Sale.query().pluck(earlier.without('a'))).rejects.toThrow(UnsupportedError);
+    const Named = Sale.query().derive({ id: 'id', earlier });
+    expect(await Named.query().pluck(Named.EARLIER.without('a'))).toEqual([null, ['b'], ['b']]);
+  });
+
+  test('random() has one value in each row of a derived table', async () => {
+    const Drawn = Shop.query().derive({ lot: random() });
+    for (const Lots of [Drawn, unionAll(Drawn, Drawn)]) {
+      const same = await Lots.where(Lots.LOT.lt(2)).pluck(Lots.LOT.minus(Lots.LOT));
+      expect(new Set(same)).toEqual(new Set([0]));
+    }
   });
 
   windowed('a fallback is for rows that are not there', async () => {

@@ -105,7 +105,7 @@ export { ignoringCase, likeSyntax, type PatternSyntax, toPattern } from './sql/c
 export { Plan } from './sql/compiler/plan.js';
 export { SqlCompiler } from './sql/compiler/sql-compiler.js';
 export type * from './sql/nodes.js';
-export { isCondition, readsOutside, readsTable, someNode } from './sql/nodes.js';
+export { isCondition, ownNodes, readsOutside, readsTable, someNode } from './sql/nodes.js';
 export type { Statement } from './sql/statement.js';
 export type * from './sql/type-mapping.js';
 export { fixedOffset } from './sql/zones/zone-name.js';

@@ -10,6 +10,7 @@ import {
   isTextType,
   type KeySelection,
   type OrderNode,
+  ownNodes,
   type ParameterNode,
   type RowLock,
   type RowsNode,
@@ -56,6 +57,8 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   #correlatesText = false;
   #recurses = false;
   #derivedDepth = 0;
+  /** The subquery conditions among the results of a query that has a window. */
+  readonly #besideWindows = new WeakSet<SqlNode>();
 
   /** Until a server has answered, it writes for MySQL 8. */
   constructor(types: TypeMapping, server: MysqlServer = { mariadb: false, version: 80036 }) {
@@ -126,12 +129,20 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   protected override select(node: SelectNode, use?: 'result' | 'table' | 'expression'): string {
     if (this.server.mariadb && use !== 'result' && readsOutside(node, ({ type }) => isCollated(type)))
       this.#correlatesText = true;
+    if (!this.server.mariadb) this.#noteWindows(node);
     this.#depth++;
     try {
       return this.#select(node, use);
     } finally {
       this.#depth--;
     }
+  }
+
+  /** Around or inside a window, MySQL 8 gives a bare EXISTS the value of another row. As a number, it has its own. */
+  #noteWindows({ columns, orderBy }: SelectNode): void {
+    const nodes = ownNodes([columns, orderBy]);
+    if (!nodes.some(({ kind }) => kind === 'window')) return;
+    for (const node of nodes) if (node.kind === 'exists' || node.kind === 'inQuery') this.#besideWindows.add(node);
   }
 
   /** MySQL 8 flattens nested subqueries into one join, and the time to order its tables grows exponentially. */
@@ -189,7 +200,8 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
   }
 
   protected override condition(node: SqlNode): string {
-    return this.#groupKeys.includes(node) ? this.value(node) : super.condition(node);
+    if (this.#groupKeys.includes(node)) return this.value(node);
+    return this.#besideWindows.has(node) ? `((${super.condition(node)}) + 0)` : super.condition(node);
   }
 
   protected override groupKey(item: SqlNode): string {

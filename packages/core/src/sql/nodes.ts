@@ -274,6 +274,13 @@ export function someNode(root: unknown, test: (node: SqlNode | SelectNode) => bo
   return Object.entries(root).some(([key, child]) => !NOT_NODES.has(key) && someNode(child, test));
 }
 
+/** The nodes of one query among these and below them, without those of its subqueries. */
+export function ownNodes(root: unknown): SqlNode[] {
+  if (typeof root !== 'object' || root === null || (root as SelectNode).kind === 'select') return [];
+  const below = Object.entries(root).flatMap(([key, child]) => (NOT_NODES.has(key) ? [] : ownNodes(child)));
+  return 'kind' in root ? [root as SqlNode, ...below] : below;
+}
+
 /** Whether a subquery among these nodes reads the table. */
 export function readsTable(root: unknown, { name }: TableNode): boolean {
   return someNode(root, (node) => {

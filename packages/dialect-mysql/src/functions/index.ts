@@ -1,7 +1,6 @@
 import {
   type FunctionSpellings,
   type FunctionWriter,
-  isCondition,
   isTextType,
   named,
   type Spelling,
@@ -38,12 +37,6 @@ function asDouble(spell: Spelling): Spelling {
   return (call, sql) => (call.type?.kind === 'float' ? `(${spell(call, sql)} + 0e0)` : spell(call, sql));
 }
 
-/** In another row of a window, MySQL 8 takes a bare EXISTS for false. */
-function ofOtherRow(spell: Spelling): Spelling {
-  const asNumber = (arg: SqlNode): SqlNode => (isCondition(arg) ? { kind: 'template', parts: [arg, ' + 0'] } : arg);
-  return (call, sql) => spell({ ...call, args: call.args.map(asNumber) }, sql);
-}
-
 export function mysqlFunctions(server: MysqlServer): Required<FunctionSpellings> {
   return {
     ...STANDARD_FUNCTIONS,
@@ -56,10 +49,6 @@ export function mysqlFunctions(server: MysqlServer): Required<FunctionSpellings>
     mod: (call, sql) => `(${STANDARD_FUNCTIONS.mod(call, sql)} + 0)`,
     floor: asDouble(STANDARD_FUNCTIONS.floor),
     ceil: asDouble(STANDARD_FUNCTIONS.ceil),
-    lag: ofOtherRow(STANDARD_FUNCTIONS.lag),
-    lead: ofOtherRow(STANDARD_FUNCTIONS.lead),
-    firstValue: ofOtherRow(STANDARD_FUNCTIONS.firstValue),
-    lastValue: ofOtherRow(STANDARD_FUNCTIONS.lastValue),
     random: named('RAND'),
     /** SEPARATOR takes no bound value, so each text brings its own. */
     stringAgg(call, sql) {

@@ -21,9 +21,11 @@ import {
   type WindowNode,
 } from '../nodes.js';
 import type { Codec } from '../type-mapping.js';
+import { spansRows, spellInPlace } from './functions/in-place.js';
 import type { FunctionSpellings, FunctionWriter } from './functions/spelling.js';
 import { STANDARD_FUNCTIONS } from './functions/standard.js';
 import { windowClause } from './functions/window-clause.js';
+import { isStoredAsJson } from './helpers.js';
 import { ParameterCompiler } from './parameter-compiler.js';
 
 const MAX_TEXT_LENGTH = 64 * 1024 * 1024;
@@ -270,7 +272,11 @@ export abstract class ExpressionCompiler extends ParameterCompiler {
     const spell = Object.hasOwn(this.functionSpellings, name) ? this.functionSpellings[name] : undefined;
     if (!spell) throw new UnsupportedError(`The ${this.name} dialect has no SQL for ${name}(). Use an sql template.`);
     const args = CHOOSING.has(name) ? node.args : node.args.map((arg) => this.functionArgument(arg));
-    return spell({ ...node, args }, { ...this.#functionWriter, isStored: this.writesLiterals });
+    const writer = { ...this.#functionWriter, isStored: this.writesLiterals };
+    const readsParts = isStoredAsJson(args[0]?.type) && !CHOOSING.has(name);
+    return readsParts && spansRows(args)
+      ? spellInPlace(spell, { ...node, args }, writer)
+      : spell({ ...node, args }, writer);
   }
 
   /** A function's argument in the form that its spelling expects, whatever column it comes from. */

@@ -7,6 +7,7 @@ import {
   type IndexHint,
   type InsertNode,
   type KeySelection,
+  ownNodes,
   type RowLock,
   type RowsNode,
   readsTable,
@@ -125,13 +126,22 @@ export abstract class SqlCompiler extends ExpressionCompiler {
   protected derivedRows(rows: RowsNode): string {
     switch (rows.kind) {
       case 'unionAll':
-        return `(${rows.sides.map((side) => this.select(side, 'table')).join(' UNION ALL ')})`;
+        return this.#drawnOnce(rows.sides);
       case 'recursive':
         return `(WITH RECURSIVE ${this.recursiveTable(rows)} SELECT * FROM ${this.quote(rows.name)})`;
       case 'ownSql':
         // It may end in a comment.
         return `(${this.fragment(rows.sql)}\n)`;
     }
+  }
+
+  /** An engine that merges a derived table into its query draws `random()` anew at each use. An offset prevents that. */
+  #drawnOnce(sides: readonly SelectNode[]): string {
+    const rows = `(${sides.map((side) => this.select(side, 'table')).join(' UNION ALL ')})`;
+    const values = ownNodes(sides.map(({ columns }) => columns));
+    const draws = values.some((node) => node.kind === 'call' && node.name === 'random');
+    if (!draws || this.noLimit === undefined) return rows;
+    return `(SELECT * FROM ${rows} AS ${this.quote('drawn')} LIMIT ${this.noLimit} OFFSET 0)`;
   }
 
   /** One entry of a WITH. */
