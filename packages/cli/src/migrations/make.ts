@@ -13,6 +13,8 @@ import { bulleted } from '../wording.js';
 import { diffModels } from './diff/diff-models.js';
 import { type AskRename, findRenames, type RenameQuestion } from './diff/find-renames.js';
 import { FormerNames } from './diff/former-names.js';
+import { refuseMisnamedObjects } from './diff/misnamed-objects.js';
+import { refuseStaleMembers } from './diff/stale-members.js';
 import { refuseStaleNames } from './diff/stale-names.js';
 import { refuseStaleObjects } from './diff/stale-objects.js';
 import { formatOf, parseMigration } from './format/parse-migration.js';
@@ -118,9 +120,12 @@ export async function findChanges(
     renames,
     ask,
   );
-  refuseStaleNames(applyChanges(schema.tables, renaming), renaming, models);
+  const renamed = applyChanges(schema.tables, renaming);
+  refuseStaleNames(renamed, renaming, models);
   const changes = diffModels(schema, renaming, description);
   refuseStaleObjects(schema, changes, description.schema);
+  refuseStaleMembers({ tables: renamed, objects: schema.objects }, changes, description.schema);
+  refuseMisnamedObjects(changes);
   return { changes, ...(warnings.length > 0 && { warnings }) };
 }
 

@@ -21,6 +21,7 @@ export {
   joinTokens,
   outline,
   type Syntax,
+  selectsAll,
   significant,
   splitList,
   type Token,

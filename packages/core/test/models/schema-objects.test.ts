@@ -103,6 +103,16 @@ describe('sqlFile', () => {
     }
   });
 
+  test.each([
+    ['with a byte-order mark', Buffer.from("\uFEFFSELECT 'é'\r\n", 'utf16le')],
+    ['without one', Buffer.from("SELECT 'é'", 'utf16le')],
+    ['that is big-endian', Buffer.from("\uFEFFSELECT 'é'", 'utf16le').swap16()],
+  ])('reads UTF-16 %s', async (_, bytes) => {
+    const project = await createProject({ 'a.sql': bytes });
+    const create = sqlFile(project.path('models.js'), './a.sql');
+    expect(objectsOf(view({ create }))).toMatchObject([{ create: "SELECT 'é'" }]);
+  });
+
   test('is read only when a tool asks, and then names what is wrong', async () => {
     const missing = view({ create: sqlFile(import.meta.url, './missing.sql') });
     await using db = new Database({ dialect: postgres(undefined), models: [missing] });

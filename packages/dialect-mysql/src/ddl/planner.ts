@@ -28,7 +28,6 @@ import { guardEarly } from './early-guards.js';
 import { isOrdered } from './index-options.js';
 import { guardKeys } from './key-guards.js';
 import { unless } from './objects/object-planner.js';
-import { selectsAll } from './objects/object-text.js';
 import { isIndexed, mysqlObstacles, optionObstacles } from './obstacles.js';
 import { OptionsPlanner } from './options-planner.js';
 import { followersOf, withFollowers } from './recoding.js';
@@ -76,18 +75,11 @@ export class MysqlPlanner extends OptionsPlanner {
     standing: ObjectStanding,
   ): boolean {
     const { table, usesColumn } = standing;
-    if (
-      object.kind === 'view' &&
-      ['addColumn', 'renameColumn'].includes(change.op) &&
-      selectsAll(this.#codeOf(object))
-    ) {
-      // The server has put the columns of that time in place of its star.
-      return true;
-    }
     if (object.kind === 'constraint' && change.op === 'renameColumn') return usesColumn;
     if (!['view', 'trigger'].includes(object.kind) || (change.op !== 'alterColumn' && change.op !== 'addColumn'))
       return super.isInTheWay(object, change, standing);
-    if (!this.#firesOnUpdate(object, table)) return false;
+    if (!this.#firesOnUpdate(object, table))
+      return change.op === 'addColumn' && super.isInTheWay(object, change, standing);
     const others = table.columns.filter(({ name }) => name !== change.column.name);
     const context = {
       schema: new Map(),

@@ -41,7 +41,13 @@ export function sqliteJudge(writer: SqliteWriter): Judge {
     comparable: (table) => ({
       ...table,
       comment: undefined,
-      columns: table.columns.map((column) => ({ ...column, comment: undefined, clauses: declaring(table, column) })),
+      columns: table.columns.map((column) => ({
+        ...column,
+        comment: undefined,
+        clauses: declaring(table, column),
+        ...(column.autoIncrement &&
+          writer.inlineKey(table) !== column.name && { autoIncrement: undefined, sqlType: 'integer' }),
+      })),
       indexes: table.indexes.map((index) => ({
         ...withoutPrefixes(index),
         keys: withoutPrefixes(index).keys?.map((key) => withOwnCollation(table, key)),

@@ -49,6 +49,14 @@ export class SqlitePlanner extends DatabasePlanner<SqliteWriter> {
     };
   }
 
+  /** Only the row id counts by itself. */
+  override ignoredIn(table: Table): string[] {
+    const others = table.columns.filter(
+      ({ name, autoIncrement }) => autoIncrement && this.writer.inlineKey(table) !== name,
+    );
+    return [...super.ignoredIn(table), ...others.map(({ name }) => `the numbering of the column ${name}`)];
+  }
+
   script(sections: readonly ScriptSection[]): string {
     return sqliteScript(this.writer, sections);
   }
@@ -89,7 +97,9 @@ export class SqlitePlanner extends DatabasePlanner<SqliteWriter> {
     const { table, isChanging } = standing;
     const isOwn = object.on !== undefined && sameName(splitTableName(object.on).name, table.name);
     if (isOwn && mayRebuild(this.writer, change, table)) return true;
-    if (change.op === 'alterColumn' || (change.op === 'dropColumn' && !isChanging)) return false;
+    // A view's star is read anew by each query.
+    if (change.op === 'alterColumn' || change.op === 'addColumn') return false;
+    if ((change.op === 'dropColumn' || change.op === 'renameColumn') && !isChanging) return false;
     return super.isInTheWay(object, change, standing);
   }
 

@@ -2,13 +2,16 @@ import { MigrationError } from '@rerio/core';
 import {
   columnsInSql,
   type ModelDescription,
+  namesInSql,
   readExpression,
   type Schema,
   type SchemaChange,
   type SchemaSql,
+  type Table,
   tableKey,
   tableLabel,
 } from '@rerio/core/tooling';
+import { expressionsOf } from './table-sql.js';
 
 /**
  * Refuses an expression that still has, in quotes, the name of a column that is being renamed or dropped. SQLite may
@@ -32,17 +35,10 @@ export function refuseStaleNames(
     }
     const kept = new Set(table.columns.map(({ name }) => name.toLowerCase()));
     const gone = [...successors.keys()].filter((name) => !kept.has(name.toLowerCase()));
-    const expressions = [
-      ...table.columns.map(({ name, generated }) => [`generated column ${name}`, generated] as const),
-      ...table.checks.map(({ name, sql }) => [`check ${name}`, sql] as const),
-      ...table.indexes.flatMap(({ name, where, keys = [] }) =>
-        [where, ...keys.map((key) => ('sql' in key ? key.sql : undefined))].map(
-          (sql) => [`index ${name}`, sql] as const,
-        ),
-      ),
-    ];
-    for (const [user, sql] of gone.length > 0 ? expressions : []) {
-      const [stale] = quotedAmong(sql ?? [], gone);
+    if (gone.length === 0) continue;
+    refuseStaleClauses(model, before, table, gone, successors);
+    for (const [user, sql] of expressionsOf(table)) {
+      const [stale] = quotedAmong(sql, gone);
       if (stale === undefined) continue;
       const successor = successors.get(stale);
       const advice =
@@ -51,6 +47,29 @@ export function refuseStaleNames(
           : `is renamed to ${successor}. Write \${sql.id('${successor}')} there`;
       throw new MigrationError(`In ${model}, the ${user} uses ${tableLabel(table)}.${stale}, which ${advice}.`);
     }
+  }
+}
+
+/** A partition key does not follow a rename in the history, as it does on the server. */
+function refuseStaleClauses(
+  model: string,
+  before: Table,
+  table: Table,
+  gone: readonly string[],
+  successors: ReadonlyMap<string, string | undefined>,
+): void {
+  for (const [dialect, sql] of Object.entries(table.clauses ?? {})) {
+    const key = /\bPARTITION\s+BY\b[^(]*(\(.*?)(?=\(\s*PARTITION\b|\bWITH\s*\(|$)/is.exec(sql)?.[1];
+    if (key === undefined || before.clauses?.[dialect] !== sql) continue;
+    const used = namesInSql(key).flatMap(({ name, role }) => (role === 'word' ? [name] : []));
+    const stale = gone.find((name) => used.includes(name.toLowerCase()));
+    if (stale === undefined) continue;
+    const successor = successors.get(stale);
+    const advice =
+      successor === undefined
+        ? 'is gone from the model. Keep the field, or change `clauses`'
+        : `is renamed to ${successor}. Write the new name in \`clauses\``;
+    throw new MigrationError(`In ${model}, the partition key uses ${tableLabel(table)}.${stale}, which ${advice}.`);
   }
 }
 

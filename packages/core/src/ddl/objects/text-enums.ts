@@ -28,6 +28,11 @@ export function removedMembers({ members, renamed = {} }: ChangeOf<'alterEnum'>,
   );
 }
 
+/** What is wrong with a column that is to become an enum of `members`. */
+export function strayProblem(members: readonly string[]): string {
+  return `holds values that are not among ${members.join(', ')}. Change them first, or add them as members`;
+}
+
 /** Changes the rows of columns that hold an enum as text, or a list of it as JSON. */
 export function alterTextEnum(
   writer: DdlWriter,

@@ -145,6 +145,12 @@ export function isSymbol(token: Token | undefined, symbol: string): boolean {
   return token?.kind === 'symbol' && token.text === symbol;
 }
 
+/** Whether significant tokens have a star that stands for all columns. */
+export function selectsAll(code: readonly Token[]): boolean {
+  const isList = (token: Token | undefined) => isSymbol(token, ',') || isWord(token, 'FROM');
+  return code.some((token, at) => isSymbol(token, '*') && isList(code[at + 1]));
+}
+
 /** The tokens that are neither space nor comment. */
 export function significant(tokens: readonly Token[]): Token[] {
   return tokens.filter((token) => token.kind !== 'space' && token.kind !== 'comment');

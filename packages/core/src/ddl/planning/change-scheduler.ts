@@ -42,7 +42,7 @@ export interface DatabaseRules extends ObjectRules {
   setOptions(change: TableOptionsChange, origin: number, context: Context): void;
   rebuildsEnum(change: ChangeOf<'alterEnum'>, before: SchemaObject): boolean;
   isInTheWayOfEnum(object: SchemaObject, change: EnumChange, standing: ObjectStanding): boolean;
-  alterEnum(change: ChangeOf<'alterEnum'>, origin: number, context: EnumContext): void;
+  alterEnum(change: EnumChange, origin: number, context: EnumContext): void;
 }
 
 /**
@@ -199,6 +199,12 @@ class ChangeScheduler implements TableSide {
         : [];
       for (const obstacle of [...foreignKeys, ...conditions, ...checks, ...generated, ...own])
         this.#attempt(obstacle, origin, true);
+    }
+    for (const { table, column } of change.renamed ? present() : []) {
+      // Text is renamed by an UPDATE. Triggers must not see it, as they see none where the engine has enums.
+      const real = this.real.get(tableKey(table))!;
+      const isOwnTrigger = ({ kind, on }: SchemaObject) => kind === 'trigger' && tableKey(on ?? '') === tableKey(real);
+      if (!findColumn(real, column)!.enum) objects.clearWay(real, column, origin, isOwnTrigger);
     }
     const after = new Map(tablesAfterEnum(this.real, change));
     const columns = present().map(({ table, column }) => {

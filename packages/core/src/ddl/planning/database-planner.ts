@@ -11,9 +11,10 @@ import { type Mention, mentionsIn } from '../objects/mentions.js';
 import { isRoutine } from '../objects/object-graph.js';
 import type { ObjectStanding } from '../objects/object-scheduler.js';
 import { TableUses } from '../objects/table-uses.js';
-import { alterTextEnum, type EnumContext, holdsMembers, removedMembers } from '../objects/text-enums.js';
+import { alterTextEnum, type EnumContext, holdsMembers, removedMembers, strayProblem } from '../objects/text-enums.js';
 import { verifyNothingNeedsSkipped, verifyUses } from '../objects/verify-objects.js';
 import { ViewSpeller } from '../objects/view-speller.js';
+import { selectsAll, significant, tokenize } from '../parsing/tokens.js';
 import { changesForEngine } from '../writing/changes-for-engine.js';
 import type { DdlWriter } from '../writing/ddl-writer.js';
 import { ignoredFeatures } from '../writing/table-features.js';
@@ -117,7 +118,12 @@ export abstract class DatabasePlanner<Writer extends DdlWriter = DdlWriter> exte
       isInTheWayOfEnum: (object, change, standing) => this.isInTheWayOfEnum(object, change, standing),
       setOptions: (change, origin, context) =>
         steps.addForTable(change, origin, (online) => this.setTableOptions(change, { ...context, online })),
-      alterEnum: (change, origin, context) => steps.add(change, origin, () => this.alterEnum(change, context)),
+      alterEnum: (change, origin, context) =>
+        steps.add(change, origin, () =>
+          change.admits
+            ? [{ statements: [], guards: this.#strayGuards(change, context) }]
+            : this.alterEnum(change, context),
+        ),
       move: (before, after, origin) => {
         if (before) ownings.delete(objectKey(before));
         if (!after)
@@ -198,6 +204,8 @@ export abstract class DatabasePlanner<Writer extends DdlWriter = DdlWriter> exte
     { table, usesColumn, isChanging }: ObjectStanding,
   ): boolean {
     if (!TIED_KINDS.has(object.kind)) return isChanging && (change.op === 'dropTable' || change.op === 'dropColumn');
+    const changesNames = change.op === 'addColumn' || change.op === 'renameColumn';
+    if (changesNames && object.kind.endsWith('view') && this.#selectsAll(object)) return true;
     if (change.op === 'renameTable' || change.op === 'renameColumn') return isChanging;
     if (change.op !== 'alterColumn') return change.op === 'dropTable' || (change.op === 'dropColumn' && usesColumn);
     const before = findColumn(table, change.column.name)!;
@@ -252,6 +260,22 @@ export abstract class DatabasePlanner<Writer extends DdlWriter = DdlWriter> exte
     throw new UnsupportedError(
       `the ${this.writer.dialect} dialect cannot change them. Use a new table, and copy the rows`,
     );
+  }
+
+  #strayGuards({ members }: ChangeOf<'alterEnum'>, { before: native, columns }: EnumContext): Guard[] {
+    return columns.map(({ before, column }) =>
+      this.rowGuard(
+        before,
+        `NOT (${this.holdsMembers(before, column, native, members)})`,
+        `${tableLabel(before)}.${column} ${strayProblem(members)}`,
+      ),
+    );
+  }
+
+  /** The server puts the columns of the time in place of a star, so such a view is made again when they change. */
+  #selectsAll(object: SchemaObject): boolean {
+    const { dialect, syntax } = this.writer;
+    return selectsAll(significant(tokenize(forDialect(object.create, dialect) ?? '', syntax)));
   }
 
   #essenceOf({ create, members, version }: SchemaObject): unknown {

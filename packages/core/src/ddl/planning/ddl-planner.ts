@@ -7,6 +7,7 @@ import { extendedPart } from '../../schema/extended.js';
 import type { DatabaseSchema } from '../../schema/object.js';
 import { type Schema, tableLabel } from '../../schema/schema.js';
 import type { Column, Table } from '../../schema/table.js';
+import { strayProblem } from '../objects/text-enums.js';
 import { splitStatements } from '../parsing/split-statements.js';
 import type { DdlWriter } from '../writing/ddl-writer.js';
 import { type DatabaseRules, scheduleChanges } from './change-scheduler.js';
@@ -121,7 +122,9 @@ export abstract class DdlPlanner<Writer extends DdlWriter = DdlWriter> implement
     const type = this.writer.override(to) ?? describeType(to.type);
     const problem = impossible
       ? `holds values, and none of its kind can become ${type}. Add a new column, and fill it in a data step`
-      : `holds values that do not fit ${type}. Change them first, or choose a type that holds them`;
+      : to.enum
+        ? strayProblem(to.enum.members)
+        : `holds values that do not fit ${type}. Change them first, or choose a type that holds them`;
     const condition = `${this.writer.name(to.name)} IS NOT NULL AND (${misfit})`;
     return [this.rowGuard(table, condition, `${tableLabel(table)}.${to.name} ${problem}`)];
   }

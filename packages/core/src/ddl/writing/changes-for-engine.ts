@@ -11,6 +11,8 @@ import { type Engine, forEngine } from './table-features.js';
 /** With its columns, which do not show that they are of the enum where the engine holds it as text. */
 export type EnumChange = Extract<ObjectChange, { op: 'alterEnum' }> & {
   readonly columns?: readonly { readonly table: TableName; readonly column: string }[];
+  /** Nothing changes. The columns are new to the enum, and the engine would not look at their values. */
+  readonly admits?: true;
 };
 
 /**
@@ -50,7 +52,7 @@ export function changesForEngine(
         ? adaptEnumChange(change, ofEnum, (table) => side(draft.tables.get(tableKey(table)))())
         : 'object' in change
           ? adaptObjectChange(change, replaced, skips)
-          : adaptChange(change, side(before), side(current()));
+          : [...adaptChange(change, side(before), side(current())), ...admission(change, before, side(current()))];
     for (const own of adapted) {
       result.changes.push(own);
       result.origins.push(origin);
@@ -117,6 +119,19 @@ function adaptObjectChange(
   if (change.op === 'dropObject') return had ? [change] : [];
   if (skips(change.object)) return had ? [{ op: 'dropObject', object: nameOfObject(before) }] : [];
   return had || change.op === 'createObject' ? [change] : [{ op: 'createObject', object: change.object }];
+}
+
+/** Where a column joins an enum that the engine holds as text, its values must be members all the same. */
+function admission(
+  change: SchemaChange | TableOptionsChange,
+  before: Table | undefined,
+  after: () => Table,
+): EnumChange[] {
+  if (change.op !== 'alterColumn' || !change.column.enum) return [];
+  const { name: column, enum: native, type } = change.column;
+  const isNew = !isOfEnum(findColumn(before!, column)!, native);
+  if (!isNew || type.kind === 'array' || findColumn(after(), column)!.enum) return [];
+  return [{ op: 'alterEnum', ...native, columns: [{ table: change.table, column }], admits: true }];
 }
 
 function columnsOfEnum({ tables }: DatabaseSchema, change: EnumChange): [TableName, Column][] {

@@ -46,7 +46,8 @@ function read(from: unknown, path: string): string {
   const file = resolve(dirname(module), path);
   let text: string;
   try {
-    text = new TextDecoder('utf-8', { fatal: true }).decode(process.getBuiltinModule('node:fs').readFileSync(file));
+    const bytes = process.getBuiltinModule('node:fs').readFileSync(file);
+    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
   } catch (error) {
     const { code } = error as { code?: string };
     if (code === 'ERR_ENCODING_INVALID_ENCODED_DATA') badOption(`its file ${file} is not in UTF-8. Save it so`);
@@ -56,4 +57,10 @@ function read(from: unknown, path: string): string {
   }
   // A checkout on Windows must not look like a change.
   return text.replaceAll('\r\n', '\n').trim() || badOption(`its file ${file} is empty`);
+}
+
+/** Windows PowerShell writes UTF-16. Without a byte-order mark, the other half of its first character is zero. */
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
+  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
 }

@@ -104,11 +104,3 @@ export function definitionIn({ statements, syntax }: ObjectText, name: string): 
 export function printDefinition({ modifiers, noun, label, rest }: Definition): string {
   return `CREATE ${modifiers}${noun} ${label}${rest}`;
 }
-
-/** Whether a query takes all the columns of some table. */
-export function selectsAll(code: readonly Token[]): boolean {
-  return code.some(
-    (token, at) =>
-      isSymbol(token, '*') && (isWord(code[at - 1], 'SELECT', 'DISTINCT') || /^[.,]$/.test(code[at - 1]?.text ?? '')),
-  );
-}

@@ -1,6 +1,13 @@
-import { type Dependency, isSymbol, isWord, type LiveTable, nameOfTable, type Token } from '@rerio/core/dialect';
+import {
+  type Dependency,
+  isSymbol,
+  isWord,
+  type LiveTable,
+  nameOfTable,
+  selectsAll,
+  type Token,
+} from '@rerio/core/dialect';
 import { isName } from '../syntax.js';
-import { selectsAll } from './object-text.js';
 import { type Listed, nameOfListed } from './stored-objects.js';
 
 const BEFORE_TABLE = [
