@@ -40,6 +40,20 @@ describe.each(knownEngines)('$name', (engine) => {
     expect(await store.value('SELECT count(*) FROM note')).toBe('0');
   });
 
+  test('a member is renamed at both ends of a foreign key', async () => {
+    const { evolve, store } = await workspace(engine);
+    const models = (members, renamedMembers) => {
+      const Mood = Model.define('Mood', {
+        id: field.enum(members, { native: 'temper', renamedMembers, primaryKey: true }),
+      });
+      return [Mood, book({ mood: field.foreignKey(() => Mood) })];
+    };
+    await evolve(models(['calm']));
+    await store.script("INSERT INTO mood VALUES ('calm'); INSERT INTO book (mood_id) VALUES ('calm')");
+    await evolve(models(['quiet'], { calm: 'quiet' }));
+    expect(await store.value('SELECT mood.id FROM book JOIN mood ON mood.id = mood_id')).toBe('quiet');
+  });
+
   test('a view with a star follows a renamed column and a new one', async () => {
     const { evolve, store, config } = await workspace(engine);
     const whole = view('whole', 'SELECT * FROM book');
@@ -55,6 +69,34 @@ describe.each(knownEngines)('$name', (engine) => {
 });
 
 describe.each(enginesOf('postgres'))('$name', (engine) => {
+  test('what holds the results of a function is built again when its text changes', async () => {
+    const { evolve, store, config } = await workspace(engine);
+    const returning = (name, value) =>
+      schemaObject({
+        kind: 'function',
+        name,
+        signature: 'int',
+        create: `CREATE FUNCTION ${name}(int) RETURNS int LANGUAGE plpgsql IMMUTABLE AS $$ BEGIN RETURN ${value}; END $$`,
+      });
+    const models = (factor) => [
+      book(
+        { pages: field.int(), sides: field.int({ generated: sql`scaled(pages)` }) },
+        { indexes: [{ name: 'by_price', fields: [sql`price(pages)`] }] },
+      ),
+      returning('scaled', `$1 * ${factor}`),
+      returning('price', 'scaled($1) + 1'),
+    ];
+    const sidesAt = (price) =>
+      store.value(`SET enable_seqscan = off; SELECT sides FROM book WHERE price(pages) = ${price}`);
+    await evolve(models(1));
+    await store.script('INSERT INTO book (pages) VALUES (5)');
+    expect((await evolve(models(2))).hazards.map(({ code }) => code)).toContain('BLOCKS_WRITES');
+    expect(await sidesAt(11)).toBe('10');
+    expect(await check(config(models(2)))).toEqual(CLEAN);
+    await rollback(config(models(2)));
+    expect(await sidesAt(6)).toBe('5');
+  });
+
   test('a column of a partition key is renamed together with its clause', async () => {
     const { evolve, config } = await workspace(engine);
     const by = (column) => ({ primaryKey: [], clauses: { postgres: `PARTITION BY RANGE (${column})` } });
@@ -94,6 +136,14 @@ test('the same word in SQL that has nothing to do with the enum is left alone', 
   const sea = view('sea', "SELECT 'calm' AS state");
   await make(config([book(CALM), sea]));
   expect((await make(config([book(QUIET), sea]))).operations).toHaveLength(1);
+});
+
+test('make refuses to drop an object that unchanged SQL still reads', async () => {
+  const { config } = await workspace();
+  const outer = view('twos', 'SELECT n * 2 AS n FROM ones');
+  await make(config([view('ones', 'SELECT 1 AS n'), outer]));
+  await expect(make(config([outer]))).rejects.toThrow('The SQL of the view twos names the view ones, which is gone');
+  expect((await make(config([Model.define('Ones', { n: field.int() }), outer]))).operations).toHaveLength(2);
 });
 
 test('make refuses an object whose SQL creates another name', async () => {

@@ -17,6 +17,7 @@ import { refuseMisnamedObjects } from './diff/misnamed-objects.js';
 import { refuseStaleMembers } from './diff/stale-members.js';
 import { refuseStaleNames } from './diff/stale-names.js';
 import { refuseStaleObjects } from './diff/stale-objects.js';
+import { refuseStaleUses } from './diff/stale-uses.js';
 import { formatOf, parseMigration } from './format/parse-migration.js';
 import { renderMigration, slug, writeMigration } from './format/write-migration.js';
 import { History } from './history/history.js';
@@ -124,7 +125,9 @@ export async function findChanges(
   refuseStaleNames(renamed, renaming, models);
   const changes = diffModels(schema, renaming, description);
   refuseStaleObjects(schema, changes, description.schema);
-  refuseStaleMembers({ tables: renamed, objects: schema.objects }, changes, description.schema);
+  const start = { tables: renamed, objects: schema.objects };
+  refuseStaleMembers(start, changes, description.schema);
+  refuseStaleUses(start, changes, description.schema);
   refuseMisnamedObjects(changes);
   return { changes, ...(warnings.length > 0 && { warnings }) };
 }

@@ -1,19 +1,6 @@
 import { MigrationError } from '@rerio/core';
-import {
-  type DatabaseChange,
-  type DatabaseSchema,
-  enumKey,
-  followRename,
-  isSchemaChange,
-  namesInSql,
-  objectKey,
-  objectLabel,
-  type SchemaObject,
-  sameData,
-  tableLabel,
-  textsOf,
-} from '@rerio/core/tooling';
-import { expressionsOf, roughText } from './table-sql.js';
+import { type DatabaseChange, type DatabaseSchema, enumKey, namesInSql, objectLabel } from '@rerio/core/tooling';
+import { unchangedSql } from './unchanged-sql.js';
 
 /**
  * Refuses SQL that is unchanged, and still has in quotes a member that its enum loses or renames. Where the enum is
@@ -46,28 +33,6 @@ export function refuseStaleMembers(
         `The SQL of the ${label} names the member ${member} of the ${objectLabel(native)}, which ${fate}. ` +
           'If that word means something else, change the SQL in any way, such as by a comment.',
       );
-    }
-  }
-}
-
-function* unchangedSql(
-  start: DatabaseSchema,
-  changes: readonly DatabaseChange[],
-  wanted: DatabaseSchema,
-): Generator<{ label: string; sql: string; owner?: SchemaObject }> {
-  const renames = changes.filter(isSchemaChange).filter(({ op }) => op === 'renameTable');
-  for (const owner of start.objects.values()) {
-    const successor = wanted.objects.get(objectKey(renames.reduce(followRename, owner)));
-    for (const [dialect, sql] of successor ? Object.entries(textsOf(owner)) : []) {
-      if (textsOf(successor!)[dialect] === sql) yield { label: objectLabel(owner), sql, owner };
-    }
-  }
-  for (const [key, table] of wanted.tables) {
-    const before = start.tables.get(key);
-    const known = before ? expressionsOf(before) : [];
-    for (const [user, expression] of expressionsOf(table)) {
-      const isKept = known.some(([, old]) => sameData(old, expression));
-      if (isKept) yield { label: `${user} of ${tableLabel(table)}`, sql: roughText(expression) };
     }
   }
 }

@@ -15,7 +15,7 @@ import { findColumn, type Schema, tableKey, tableLabel } from '../../schema/sche
 import type { Table } from '../../schema/table.js';
 import { type LiveObject, LiveObjects } from './live-objects.js';
 import type { Mention } from './mentions.js';
-import { isFoundation, ObjectGraph, type TableNeed } from './object-graph.js';
+import { isFoundation, isRoutine, ObjectGraph, type TableNeed } from './object-graph.js';
 import { describeUse, type TableUse, type TableUses } from './table-uses.js';
 
 /** How an object stands to a change of a table that it depends on. */
@@ -61,6 +61,8 @@ export class ObjectScheduler {
   readonly #lastChanges = new Map<string, number>();
   /** For each object that is away or out of date: the change that caused it. */
   readonly #causes = new Map<string, number>();
+  /** For each routine whose results are stored: the routines that it calls, and that the run replaces. */
+  readonly #replacedCallees = new Map<string, string[]>();
   #hasFoundations = false;
   /** Tables have all their parts again, so none may be taken away. */
   #isClosing = false;
@@ -96,6 +98,7 @@ export class ObjectScheduler {
     const key = objectKey(change.object);
     if (change.op !== 'dropObject') {
       this.#causes.set(key, origin);
+      if (isRoutine(change.object) && this.#live.get(key) && !this.#isCurrent(key)) this.#discardResults(key, origin);
       if (change.object.members || this.#isReady(key, origin)) this.#provide(key, origin);
       return;
     }
@@ -198,7 +201,25 @@ export class ObjectScheduler {
   }
 
   #keysUsedBy(uses: readonly TableUse[]): string[] {
-    return uses.flatMap(({ mentions }) => mentions.flatMap((each) => this.#coming.find(each).map(objectKey)));
+    const keys = uses.flatMap(({ mentions }) => mentions.flatMap((each) => this.#coming.find(each).map(objectKey)));
+    return keys.flatMap((key) => [...(this.#replacedCallees.get(key) ?? []), key]);
+  }
+
+  /** An index or a generated column holds what a routine's old text gave, and the engine would go on trusting that. */
+  #discardResults(replaced: string, origin: number): void {
+    const all = this.#live.all();
+    const callers = new Set([this.#live.get(replaced)!]);
+    for (const { object } of callers) {
+      const key = objectKey(object);
+      this.#replacedCallees.set(key, [...(this.#replacedCallees.get(key) ?? []), replaced]);
+      for (const user of all.filter(({ needs }) => needs.objects.has(key))) {
+        if (isRoutine(user.object)) callers.add(user);
+        else if (user.object.kind === 'index') this.#drop(user, origin);
+      }
+      for (const [table, use] of this.#tableUsers(object)) {
+        if (use.part === 'index' || use.part === 'generated') this.tables.evict(table, use, origin);
+      }
+    }
   }
 
   /** It is there as the run wants it so far. One that the run has no more use for counts too. */

@@ -204,7 +204,10 @@ class ChangeScheduler implements TableSide {
       // Text is renamed by an UPDATE. Triggers must not see it, as they see none where the engine has enums.
       const real = this.real.get(tableKey(table))!;
       const isOwnTrigger = ({ kind, on }: SchemaObject) => kind === 'trigger' && tableKey(on ?? '') === tableKey(real);
-      if (!findColumn(real, column)!.enum) objects.clearWay(real, column, origin, isOwnTrigger);
+      if (findColumn(real, column)!.enum) continue;
+      objects.clearWay(real, column, origin, isOwnTrigger);
+      // The two ends of a foreign key are updated one after the other.
+      for (const drop of dependentsOf(this.real, real, column, writer).foreignKeys) this.#attempt(drop, origin, true);
     }
     const after = new Map(tablesAfterEnum(this.real, change));
     const columns = present().map(({ table, column }) => {
