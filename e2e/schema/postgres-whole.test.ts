@@ -113,7 +113,7 @@ describe.each(enginesOf('postgres'))('$name', (engine) => {
       await change([alter('mood', { enum: undefined }), alter('past', { enum: undefined })]);
       await sql("INSERT INTO cat (past) VALUES ('{odd}')");
       const back = () => change([alter('mood', { enum: MOOD }), alter('past', { enum: MOOD })]);
-      await expect(back()).rejects.toThrow(/cat\.past holds values that do not fit/);
+      await expect(back()).rejects.toThrow(/cat\.past holds values that are not among calm, cross, tired/);
       await sql('DELETE FROM cat WHERE id = 3');
       await back();
       expect(await rows()).toEqual(['calm {cross,NULL}', 'cross {calm}']);
