@@ -12,6 +12,7 @@ const PROGRAMS = {
 const STEPS = {
   create: 'INSERT',
   'read twice': 'SELECT SELECT',
+  'two pages': 'SELECT SELECT SELECT SELECT',
   raw: 'SELECT UPDATE',
   transaction: 'BEGIN SAVEPOINT UPDATE RELEASE COMMIT',
   duplicate: 'BEGIN INSERT! ROLLBACK',

@@ -1,5 +1,14 @@
 import { inspect } from 'node:util';
-import { Database, DatabaseError, field, Model, sql, TimeoutError, TransactionError } from '@rerio/core';
+import {
+  ConnectionError,
+  Database,
+  DatabaseError,
+  field,
+  Model,
+  sql,
+  TimeoutError,
+  TransactionError,
+} from '@rerio/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { enginesOf, isOracleMysql } from '../harness/index.js';
 import { endless, Note, rejection, storedNotes } from './support/notes.js';
@@ -249,6 +258,15 @@ describe.each(enginesOf('postgres', 'mysql'))('statements that are sent ahead on
     await db.transaction(() => Note.create({ text: 'b; c' }));
     await db.transaction(() => Note.create({ text: 'd' }));
     expect(await storedNotes(store)).toEqual(['a', 'b; c', 'd']);
+  });
+
+  test.runIf(engine.kind === 'mysql')('are not sent again to a table that cannot roll back', async () => {
+    const { store, proxy, db } = await openProxied(engine, ONE);
+    await store.script('CREATE TABLE tally (n int) ENGINE = MyISAM;');
+    await store.script('CREATE TRIGGER counted AFTER INSERT ON note FOR EACH ROW INSERT INTO tally VALUES (1);');
+    proxy.cutAt(/START TRANSACTION/, 'lose the answer');
+    await expect(db.transaction(() => Note.create({ text: 'a' }))).rejects.toThrow(ConnectionError);
+    expect([await store.value('SELECT count(*) FROM tally'), await Note.query().count()]).toEqual(['1', 0]);
   });
 
   test.runIf(engine.kind === 'mysql')('are none with pipeline: false', async () => {

@@ -40,6 +40,9 @@ module.exports = async ({ Database, field, Model, sql }, dialects) => {
       assert.deepEqual(values, exact);
     }
   });
+  await inSpan('two pages', async () => {
+    for (const _ of [1, 2]) assert.equal((await Note.query().paginate({ size: 2 })).total, 1201);
+  });
   await inSpan('raw', async () => {
     assert.deepEqual(await db.query(sql`SELECT big FROM note WHERE text = ${exact.text}`), [{ big: exact.big }]);
     assert.equal(await db.execute(sql`UPDATE note SET ratio = 1 WHERE id < 3`), 2);

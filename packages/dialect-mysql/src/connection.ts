@@ -32,6 +32,11 @@ import { ExecuteRequest } from './wire/execute-request.js';
 import { Pipeline } from './wire/pipeline.js';
 
 const IN_TRANSACTION = 1;
+const IN_OTHER_DATABASE = /^[A-Z ]+`(?:[^`]|``)+`\./;
+/** A trigger may write to any of the database's tables. */
+const WITHOUT_ROLLBACK =
+  'SELECT 1 FROM information_schema.tables JOIN information_schema.engines USING (engine) ' +
+  "WHERE table_schema = DATABASE() AND transactions <> 'YES' LIMIT 1";
 
 /** What the driver's types leave out. */
 export type DriverConnection = Mysql.Connection & { readonly stream: import('node:net').Socket };
@@ -366,6 +371,10 @@ export class MysqlConnection implements Connection {
         throw error;
       }
     }
+  }
+
+  async mayHaveKept({ text }: Statement): Promise<boolean> {
+    return IN_OTHER_DATABASE.test(text) || (await this.command(WITHOUT_ROLLBACK)).rows.length > 0;
   }
 
   async commit(): Promise<boolean> {

@@ -57,6 +57,8 @@ export interface Connection {
    * the transaction fails to start. Where the link breaks before `onAnswer` is called, core tries another connection.
    */
   beginWith?(options: BeginOptions, first: StatementRun, onAnswer: () => void): Promise<Result> | undefined;
+  /** For an engine with tables that cannot roll back: whether a write whose transaction was lost may have stayed. */
+  mayHaveKept?(write: Statement): Promise<boolean>;
   /** False where the server answered with a rollback. */
   commit(): MaybePromise<boolean>;
   rollback(): MaybePromise<void>;

@@ -123,8 +123,22 @@ export class DeferredBegin implements Connection {
         // After a restart of the server, every pooled connection may be dead.
         if (!isStale || failures >= driver.pool.max) throw cause;
         held.destroy();
+        if (answer && (await this.#mayHaveKept(first!.statement))) throw cause;
       }
     }
+  }
+
+  /** Asks another connection about a statement that was sent on one that broke. */
+  async #mayHaveKept(statement: Statement): Promise<boolean> {
+    if (statement.operation === 'select' || this.held.mayHaveKept === undefined) return false;
+    for (let failures = 0; failures <= this.pool.endpoint.driver.pool.max; failures++) {
+      await this.#exchange();
+      this.#state = 'failed';
+      const isKept = await this.held.mayHaveKept!(statement).catch(() => undefined);
+      if (isKept === false) this.#state = 'waiting';
+      if (isKept !== undefined || this.held.usable) return isKept ?? true;
+    }
+    return true;
   }
 
   async #exchange(): Promise<void> {
