@@ -5,12 +5,14 @@ import {
   exists,
   field,
   firstValue,
+  greatest,
   lag,
   lastValue,
   lead,
   Model,
   max,
   random,
+  rank,
   scalar,
   sql,
   stringAgg,
@@ -132,6 +134,30 @@ describe.each(engines)('$name', (engine) => {
       const same = await Lots.where(Lots.LOT.lt(2)).pluck(Lots.LOT.minus(Lots.LOT));
       expect(new Set(same)).toEqual(new Set([0]));
     }
+  });
+
+  windowed('conditions on windows nest', async () => {
+    const { WEIGHT } = Sale;
+    const highest = greatest(lag(WEIGHT).over(byId), lead(WEIGHT).over(byId), WEIGHT);
+    expect(await Sale.query().pluck(highest)).toEqual([1e21, 1e21, 2.5]);
+    const falls = WEIGHT.isNull().or(lag(WEIGHT).over(byId).gte(WEIGHT)).and(Sale.ID.gt(0));
+    expect(await Sale.query().pluck(falls)).toEqual([null, true, false]);
+    expect(await Sale.query().pluck(when(falls, 1).otherwise(0))).toEqual([0, 1, 0]);
+  });
+
+  windowed('groups keep their order beside a window with another', async () => {
+    const columns = { sales: stringAgg('id', ','), place: rank().over({ orderBy: '-shopId' }) };
+    expect(await Sale.query().groupBy('shopId').orderBy('shopId').values(columns)).toEqual([
+      { sales: '1,2', place: 2 },
+      { sales: '3', place: 1 },
+    ]);
+  });
+
+  test('an aggregate is sought among the rows of a subquery', async () => {
+    const groups = Sale.query().groupBy('shopId');
+    const second = Shop.where({ id: 2 });
+    expect(await groups.having(count().in(second)).pluck('shopId')).toEqual([1]);
+    expect(await groups.pluck(max('id').in(second))).toEqual([true, false]);
   });
 
   windowed('a fallback is for rows that are not there', async () => {

@@ -40,6 +40,10 @@ const DELETED = 'deleted row';
 /** Nodes that are, or may hide, what GROUP BY does not take. */
 const UNGROUPABLE = new Set(['aggregate', 'rowNumber', 'window', 'template', 'perDialect']);
 
+const BY_COUNT: OrderNode = { item: { kind: 'aggregate', name: 'count' }, descending: false };
+
+const holds = (root: unknown, kind: SqlNode['kind']) => ownNodes(root).some((node) => node.kind === kind);
+
 /** A list is not measured, since its JSON is written later. */
 const isLong = (value: unknown) => Array.isArray(value) || ((value as { length?: number } | null)?.length ?? 0) > 500;
 
@@ -159,7 +163,27 @@ export class MysqlCompiler extends MysqlExpressionCompiler {
     }
     // To DISTINCT, two placeholders are never the same expression, so such a column is sorted by its position.
     const orderBy = node.distinct ? node.orderBy?.map((order) => this.#byPosition(order, node)) : node.orderBy;
-    return this.#withGroupKeys(computed, () => super.select({ ...node, orderBy }, use));
+    const order = this.#losesOrder(node) ? [...orderBy!, BY_COUNT] : orderBy;
+    return this.#withGroupKeys(computed, () => super.select({ ...node, orderBy: order }, use));
+  }
+
+  /** MariaDB drops an order that the groups have already, although a window then sorts them anew. */
+  #losesOrder({ groupBy, orderBy, distinct, columns }: SelectNode): boolean {
+    if (!this.server.mariadb || distinct || !groupBy?.length || !orderBy?.length) return false;
+    return holds(columns, 'window');
+  }
+
+  /** Under nested ANDs and ORs, MariaDB may test a window before it has its value. Unknown is a half here. */
+  protected override junction(kind: 'and' | 'or', items: readonly SqlNode[]): string {
+    if (!this.server.mariadb || items.length < 2 || !holds(items, 'window')) return super.junction(kind, items);
+    const truths = items.map((item) => `COALESCE((${this.condition(item)}) <> 0, 0.5)`);
+    return `(CASE ${kind === 'and' ? 'LEAST' : 'GREATEST'}(${truths.join(', ')}) WHEN 0 THEN 0 WHEN 1 THEN 1 END)`;
+  }
+
+  /** MariaDB looks an aggregate up before its group is complete, unless the value may change at any time. */
+  protected override inQuery(item: SqlNode, query: SelectNode): string {
+    if (!this.server.mariadb || !holds(item, 'aggregate')) return super.inQuery(item, query);
+    return super.inQuery({ kind: 'template', parts: ['IF(RAND() < 2, ', item, ', NULL)'], type: item.type }, query);
   }
 
   /** DISTINCT has no place for the marks that tell texts apart, and GROUP BY has. */

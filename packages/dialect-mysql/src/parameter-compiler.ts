@@ -49,6 +49,7 @@ export abstract class MysqlParameterCompiler extends SqlCompiler {
   protected override typedParameter({ slot, type }: ParameterNode): string {
     const binding = this.bind(slot, type);
     if (type === undefined || type.kind === 'custom') return binding;
+    if (binding === 'NULL' && TEMPORAL_CASTS[type.kind]) return `CAST(NULL AS ${TEMPORAL_CASTS[type.kind]})`;
     // A column of a declared type may hold more than 63 bits.
     if (type.kind === 'decimal' || (isWide(type) && type.sqlType)) return this.besideColumn(binding, type);
     if (isIntegerType(type) || type.kind === 'boolean') return `CAST(${binding} AS SIGNED)`;
