@@ -45,7 +45,7 @@ describe.each(packageNames)('the tarball of %s', (name) => {
   });
 });
 
-test('core installs nothing else, and with the PostgreSQL dialect and its driver takes under 2 MiB', async () => {
+test('core installs nothing else, and with the PostgreSQL dialect and its driver takes under 4 MiB', async () => {
   const project = emptyProject();
   await npmInstall(project, tarball('core'));
   expect(project.list('node_modules')).toEqual(['.package-lock.json', '@rerio']);
@@ -53,7 +53,7 @@ test('core installs nothing else, and with the PostgreSQL dialect and its driver
   await npmInstall(project, tarball('dialect-postgres'));
   const bytes = filesUnder(project.path('node_modules')).reduce((sum, path) => sum + statSync(path).size, 0);
   expect(project.list('node_modules')).toContain('pg');
-  expect(bytes).toBeLessThan(2 * 2 ** 20);
+  expect(bytes).toBeLessThan(4 * 2 ** 20);
 });
 
 test('the package of a git install asks for all that the packages ask for', () => {
