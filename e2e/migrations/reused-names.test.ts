@@ -154,6 +154,18 @@ test('a model whose old name is in use from the first migration is a warning', a
   expect(await make(config(models))).toEqual({ operations: [], hazards: [], warnings });
 });
 
+test.each(knownEngines.filter(({ kind }) => kind === 'postgres'))(
+  '$name: a leftover does not reach for a table of another schema',
+  async (engine) => {
+    const { config, evolve } = await workspace(engine);
+    await evolve([Model.define('Author', {})]);
+    const writer = Model.define('Writer', {}, { renamedFrom: 'Author' });
+    const models = [writer, Model.define('Guest', {}, { schema: 'shop', table: 'author' })];
+    await evolve(models);
+    expect(await make(config(models))).toEqual({ operations: [], hazards: [] });
+  },
+);
+
 test('a taken name stops where its column gets the type of the old one', async () => {
   const { config, evolve } = await workspace();
   await evolve([Model.define('Book', { a: field.int(), b: field.text() })]);

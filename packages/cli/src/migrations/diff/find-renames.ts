@@ -94,7 +94,11 @@ class RenameFinder {
       if (flag || follows) return [{ rename, flag, follows }];
       const owner = model.linkOf ? `${model.linkOf.model}.${model.linkOf.field}` : model.name;
       const asFlag = rename.map(tableLabel).join('=');
-      return [{ rename, option: { owner, asFlag, past: this.formerNames.ofTable(model.table) } }];
+      const past = this.formerNames.ofTable(model.table);
+      // The rename was made, and a table of another schema has that name now.
+      const isElsewhere = former.schema !== model.table.schema && !past.names.includes(tableKey(former));
+      if (isElsewhere && past.names.some((key) => key.split('\0').at(-1) === former.name)) return [];
+      return [{ rename, option: { owner, asFlag, past } }];
     });
     const spare = (table: TableName, serial: number) =>
       nameOfTable({ ...splitTableName(table), name: spareName(serial) });
