@@ -400,3 +400,14 @@ test.each([
   expect(error).toBeInstanceOf(MigrationError);
   expect(error.message).toContain(message);
 });
+
+test('each change of row-level security is a hazard', async () => {
+  const { config, evolve } = await workspace();
+  await evolve([book({})]);
+  const codes = [];
+  for (const rowSecurity of [true, 'force', true, undefined]) {
+    const { hazards } = await make(config([book({}, { rowSecurity })]));
+    codes.push(...hazards.map(({ code }) => code));
+  }
+  expect(codes).toEqual(['ROW_SECURITY', 'ROW_SECURITY', 'NO_ROW_SECURITY', 'NO_ROW_SECURITY']);
+});

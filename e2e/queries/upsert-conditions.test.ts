@@ -1,4 +1,4 @@
-import { concat, field, greatest, has, incoming, Model, now, sql, when } from '@rerio/core';
+import { concat, field, greatest, has, incoming, Model, max, now, scalar, sql, when } from '@rerio/core';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { engineKinds, enginesOf, openDatabase, useDatabase } from '../harness/index.js';
 import { expectRefusal, failureOf, statementsOf } from './support/checks.js';
@@ -197,4 +197,12 @@ test.each(enginesOf('sqlite').slice(0, 1).map(withoutUpsertConditions))('$name r
       expect((await failureOf(() => Member.upsert(ann, options))).name).toBe('UnsupportedError');
   });
   expect(sent).toEqual([]);
+});
+
+test.each(engineKinds)("$name: a subquery sees what an upsert's earlier rows wrote", async (engine) => {
+  await openDatabase(engine, [Depot, Stock]);
+  const rows = ['a', 'b', 'c'].map((sku) => ({ sku }));
+  await Stock.bulkCreate(rows);
+  const count = scalar(Stock.query().select(max('count'))).plus(1);
+  expect((await Stock.upsert(rows, { on, update: { count } })).map((stock) => stock.count)).toEqual([1, 2, 3]);
 });

@@ -207,6 +207,7 @@ function explain(error: unknown, step: Step): unknown {
   }
   const reason = DATA_FAULTS[kind]
     ? `${failureOf(error)!.message.replace(/\.$/, '')}. ${DATA_FAULTS[kind]}`
-    : error.message;
+    : // That advice is for queries, and a migration is what failed.
+      error.message.replace(/ If the models have changed, run rerio make and rerio migrate\./, '');
   return new (error instanceof UnsupportedError ? UnsupportedError : MigrationError)(`${start}: ${reason}`, { cause });
 }

@@ -35,6 +35,7 @@ const HAZARDS = {
   ],
   RENAME_MEMBER: ['breaks-running-code', 'Migrate and deploy together.'],
   ROW_SECURITY: ['breaks-running-code', 'Make sure that a policy lets each role at the rows that it needs.'],
+  NO_ROW_SECURITY: ['breaks-running-code', 'Make sure that no running code leaves its filtering to the policies.'],
   RENAME_TABLE: ['breaks-running-code', 'Migrate and deploy together.'],
   RENAME_COLUMN: ['breaks-running-code', 'Migrate and deploy together, or add, copy and drop over two releases.'],
   NO_SERVER_DEFAULT: ['breaks-running-code', 'Migrate and deploy together, or give the field a serverDefault.'],
@@ -172,6 +173,10 @@ function causesOf(
       }
       if (change.rowSecurity && change.rowSecurity !== before.rowSecurity && before.rowSecurity !== 'force') {
         causes.push(['ROW_SECURITY', `Running code will see only those rows of ${table} that a policy allows.`]);
+      }
+      if (before.rowSecurity && change.rowSecurity !== 'force' && change.rowSecurity !== before.rowSecurity) {
+        const who = change.rowSecurity ? "The table's owner" : 'Every role';
+        causes.push(['NO_ROW_SECURITY', `${who} will reach all rows of ${table}, whatever its policies say.`]);
       }
       return causes;
     }

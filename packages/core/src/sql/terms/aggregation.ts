@@ -129,3 +129,7 @@ function isWindow(tokens: TemplateToken[], after: number): boolean {
   if (tokens[next] === 'filter') next += 2;
   return tokens[next] === 'over';
 }
+
+export function hasSubquery({ op, args }: Term): boolean {
+  return op === 'subquery' || args.some(hasSubquery);
+}

@@ -5,7 +5,7 @@ import type { ValueField } from '../../../model/definition/value-field.js';
 import { hasHooks, runHooks } from '../../../model/instance/hooks.js';
 import type { InstanceState } from '../../../model/instance/state.js';
 import { markWritten } from '../../../model/instance/written.js';
-import { hasWindow } from '../../../sql/terms/aggregation.js';
+import { hasSubquery, hasWindow } from '../../../sql/terms/aggregation.js';
 import type { Term } from '../../../sql/terms/term.js';
 import { type Key, keyIdentity } from '../../clauses/key-conditions.js';
 import { inParts } from '../../clauses/key-parts.js';
@@ -37,10 +37,6 @@ function readOf({ data }: Write, withDeleted = data.withDeleted): InstanceRead {
 /** Whether the instances hold nothing but their own columns, which a write can give back. */
 function isOwnColumns(read: InstanceRead): boolean {
   return read.selection().columns.length === read.projection.columns.length;
-}
-
-function hasSubquery({ op, args }: Term): boolean {
-  return op === 'subquery' || args.some(hasSubquery);
 }
 
 /**

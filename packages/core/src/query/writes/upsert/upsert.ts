@@ -5,6 +5,7 @@ import type { ValueField } from '../../../model/definition/value-field.js';
 import { checkValues, isUnchanged, rowToInsert, takeAssignedKeys } from '../../../model/instance/changes.js';
 import type { InstanceState, Snapshot } from '../../../model/instance/state.js';
 import { markWritten } from '../../../model/instance/written.js';
+import { hasSubquery } from '../../../sql/terms/aggregation.js';
 import type { Term } from '../../../sql/terms/term.js';
 import { equalsStored, keyIdentity } from '../../clauses/key-conditions.js';
 import { checkAssigned, checkSources } from '../../origins.js';
@@ -76,9 +77,11 @@ export async function upsertAll(write: Write, plan: UpsertPlan, candidates: read
         `upsert() is to update ${meta.name}.${absent.name}, and a row has no value for it.`,
       );
     const reserved = plan.conflictFor(compiler, merge).values.length;
-    const parts = plan.bindsIncoming(compiler, merge)
-      ? rows.map((row) => [row])
-      : withoutRepeats(rows, plan.on).flatMap((part) => form.split(compiler, part, reserved));
+    // Within one statement, only some engines let a subquery see the earlier rows.
+    const parts =
+      plan.bindsIncoming(compiler, merge) || terms.some(hasSubquery)
+        ? rows.map((row) => [row])
+        : withoutRepeats(rows, plan.on).flatMap((part) => form.split(compiler, part, reserved));
     const checks = plan.checksVersion && items[0]!.given.includes(version!);
     return parts.map((part) => async (batched) => {
       if (needsSpellings(batched, plan.on)) await takeSpellings(batched, plan, part);
