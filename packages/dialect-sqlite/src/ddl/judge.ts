@@ -45,8 +45,8 @@ export function sqliteJudge(writer: SqliteWriter): Judge {
         ...column,
         comment: undefined,
         clauses: declaring(table, column),
-        ...(column.autoIncrement &&
-          writer.inlineKey(table) !== column.name && { autoIncrement: undefined, sqlType: 'integer' }),
+        // Only a key of one column can count.
+        cannotCount: column.autoIncrement && writer.inlineKey(table) !== column.name,
       })),
       indexes: table.indexes.map((index) => ({
         ...withoutPrefixes(index),
@@ -70,6 +70,7 @@ export function sqliteJudge(writer: SqliteWriter): Judge {
     sameClauses: async (_, expected, found, column) =>
       !column && [isStrictTable, hasNoRowId].every((says) => says(expected) === says(found)),
     // Any key declared `integer` is the row id, which fills itself even where nobody asked for that.
-    sameAutoIncrement: (expected, found: LiveColumn & SqliteColumn) => !expected.autoIncrement && !found.hasCounter,
+    sameAutoIncrement: (expected: Column & { cannotCount?: boolean }, found: LiveColumn & SqliteColumn) =>
+      expected.cannotCount === true || (!expected.autoIncrement && !found.hasCounter),
   };
 }
