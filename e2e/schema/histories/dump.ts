@@ -46,5 +46,7 @@ export async function dumpOf(runner, withTool = false) {
       const members = splitList(tokens[body].value, planner.writer.syntax).map(joinTokens);
       return [...members, tail].map((member) => `${head}: ${member}`);
     });
-  return lines.sort();
+  // To InnoDB these two mean the same as no action at all, and which it prints depends on how the key was added.
+  const synonyms = / ON (DELETE|UPDATE) (RESTRICT|NO ACTION)/g;
+  return (runner.dialect.name === 'mysql' ? lines.map((line) => line.replace(synonyms, '')) : lines).sort();
 }
