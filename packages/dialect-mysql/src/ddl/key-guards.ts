@@ -168,7 +168,11 @@ class ValuePredictor {
           'differs in case, accents or spaces. Spell them alike first';
         return guard([child.origin, parent.origin], this.#usual, message, (collationOf) => {
           const [own, theirs] = [child.sql(collationOf), parent.sql(collationOf)];
-          return `SELECT 1 ${own.from} AND (${own.values}) NOT IN (SELECT ${theirs.values} ${theirs.from}) LIMIT 1`;
+          // A foreign key takes the collation of the column that it refers to.
+          const values = own.values.map((value, at) =>
+            COLLATED.test(theirs.values[at]!) ? value.replace(COLLATED, ')') : value,
+          );
+          return `SELECT 1 ${own.from} AND (${values.join(', ')}) NOT IN (SELECT ${theirs.values.join(', ')} ${theirs.from}) LIMIT 1`;
         });
       }),
     );
@@ -182,7 +186,7 @@ class ValuePredictor {
       'Remove the duplicates first, or choose a type that tells them apart';
     return guard([rows.origin], this.#usual, message, (collationOf) => {
       const { values, from } = rows.sql(collationOf);
-      return `SELECT 1 ${from} HAVING COUNT(DISTINCT ${values}) < COUNT(*)`;
+      return `SELECT 1 ${from} HAVING COUNT(DISTINCT ${values.join(', ')}) < COUNT(*)`;
     });
   }
 
@@ -198,7 +202,7 @@ class ValuePredictor {
         `${value} IS NOT NULL`,
       ]);
       return {
-        values: predictions.map(({ value }) => value).join(', '),
+        values: predictions.map(({ value }) => value),
         from: `FROM ${this.writer.table(table.origin)} WHERE ${conditions.join(' AND ')}`,
       };
     };
@@ -248,6 +252,9 @@ function guard(
 ): KeyGuard[] {
   return [{ query: queryFor(usual), message, early: true, tables, queryFor }];
 }
+
+/** The end of text that `asStored` gives a collation. */
+const COLLATED = / COLLATE `\w+`\)$/;
 
 /** A value in a form that compares as the column does. */
 function asStored(writer: MysqlWriter, column: Column, value: string, ofTable: string | undefined): string {
