@@ -139,7 +139,9 @@ describe.each(engineKinds)('$name', (engine) => {
     await db.execute(sql.raw(engine.kind === 'mysql' ? 'ANALYZE TABLE member' : 'ANALYZE'));
     for (const [name, [key, value]] of Object.entries(keys)) {
       const query = Member.where(key(Member.fields).eq(value)).orderBy();
-      expect.soft(JSON.stringify(await query.explain()), name).toContain(`member_${name}`);
+      // MySQL 9 reads a unique key's row while it plans, and then names no index.
+      const use = new RegExp(`member_${name}${name === 'lowered' ? '|Rows fetched before execution' : ''}`);
+      expect.soft(JSON.stringify(await query.explain()), name).toMatch(use);
       expect(await query.pluck('n')).toContain(7);
     }
     await expect(Member.create({ login: 'USER7', n: 0, at: new Date() })).rejects.toThrow(UniqueViolationError);
