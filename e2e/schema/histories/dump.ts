@@ -46,7 +46,8 @@ export async function dumpOf(runner, withTool = false) {
       const members = splitList(tokens[body].value, planner.writer.syntax).map(joinTokens);
       return [...members, tail].map((member) => `${head}: ${member}`);
     });
-  // To InnoDB these two mean the same as no action at all, and which it prints depends on how the key was added.
-  const synonyms = / ON (DELETE|UPDATE) (RESTRICT|NO ACTION)/g;
+  // MySQL prints these or not by how a key or a column came to be: the two actions that mean none, and the character
+  // set that a collation implies.
+  const synonyms = / ON (DELETE|UPDATE) (RESTRICT|NO ACTION)| CHARACTER SET \w+(?= COLLATE )/g;
   return (runner.dialect.name === 'mysql' ? lines.map((line) => line.replace(synonyms, '')) : lines).sort();
 }
