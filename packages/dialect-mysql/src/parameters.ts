@@ -1,7 +1,7 @@
 import type { Statement, ValueType } from '@rerio/core/dialect';
 import type Mysql from 'mysql2';
 import { encodeByValue } from './types.js';
-import { encodedLiteral, ValueList } from './value-list.js';
+import { encodedLiteral, NO_BYTES, ValueList } from './value-list.js';
 import { WireType } from './wire/protocol.js';
 
 // Left to itself, the driver sends every number as a double, and every bigint and decimal as text, which the server
@@ -40,6 +40,7 @@ export function holdsList(values: readonly unknown[]): boolean {
 export function inlineValues(driver: typeof Mysql, { parameters }: Statement, values: unknown[]): unknown[] {
   return values.map((value, position) => {
     if (value instanceof ValueList) return driver.raw(value.toSqlString());
+    if (value instanceof Uint8Array && value.length === 0) return driver.raw(NO_BYTES);
     const type = parameters[position];
     const isNumber = typeof value === 'number' || type?.kind === 'decimal';
     return isNumber ? driver.raw(encodedLiteral(value, type)) : encodeByValue(value);

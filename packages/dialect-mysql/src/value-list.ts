@@ -42,6 +42,9 @@ export class ValueList {
   }
 }
 
+/** MySQL 8.0.33 crashes on `X''` in a condition that it moves into a union. */
+export const NO_BYTES = "_binary''";
+
 /** Bytes as `0x05`, the one spelling that is bytes beside bytes, and their number beside a bit field. */
 export class HexList extends ValueList {
   constructor(values: readonly Uint8Array[]) {
@@ -49,7 +52,7 @@ export class HexList extends ValueList {
   }
 
   override toSqlString(): string {
-    const hex = (bytes: Uint8Array) => (bytes.length === 0 ? "X''" : `0x${Buffer.from(bytes).toString('hex')}`);
+    const hex = (bytes: Uint8Array) => (bytes.length === 0 ? NO_BYTES : `0x${Buffer.from(bytes).toString('hex')}`);
     return (this.values as Uint8Array[]).map(hex).join(', ');
   }
 }
