@@ -26,7 +26,14 @@ export function mysqlClient(url: string, binDir = process.env.RERIO_MYSQL_BIN): 
   return makeClient(
     async (input) => {
       const flags = ['--batch', '--skip-column-names'];
-      const text = await output(requireBinary(['mariadb', 'mysql'], binDir), [...target, ...flags], { input, env });
+      const send = (): Promise<string> =>
+        output(requireBinary(['mariadb', 'mysql'], binDir), [...target, ...flags], { input, env }).catch((error) => {
+          // MySQL cannot list its sessions while one of them runs a statement with a four-byte character.
+          if (/^SELECT id FROM information_schema\.processlist/m.test(input) && /ERROR 3854/.test(error.message))
+            return send();
+          throw error;
+        });
+      const text = await send();
       return text
         .split('\n')
         .slice(0, -1)
